@@ -1,0 +1,20 @@
+module.exports = {
+  roots: ['<rootDir>/test'],
+  testMatch: ['**/*.test.ts'],
+  testPathIgnorePatterns: ['<rootDir>/test/system/'],
+  globalSetup: '<rootDir>/test/support/build.js',
+  testTimeout: 60_000,
+  // Only our own TypeScript: the files that tests write must reach the loader as they are.
+  transform: {
+    '[\\\\/](lib|providers|schemas|test)[\\\\/].+\\.ts$': [
+      '@swc/jest',
+      {
+        jsc: {
+          target: 'es2022',
+          parser: { syntax: 'typescript', decorators: true },
+          transform: { legacyDecorator: true, decoratorMetadata: true },
+        },
+      },
+    ],
+  },
+};

@@ -1,0 +1,119 @@
+import { fileURLToPath } from 'node:url';
+import { PluginError } from './errors';
+import { isSchema, type Schema } from './schema';
+
+/** What a plug declares about itself. */
+export type Params = Readonly<Record<string, unknown>>;
+
+/**
+ * An interface, as a value at run time. Its identity is its name.
+ * `P` is the parameters as a host receives them, and `Declared` as a plug writes them.
+ */
+export interface Contract<T = unknown, P = unknown, Declared = unknown> {
+  readonly name: string;
+  readonly version: string | undefined;
+  readonly methods: readonly string[];
+  readonly properties: readonly string[];
+  readonly params: Schema | undefined;
+  /** Carries the types for the compiler; it never has a value. */
+  readonly '~types'?: { readonly plugin: T; readonly params: P; readonly declared: Declared };
+  /** The same contract, with a schema for what each of its plugs must declare. */
+  withParams<Output, Input = Output>(schema: Schema<Output, Input>): Contract<T, Output, Input>;
+}
+
+/** The interface that a contract stands for. */
+export type PluginOf<C> = C extends Contract<infer T> ? T : unknown;
+
+export type MethodName<T> = {
+  [K in keyof T & string]-?: NonNullable<T[K]> extends (...args: never[]) => unknown ? K : never;
+}[keyof T & string];
+
+export interface ContractOptions<T> {
+  methods?: readonly (unknown extends T ? string : MethodName<T>)[];
+  properties?: readonly (unknown extends T ? string : keyof T & string)[];
+  /** A semantic version, which plugs match with a range. */
+  version?: string;
+}
+
+// Holds the defining file, and marks a contract whichever copy of this package made it.
+const definedIn = Symbol.for('plugin-block.contract');
+
+export function defineContract<T = unknown>(
+  name: string,
+  options: ContractOptions<T> = {},
+): Contract<T, Params, Params> {
+  const { methods = [], properties = [], version } = options;
+  const reject = (reason: string): never => {
+    throw new PluginError('INVALID_ARGUMENT', `defineContract(${String(name)}): ${reason}.`, {
+      culprit: String(name),
+      fix: "Write defineContract('IExporter', { methods: ['write'], version: '1.0.0' }).",
+    });
+  };
+  if (typeof name !== 'string' || name === '') reject('the first argument must be a name');
+  for (const key of Object.keys(options)) {
+    if (!['methods', 'properties', 'version'].includes(key)) reject(`there is no option "${key}"`);
+  }
+  for (const members of [methods, properties]) {
+    if (!Array.isArray(members) || members.some((member) => typeof member !== 'string')) {
+      reject('methods and properties must be lists of names');
+    }
+  }
+  if (version !== undefined && !/^\d+\.\d+\.\d+([-+][\w.+-]+)?$/.test(version)) {
+    reject(`"${version}" is not a semantic version`);
+  }
+
+  const file = callerFile();
+  const make = (params: Schema | undefined): Contract<T, never, never> =>
+    Object.freeze({
+      [definedIn]: file,
+      name,
+      version,
+      methods: Object.freeze([...methods]),
+      properties: Object.freeze([...properties]),
+      params,
+      withParams: (schema: Schema) =>
+        isSchema(schema) ? make(schema) : reject('withParams takes a zod schema'),
+    });
+  return make(undefined);
+}
+
+export function isContract(value: unknown): value is Contract {
+  return typeof value === 'object' && value !== null && definedIn in value;
+}
+
+/** The module that called `defineContract`, where that is a file. */
+export function contractFile(contract: Contract): string | undefined {
+  return (contract as { [definedIn]?: string })[definedIn];
+}
+
+/** The members that `plugin` lacks, as "method write" or "property title". */
+export function missingMembers(contract: Contract, plugin: unknown): string[] {
+  const target = Object(plugin) as Record<string, unknown>;
+  const missing: string[] = [];
+  for (const name of contract.methods) {
+    if (typeof target[name] !== 'function') missing.push(`method ${name}`);
+  }
+  for (const name of contract.properties) {
+    if (!(name in target)) missing.push(`property ${name}`);
+  }
+  return missing;
+}
+
+function callerFile(): string | undefined {
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  try {
+    Error.stackTraceLimit = 1;
+    Error.prepareStackTrace = (_, frames) => frames[0]?.getFileName();
+    const holder: { stack?: unknown } = {};
+    Error.captureStackTrace(holder, defineContract);
+    const file = holder.stack;
+    if (typeof file !== 'string') return undefined;
+    return file.startsWith('file:') ? fileURLToPath(file) : file;
+  } catch {
+    // Error is frozen under --frozen-intrinsics.
+    return undefined;
+  } finally {
+    Reflect.set(Error, 'prepareStackTrace', prepareStackTrace);
+    Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
+  }
+}
