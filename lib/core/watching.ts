@@ -1,0 +1,234 @@
+import * as fs from 'node:fs';
+import { basename, join, resolve, sep } from 'node:path';
+import { describeCause, displayPath, PluginError } from './errors';
+import { fileStamp } from './files';
+import {
+  entriesOf,
+  type FolderInterest,
+  planWatching,
+  statOrNothing,
+  type WatchTarget,
+} from './watch-plan';
+
+export type { WatchTarget };
+
+export interface FileWatcherOptions {
+  /** The paths are hints: something at or under each may have changed. */
+  onChange(paths: ReadonlySet<string>): void;
+  onError(problem: PluginError): void;
+  /** For mounts that send no events. */
+  poll?: boolean;
+  /** Whether it keeps the process alive, as it does by default. */
+  persistent?: boolean;
+}
+
+/** A burst of writes is one change once the disk has been quiet for this long. */
+const QUIET_MS = 50;
+/** One file that is written without pause holds the others back no longer than this. */
+const PATIENCE_MS = 1000;
+const POLL_MS = 200;
+/** No event tells that a folder further up was moved, so that is looked for now and then. */
+const AUDIT_MS = 1000;
+
+interface WatchedFolder {
+  readonly identity: string | undefined;
+  readonly handle: fs.FSWatcher | undefined;
+}
+
+/**
+ * One `fs.watch` for each folder. chokidar holds a handle for each file and reads a folder again
+ * on every event in it, so a save would cost in proportion to the number of plugins.
+ */
+export class FileWatcher {
+  readonly #options: FileWatcherOptions;
+  readonly #folders = new Map<string, WatchedFolder>();
+  readonly #pending = new Map<string, number>();
+  #targets: WatchTarget[] = [];
+  #plan = new Map<string, FolderInterest>();
+  #stamps = new Map<string, string>();
+  #polling: boolean;
+  #stalePlan = false;
+  #closed = false;
+  #pendingSince = 0;
+  #flushTimer: NodeJS.Timeout | undefined;
+  #cycleTimer: NodeJS.Timeout | undefined;
+
+  constructor(options: FileWatcherOptions) {
+    this.#options = options;
+    this.#polling = options.poll ?? false;
+  }
+
+  /** Replaces the targets. They are being watched by the time it returns. */
+  watch(targets: Iterable<WatchTarget>): void {
+    if (this.#closed) return;
+    // What has changed since the last poll would otherwise pass for the starting point.
+    if (this.#polling) this.#poll();
+    this.#targets = [...targets].map((target) => ({ ...target, path: resolve(target.path) }));
+    this.#replan();
+    if (this.#polling) this.#stamps = this.#readStamps(this.#stamps);
+    if (!this.#cycleTimer) this.#scheduleCycle(0);
+  }
+
+  close(): void {
+    this.#closed = true;
+    clearTimeout(this.#flushTimer);
+    clearTimeout(this.#cycleTimer);
+    for (const folder of this.#folders.keys()) this.#drop(folder);
+  }
+
+  #replan(): void {
+    this.#stalePlan = false;
+    // A sub-folder may appear between the listing of its parent and the watching of it.
+    for (let opened = true; opened;) {
+      opened = false;
+      this.#plan = planWatching(this.#targets);
+      for (const [folder, { identity }] of this.#folders) {
+        if (!this.#plan.has(folder) || identity !== identityOf(folder)) this.#drop(folder);
+      }
+      for (const folder of this.#plan.keys()) {
+        if (this.#polling || this.#folders.has(folder)) continue;
+        opened = this.#open(folder) || opened;
+      }
+    }
+  }
+
+  #open(folder: string): boolean {
+    const identity = identityOf(folder);
+    let handle: fs.FSWatcher | undefined;
+    try {
+      if (identity !== undefined) {
+        handle = fs.watch(folder, { persistent: false }, (_, name) => this.#onEvent(folder, name));
+        handle.on('error', () => this.#onEvent(folder, null));
+      }
+    } catch (cause) {
+      const { code = '' } = cause as NodeJS.ErrnoException;
+      if (!['ENOENT', 'ENOTDIR', 'EACCES', 'EPERM'].includes(code)) {
+        this.#fallBackToPolling(folder, cause);
+        return false;
+      }
+    }
+    this.#folders.set(folder, { identity, handle });
+    return handle !== undefined;
+  }
+
+  #drop(folder: string): void {
+    this.#folders.get(folder)?.handle?.close();
+    this.#folders.delete(folder);
+  }
+
+  #fallBackToPolling(folder: string, cause: unknown): void {
+    this.#polling = true;
+    for (const watched of this.#folders.keys()) this.#drop(watched);
+    this.#stamps = this.#readStamps();
+    const culprit = displayPath(folder);
+    const reason = `Cannot watch ${culprit}, so polling instead: ${describeCause(cause)}`;
+    this.#options.onError(new PluginError('WATCH_FAILED', reason, { culprit, cause }));
+  }
+
+  #onEvent(folder: string, name: string | null): void {
+    const interest = this.#plan.get(folder);
+    if (!interest) return;
+    // An event for the folder itself comes under the folder's own name.
+    if (name === null || name === basename(folder)) this.#folderChanged(folder);
+    if (name === null) return;
+
+    const dependants = interest.names.get(name);
+    if (!dependants && !interest.all) return;
+    const path = join(folder, name);
+    for (const reported of dependants ?? []) this.#note(reported);
+    if (interest.all) this.#note(path);
+
+    const stats = statOrNothing(path, fs.lstatSync);
+    if (this.#plan.has(path)) this.#folderChanged(path);
+    else if (stats && !stats.isFile()) this.#stalePlan = true;
+  }
+
+  /** A folder made in the place of a deleted one can get its inode, so its handle is not trusted. */
+  #folderChanged(root: string): void {
+    this.#stalePlan = true;
+    for (const [folder, interest] of this.#plan) {
+      if (folder !== root && !folder.startsWith(root + sep)) continue;
+      this.#drop(folder);
+      if (interest.all) this.#note(folder);
+      for (const paths of interest.names.values()) paths.forEach((path) => this.#note(path));
+    }
+  }
+
+  #note(path: string): void {
+    const now = performance.now();
+    if (this.#pending.size === 0) this.#pendingSince = now;
+    this.#pending.set(path, now);
+    this.#scheduleFlush();
+  }
+
+  #scheduleFlush(): void {
+    if (this.#flushTimer || this.#polling) return;
+    // After a busy spell, timers fire before the events that piled up meanwhile are read.
+    this.#flushTimer = setTimeout(() => setImmediate(() => this.#flushWhenQuiet()), QUIET_MS / 4);
+    this.#flushTimer.unref();
+  }
+
+  #flushWhenQuiet(): void {
+    this.#flushTimer = undefined;
+    if (this.#closed) return;
+    this.#flush(performance.now() - QUIET_MS);
+    if (this.#pending.size > 0) this.#scheduleFlush();
+  }
+
+  #flush(quietSince: number): void {
+    const quiet = new Set<string>();
+    for (const [path, time] of this.#pending) if (time < quietSince) quiet.add(path);
+    const patient = performance.now() - this.#pendingSince < PATIENCE_MS;
+    if (quiet.size === 0 || (quiet.size < this.#pending.size && patient)) return;
+
+    for (const path of quiet) this.#pending.delete(path);
+    this.#pendingSince = performance.now();
+    if (this.#stalePlan) this.#replan();
+    this.#options.onChange(quiet);
+  }
+
+  /** This timer is also what keeps the process alive. */
+  #scheduleCycle(lastDuration: number): void {
+    const pause = Math.max(this.#polling ? POLL_MS : AUDIT_MS, lastDuration * 10);
+    this.#cycleTimer = setTimeout(() => {
+      const began = performance.now();
+      if (this.#polling) this.#poll();
+      else this.#audit();
+      this.#scheduleCycle(performance.now() - began);
+      if (this.#polling) this.#flush(began);
+    }, pause);
+    if (this.#options.persistent === false) this.#cycleTimer.unref();
+  }
+
+  #audit(): void {
+    for (const [folder, { identity }] of this.#folders) {
+      if (identity !== identityOf(folder)) this.#folderChanged(folder);
+    }
+  }
+
+  #poll(): void {
+    this.#replan();
+    const before = this.#stamps;
+    this.#stamps = this.#readStamps();
+    for (const [path, stamp] of this.#stamps) if (before.get(path) !== stamp) this.#note(path);
+    for (const path of before.keys()) if (!this.#stamps.has(path)) this.#note(path);
+  }
+
+  #readStamps(known?: ReadonlyMap<string, string>): Map<string, string> {
+    const stamps = new Map<string, string>();
+    const read = (path: string): void => {
+      const stamp = known?.get(path) ?? (this.#plan.get(path)?.all ? 'folder' : fileStamp(path));
+      if (stamp !== undefined) stamps.set(path, stamp);
+    };
+    for (const { path } of this.#targets) read(path);
+    for (const [folder, { all }] of this.#plan) {
+      if (all) for (const { name } of entriesOf(folder)) read(join(folder, name));
+    }
+    return stamps;
+  }
+}
+
+function identityOf(folder: string): string | undefined {
+  const stats = statOrNothing(folder);
+  return stats?.isDirectory() ? `${stats.dev}:${stats.ino}` : undefined;
+}

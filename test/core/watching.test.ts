@@ -1,0 +1,79 @@
+import * as fs from 'node:fs';
+import { FileWatcher } from '../../lib/core/watching';
+import { onTestEnd, Project, until } from '../support/project';
+
+describe.each([
+  ['events', false],
+  ['polling', true],
+])('a watcher, by %s', (_, poll) => {
+  function watch(project, path, recursive = false) {
+    const seen = new Set();
+    const watcher = new FileWatcher({
+      poll,
+      onChange: (paths) => paths.forEach((changed) => seen.add(changed)),
+      onError: (problem) => {
+        throw problem;
+      },
+    });
+    onTestEnd(() => watcher.close());
+    watcher.watch([{ path: project.path(path), recursive }]);
+    return async (change, expected = path) => {
+      seen.clear();
+      change();
+      await until(() => seen.size > 0);
+      const target = project.path(expected);
+      await until(() => [...seen].some((changed) => target.startsWith(changed)));
+      return seen;
+    };
+  }
+
+  it('reports a file that is saved by rename, time after time, and not its neighbours', async () => {
+    const project = new Project({ 'a.yaml': '1' });
+    const after = watch(project, 'a.yaml');
+    for (const content of ['2', '3']) {
+      const seen = await after(() => {
+        project.write({ 'a.tmp': content, 'other.txt': content });
+        fs.renameSync(project.path('a.tmp'), project.path('a.yaml'));
+      });
+      expect([...seen]).toEqual([project.path('a.yaml')]);
+    }
+  });
+
+  it('follows a folder that appears, is deleted and made again', async () => {
+    const project = new Project();
+    const after = watch(project, 'x/y/plugins', true);
+    const file = 'x/y/plugins/deep/a.js';
+    await after(() => project.write({ [file]: '1' }), file);
+    await after(() => (project.remove('x'), project.write({ [file]: '22' })), file);
+    const seen = await after(() => project.write({ [file]: '333' }), file);
+    expect(seen).toContain(project.path(file));
+  });
+
+  it('follows a ConfigMap, which swaps a link', async () => {
+    const project = new Project({ 'map/..v0/a.yaml': '0' });
+    fs.symlinkSync('..v0', project.path('map/..data'));
+    fs.symlinkSync('..data/a.yaml', project.path('map/a.yaml'));
+    const after = watch(project, 'map/a.yaml');
+    for (const version of [1, 2]) {
+      const seen = await after(() => {
+        project.write({ [`map/..v${version}/a.yaml`]: `${version}` });
+        fs.symlinkSync(`..v${version}`, project.path('map/..tmp'));
+        fs.renameSync(project.path('map/..tmp'), project.path('map/..data'));
+      });
+      expect(seen).toContain(project.path('map/a.yaml'));
+    }
+  });
+
+  it('notices that a release link further up now points elsewhere', async () => {
+    const project = new Project({ 'v1/app/plugins/a.js': '1', 'v2/app/plugins/a.js': '22' });
+    fs.symlinkSync('v1', project.path('current'));
+    const after = watch(project, 'current/app/plugins');
+    const file = 'current/app/plugins/a.js';
+    await after(() => {
+      fs.symlinkSync('v2', project.path('next'));
+      fs.renameSync(project.path('next'), project.path('current'));
+    }, file);
+    const seen = await after(() => project.write({ 'v2/app/plugins/a.js': '333' }), file);
+    expect(seen).toContain(project.path(file));
+  });
+});
