@@ -1,0 +1,80 @@
+import type { ParseOptions, TransformConfig } from '@swc/core';
+import { cached, type CacheChoice } from './compile-cache';
+import { type CompilerOptions, compilerOptions } from './packages';
+import { isTypeScript } from './paths';
+import { analyse, type StaticImport, type Syntax, withSyntaxErrors } from './syntax';
+
+/** A module as the body of a CommonJS function. */
+export interface Compiled {
+  readonly code: string;
+  /** Source map mappings, unless the code is the source itself. */
+  readonly mappings?: string;
+  readonly isEsm: boolean;
+  readonly isAsync: boolean;
+  readonly imports: readonly StaticImport[];
+}
+
+export function compile(file: string, text: string, cache: CacheChoice): Compiled {
+  const options = isTypeScript(file) ? compilerOptions(file) : {};
+  return cached(file, JSON.stringify(options) + text, cache, () => transform(file, text, options));
+}
+
+function transform(file: string, text: string, options: CompilerOptions): Compiled {
+  const typeScript = isTypeScript(file);
+  const parser = (
+    typeScript
+      ? { syntax: 'typescript', decorators: true, tsx: file.endsWith('x') }
+      : { syntax: 'ecmascript', explicitResourceManagement: true }
+  ) as ParseOptions;
+  const syntax = analyse(file, text, parser);
+  const { isEsm, isAsync } = syntax;
+  if (!typeScript && !isEsm) return { code: syntax.text, isEsm, isAsync, imports: [] };
+
+  const { transformSync } = require('@swc/core') as typeof import('@swc/core');
+  const { code, map } = withSyntaxErrors(file, text, () =>
+    transformSync(syntax.text, {
+      filename: file,
+      swcrc: false,
+      configFile: false,
+      isModule: true,
+      sourceMaps: true,
+      inputSourceMap: false,
+      inlineSourcesContent: false,
+      module: { type: 'commonjs' },
+      jsc: {
+        parser,
+        target: 'es2023',
+        keepClassNames: true,
+        transform: typeScript ? transformsFor(syntax, options) : {},
+      },
+    }),
+  );
+  const { mappings } = JSON.parse(map!) as { mappings: string };
+  // TypeScript drops what only types use, and the source does not say which names those are.
+  const imports = typeScript
+    ? syntax.imports
+        .filter(({ specifier }) => code.includes(`require(${JSON.stringify(specifier)})`))
+        .map((used) => ({ ...used, names: [] }))
+    : syntax.imports;
+  return { code, mappings, isEsm, isAsync, imports };
+}
+
+function transformsFor(syntax: Syntax, options: CompilerOptions): TransformConfig {
+  // Where tsconfig.json is silent, code that can only mean legacy decorators gets them.
+  const legacy =
+    options.experimentalDecorators ??
+    (syntax.hasParameterDecorators ||
+      /@(injectable|singleton|scoped|autoInjectable)\(/.test(syntax.text) ||
+      syntax.imports.some(({ specifier }) => /^(tsyringe|reflect-metadata)$/.test(specifier)));
+  const oldTarget = /^es(\d|201\d|202[01])$/i.test(options.target ?? '');
+  return {
+    ...(legacy
+      ? { legacyDecorator: true, decoratorMetadata: options.emitDecoratorMetadata ?? true }
+      : { decoratorVersion: '2023-11' }),
+    useDefineForClassFields: options.useDefineForClassFields ?? !oldTarget,
+    react:
+      options.jsx === 'react'
+        ? { pragma: options.jsxFactory, pragmaFrag: options.jsxFragmentFactory }
+        : { runtime: 'automatic', importSource: options.jsxImportSource },
+  };
+}

@@ -1,0 +1,166 @@
+import { mkdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fileStamp, writeFileAtomic } from '../core/files';
+import { Dependencies, type Stamps } from './dependencies';
+import { expectFiles, keyOf, type LoadedModule, snapshotOf } from './loader';
+import type { ModuleLocation } from './resolution';
+import { currentSource } from './sources';
+
+export interface IndexedModule<T> {
+  readonly data: T;
+  readonly version: string;
+  readonly files: string[];
+  readonly size: number;
+}
+
+/** An empty stamp means that only the content can vouch for the file. */
+type OwnedFile = [path: string, stamp: string, hash: string];
+type Entry<T, Shared = Stamps> = [
+  data: T,
+  version: string,
+  size: number,
+  owned: OwnedFile[],
+  dependencies: Shared,
+];
+
+/** Entries refer to their lists of dependencies by number, since most share one. */
+interface Stored<T> {
+  key: string;
+  dependencies: Stamps[];
+  entries: [string, Entry<T, number>][];
+}
+
+/** Remembers, from one process to the next, what each module declares. */
+export class DiscoveryIndex<T> {
+  readonly #file: string | undefined;
+  readonly #key: string;
+  #entries: Map<string, Entry<T>> | undefined;
+  readonly #changed = new Set<string>();
+  #dependencies = new Dependencies();
+  readonly #verdicts = new Map<Stamps, boolean>();
+
+  /** `key` tells apart the indexes in one folder, and the formats of their data. */
+  constructor(folder: string | undefined, key: string) {
+    // Installing another version of this package replaces this file.
+    this.#key = `${key} ${fileStamp(__filename)}`;
+    this.#file = folder === undefined ? undefined : join(folder, `index-${checksum(key)}.json`);
+  }
+
+  /** Undefined unless every file that the data may have come from is as it was. */
+  get(location: ModuleLocation): IndexedModule<T> | undefined {
+    const key = keyOf(location);
+    const entry = this.#all().get(key);
+    if (!entry) return undefined;
+    const [data, version, size, owned, dependencies] = entry;
+    if (!owned.every((file) => this.#isUnchanged(key, file))) return undefined;
+    if (dependencies.length > 0 && !this.#holds(dependencies)) return undefined;
+    const files = owned.map(([path]) => path);
+    if (files.length > 1) expectFiles(location, files.slice(1));
+    return { data, version, files, size };
+  }
+
+  /** `data` must survive JSON. */
+  set(module: LoadedModule, data: T): void {
+    const key = keyOf(module.location);
+    const snapshot = snapshotOf(module);
+    const dependencies = snapshot && this.#dependencies.of(snapshot);
+    if (!dependencies) return void this.#all().delete(key);
+    const owned = [...snapshot.sources].map(([path, { settled, stamp, hash }]): OwnedFile => [
+      path,
+      settled ? stamp : '',
+      hash,
+    ]);
+    this.#all().set(key, [data, module.version, module.size, owned, dependencies]);
+    this.#changed.add(key);
+  }
+
+  /** Writes what has changed, on top of what other processes have written. It never throws. */
+  save(): void {
+    this.#dependencies = new Dependencies();
+    if (this.#file === undefined || this.#changed.size === 0) return;
+    const entries = this.#read();
+    for (const [key, [, , , owned]] of entries) {
+      if (!this.#changed.has(key) && fileStamp(owned[0]![0]) === undefined) entries.delete(key);
+    }
+    for (const key of this.#changed) {
+      const entry = this.#all().get(key);
+      if (entry) entries.set(key, entry);
+    }
+    this.#changed.clear();
+    try {
+      const json = JSON.stringify(this.#pack(entries));
+      mkdirSync(dirname(this.#file), { recursive: true });
+      writeFileAtomic(this.#file, `[${checksum(json)},${json}]`);
+    } catch {
+      // A read-only or full disk: the next start evaluates the modules again.
+    }
+  }
+
+  #all(): Map<string, Entry<T>> {
+    return (this.#entries ??= this.#read());
+  }
+
+  #isUnchanged(key: string, file: OwnedFile): boolean {
+    const [path, stamp, hash] = file;
+    if (fileStamp(path) === stamp) return true;
+    const source = currentSource(path);
+    if (source?.hash !== hash) return false;
+    if (source.settled) {
+      file[1] = source.stamp;
+      this.#changed.add(key);
+    }
+    return true;
+  }
+
+  /** One look serves every module of a synchronous scan. */
+  #holds(dependencies: Stamps): boolean {
+    let verdict = this.#verdicts.get(dependencies);
+    if (verdict === undefined) {
+      if (this.#verdicts.size === 0) queueMicrotask(() => this.#verdicts.clear());
+      verdict = dependencies.every(([path, stamp]) => (fileStamp(path) ?? '') === stamp);
+      this.#verdicts.set(dependencies, verdict);
+    }
+    return verdict;
+  }
+
+  #read(): Map<string, Entry<T>> {
+    const entries = new Map<string, Entry<T>>();
+    if (this.#file === undefined) return entries;
+    try {
+      const bytes = readFileSync(this.#file);
+      const comma = bytes.indexOf(',');
+      const json = bytes.subarray(comma + 1, -1);
+      if (bytes.toString('utf8', 1, comma) !== checksum(json)) return entries;
+      const stored = JSON.parse(json.toString()) as Stored<T>;
+      if (stored.key !== this.#key) return entries;
+      for (const [key, [data, version, size, owned, list]] of stored.entries) {
+        entries.set(key, [data, version, size, owned, stored.dependencies[list]!]);
+      }
+    } catch {
+      // No index yet.
+    }
+    return entries;
+  }
+
+  #pack(entries: ReadonlyMap<string, Entry<T>>): Stored<T> {
+    const stored: Stored<T> = { key: this.#key, dependencies: [], entries: [] };
+    const byIdentity = new Map<Stamps, number>();
+    const byContent = new Map<string, number>();
+    for (const [key, [data, version, size, owned, dependencies]] of entries) {
+      let list = byIdentity.get(dependencies);
+      if (list === undefined) {
+        const text = JSON.stringify(dependencies);
+        list = byContent.get(text) ?? stored.dependencies.push(dependencies) - 1;
+        byContent.set(text, list);
+        byIdentity.set(dependencies, list);
+      }
+      stored.entries.push([key, [data, version, size, owned, list]]);
+    }
+    return stored;
+  }
+}
+
+// zlib loads in a fraction of the time that crypto takes, and a warm start needs no other hash.
+function checksum(content: string | Uint8Array): string {
+  return String((require('node:zlib') as typeof import('node:zlib')).crc32(content));
+}

@@ -1,0 +1,140 @@
+import { extname } from 'node:path';
+import { describeCause, PluginError } from '../core/errors';
+import { isClass } from '../core/values';
+import { didYouMean, listOf } from '../core/wording';
+import { isEsModule } from './interop';
+import type { ModuleLocation } from './resolution';
+
+interface Exporter {
+  readonly location: ModuleLocation;
+  readonly exports: unknown;
+}
+
+export interface SelectedExport {
+  readonly name: string;
+  readonly value: unknown;
+}
+
+export interface ScannedExport extends SelectedExport {
+  /** What `selectExport` takes to find it again. */
+  readonly exportPath: string[];
+  readonly kind: 'default' | 'class' | 'module';
+}
+
+/** An empty path gives the module's own value. */
+export function selectExport(module: Exporter, exportPath: readonly string[]): SelectedExport {
+  let value = module.exports;
+  for (const [depth, key] of exportPath.entries()) {
+    // CommonJS has no other way to write a default export than module.exports itself.
+    const isItself = key === 'default' && depth === 0 && !isEsModule(value) && !hasDefault(value);
+    const next = isItself ? value : member(module, value, key);
+    if (next == null) throw missingExport(module, value, exportPath.slice(0, depth), key);
+    value = next;
+  }
+  return { name: nameOf(module, exportPath, value), value };
+}
+
+/** The explicit default export, else the exported classes, else the module's own value. */
+export function scanExports(module: Exporter): ScannedExport[] {
+  const { exports } = module;
+  const found = (kind: ScannedExport['kind'], path: string[], value: unknown): ScannedExport => ({
+    kind,
+    exportPath: path,
+    name: nameOf(module, path, value),
+    value,
+  });
+
+  const explicit = hasDefault(exports)
+    ? member(module, exports, 'default')
+    : typeof exports === 'function'
+      ? exports
+      : undefined;
+  if (explicit != null && !isAbstract(explicit)) return [found('default', ['default'], explicit)];
+
+  const classes = new Map<unknown, string>();
+  for (const key of exportNames(exports)) {
+    const value = member(module, exports, key);
+    // A class with an alias goes by its own name.
+    if (isClass(value) && (!classes.has(value) || value.name === key)) classes.set(value, key);
+  }
+  if (classes.size === 0 && explicit == null) return [found('module', [], exports)];
+  return [...classes]
+    .filter(([value]) => !isAbstract(value))
+    .map(([value, key]) => found('class', [key], value));
+}
+
+/** In the order of a native namespace, however an ES module was loaded. */
+export function exportNames(exports: unknown): string[] {
+  if (Object(exports) !== exports) return [];
+  const names = Object.keys(exports as object).filter((name) => name !== '__esModule');
+  return isEsModule(exports) ? names.sort() : names;
+}
+
+function hasDefault(exports: unknown): boolean {
+  if (Object(exports) !== exports || !Object.hasOwn(exports as object, 'default')) return false;
+  if (isEsModule(exports)) return true;
+  // To a CommonJS plugin, `default: 'utf8'` is a setting like any other.
+  const value: unknown = Object.getOwnPropertyDescriptor(exports, 'default')?.value ?? {};
+  return Object(value) === value;
+}
+
+function isAbstract(value: unknown): boolean {
+  return (
+    typeof value === 'function' &&
+    Object.getOwnPropertyDescriptor(value, 'abstract')?.value === true
+  );
+}
+
+function member({ location }: Exporter, holder: unknown, key: string): unknown {
+  if (Object(holder) !== holder) return undefined;
+  // What every object or function inherits is no export.
+  if (key in Function.prototype && !Object.hasOwn(holder as object, key)) return undefined;
+  try {
+    return Reflect.get(holder as object, key);
+  } catch (cause) {
+    const reason = `${location.name} threw when its export ${key} was read: ${describeCause(cause)}`;
+    throw new PluginError('PLUGIN_LOAD_FAILED', reason, {
+      culprit: location.name,
+      location: { file: location.file },
+      cause,
+    });
+  }
+}
+
+function nameOf({ location }: Exporter, exportPath: readonly string[], value: unknown): string {
+  const last = exportPath.at(-1) ?? 'default';
+  if (last !== 'default') return last;
+  // Compilers make up these names for an anonymous class.
+  if (isClass(value) && !/^(_?default(_?\d+)?|\w+_default|_class\d*|exports|)$/.test(value.name)) {
+    return String(value.name);
+  }
+  const { name, file, folder } = location;
+  const extension = extname(file);
+  return !folder && extension && name.endsWith(extension) ? name.slice(0, -extension.length) : name;
+}
+
+function missingExport(
+  { location }: Exporter,
+  holder: unknown,
+  walked: readonly string[],
+  key: string,
+): PluginError {
+  const names = exportNames(holder);
+  const others = names.filter((name) => name !== key);
+  const offered = others.length > 0 ? `only ${listOf(others)}` : 'nothing';
+  const wanted = key === 'default' ? 'no default export' : `no export ${key}`;
+  const reason = names.includes(key)
+    ? `${location.name} exports ${[...walked, key].join('.')}, but it has no value.`
+    : walked.length > 0
+      ? `${walked.join('.')} in ${location.name} has no member ${key}; it has ${offered}.`
+      : `${location.name} has ${wanted}; it exports ${offered}.`;
+
+  const main = hasDefault(holder) ? (holder as { default: unknown }).default : holder;
+  const fix =
+    walked.length === 0 && typeof main === 'function' && main.name === key
+      ? `${key} is its default export, so name the module alone.`
+      : key === 'default' && others.length > 0
+        ? `Name the export after a #, as in ${location.name}#${others[0]}.`
+        : didYouMean(key, others);
+  return new PluginError('PLUGIN_NOT_FOUND', reason, { culprit: location.name, fix });
+}

@@ -1,0 +1,162 @@
+import { accessSync, constants } from 'node:fs';
+import { basename, dirname, isAbsolute, join } from 'node:path';
+import { describeCause, displayPath, PluginError, type SourceLocation } from '../core/errors';
+import { fileStamp, projectRoot } from '../core/files';
+import { didYouMean, listOf } from '../core/wording';
+import { BadSyntax, MissingExport, MissingImport, NeedsAwait, textOf } from './faults';
+import { pathsFor } from './ownership';
+import { packageFolder, packageName } from './packages';
+import { isInside, isPath, pathOf, statOf } from './paths';
+import { type ModuleLocation, resolveImport } from './resolution';
+import { readText } from './sources';
+
+export interface Failure {
+  readonly error: PluginError;
+  /** Paths, other than the module's own, where a change could cure it. */
+  readonly paths: readonly string[];
+  mayBeCured(): boolean;
+}
+
+/** Whether the module failed for want of a file or a package, which may yet appear. */
+export function isMissingImport(error: unknown): boolean {
+  for (let cause = error; cause instanceof PluginError; cause = cause.cause) {
+    if (cause.cause instanceof MissingImport) return true;
+  }
+  return false;
+}
+
+export function explainFailure(module: ModuleLocation, cause: unknown): Failure {
+  if (cause instanceof MissingImport) return missingImport(module, cause);
+  const error = describe(module, cause);
+  const suspects = cause instanceof MissingExport ? [cause.target] : [];
+  const paths = [error.location?.file ?? module.file, ...suspects].filter(
+    (path) => path !== module.file,
+  );
+  const stamps = (): string => paths.map(fileStamp).join();
+  const before = stamps();
+  return { error, paths, mayBeCured: () => stamps() !== before };
+}
+
+export function unreadable({ file, name }: ModuleLocation): PluginError {
+  if (!statOf(file)?.isFile()) {
+    const reason = `There is no file ${displayPath(file)}.`;
+    return new PluginError('PLUGIN_NOT_FOUND', reason, { culprit: name });
+  }
+  let cause: unknown;
+  try {
+    accessSync(file, constants.R_OK);
+  } catch (error) {
+    cause = error;
+  }
+  const reason = `${name} cannot be read${cause ? `: ${describeCause(cause)}` : '.'}`;
+  const fix = 'Let the user that runs the application read it.';
+  return new PluginError('PLUGIN_LOAD_FAILED', reason, {
+    culprit: name,
+    location: { file },
+    fix,
+    cause,
+  });
+}
+
+/** "a.js", or "a.js needs _b.js, which", to start a sentence about the file at fault. */
+function subject(module: ModuleLocation, file: string): string {
+  return file === module.file ? module.name : `${module.name} needs ${displayPath(file)}, which`;
+}
+
+function describe(module: ModuleLocation, cause: unknown): PluginError {
+  const culprit = module.name;
+  const failed = (location: SourceLocation, what: string, fix?: string): PluginError =>
+    new PluginError('PLUGIN_LOAD_FAILED', `${subject(module, location.file)} ${what}`, {
+      culprit,
+      location,
+      fix,
+      cause,
+    });
+
+  if (cause instanceof NeedsAwait) {
+    const reason = `${culprit} uses top-level await, itself or in a module that it imports.`;
+    return new PluginError('ASYNC_REQUIRED', reason, { culprit, location: { file: cause.file } });
+  }
+  if (cause instanceof BadSyntax) {
+    return failed(cause.location, `has a syntax error: ${cause.message}`, 'Correct the syntax.');
+  }
+  if (cause instanceof MissingExport) {
+    const { exportName, target, offered, location } = cause;
+    const has = offered.length > 0 ? `only ${listOf(offered)}` : 'nothing';
+    const what = `imports ${exportName} from ${displayPath(target)}, but that exports ${has}.`;
+    return failed(location, what, didYouMean(exportName, offered) ?? 'Correct the import.');
+  }
+  const location = thrownAt(cause) ?? { file: module.file };
+  if (textOf(cause, 'code') === 'ERR_DLOPEN_FAILED') {
+    const what = `has a native addon that does not load: ${describeCause(cause)}`;
+    return failed(location, what, 'Build it for this machine and this Node: npm rebuild.');
+  }
+  const fix = cause instanceof PluginError ? cause.fix : undefined;
+  return failed(location, `threw while loading: ${describeCause(cause)}`, fix);
+}
+
+const ownCode = dirname(__dirname);
+
+/** The innermost frame that is not Node's or ours, and not an installed package's if any is. */
+function thrownAt(cause: unknown): SourceLocation | undefined {
+  const places: SourceLocation[] = [];
+  for (const frame of textOf(cause, 'stack').split('\n    at ').slice(1)) {
+    const match = /^(?:async )?(?:[^/]*? \()?(.+):(\d+):(\d+)\)?$/.exec(frame);
+    const file = match && pathOf(match[1]!);
+    if (!file || !isAbsolute(file)) continue;
+    // Below the loader lies whoever asked for the module.
+    if (isInside(__dirname, file)) break;
+    if (isInside(ownCode, file) || /[\\/]node_modules[\\/]jest-/.test(file)) continue;
+    places.push({ file, line: Number(match[2]), column: Number(match[3]) });
+  }
+  return places.find(({ file }) => !/[\\/]node_modules[\\/]/.test(file)) ?? places[0];
+}
+
+function missingImport(module: ModuleLocation, cause: MissingImport): Failure {
+  const { specifier, importer } = cause;
+  const name = packageName(specifier);
+  const installed = !isPath(specifier) && packageFolder(name, dirname(importer));
+  const [what, fix] = isPath(specifier)
+    ? ['there is no such file', `Add ${basename(specifier)}, or correct the path.`]
+    : installed
+      ? [`package ${name} has no such module`, `Check the path, and the version of ${name}.`]
+      : ['that package is not installed', `Install it: npm install ${name}`];
+  const error = new PluginError(
+    'PLUGIN_LOAD_FAILED',
+    `${subject(module, importer)} imports ${specifier}, but ${what}.`,
+    { culprit: module.name, location: findText(importer, specifier), fix, cause },
+  );
+  const wanted = isPath(specifier)
+    ? pathsFor(specifier, importer)
+    : [join(installed || likelyFolder(name, dirname(importer)), 'package.json')];
+  const stamp = fileStamp(importer);
+  const mayBeCured = (): boolean => {
+    if (importer !== module.file && fileStamp(importer) !== stamp) return true;
+    try {
+      return resolveImport(specifier, importer, 'require') !== undefined;
+    } catch {
+      // Its package.json is still being written.
+      return false;
+    }
+  };
+  return { error, paths: [importer, ...wanted], mayBeCured };
+}
+
+/** Where a package manager would put the package. */
+function likelyFolder(name: string, directory: string): string {
+  const root = projectRoot(directory.split(/[\\/]node_modules[\\/]/)[0]!) ?? directory;
+  return join(root, 'node_modules', name);
+}
+
+function findText(file: string, specifier: string): SourceLocation {
+  try {
+    const lines = readText(file).split('\n');
+    for (const [index, line] of lines.entries()) {
+      const column = Math.max(line.indexOf(`'${specifier}'`), line.indexOf(`"${specifier}"`)) + 1;
+      if (column > 0) return { file, line: index + 1, column };
+    }
+  } catch {
+    // It has gone since it was evaluated.
+  }
+  return { file };
+}

@@ -1,0 +1,32 @@
+import { localImports, type Snapshot } from './ownership';
+import { currentSource, type Source } from './sources';
+import { prepareTsyringe } from './tsyringe';
+
+// Node keeps the first copy of a file that it evaluates. This is what those copies were made from.
+const firstSeen = new Map<string, Source>();
+
+/** Call before evaluating `files`: notes them, and all that they import by path. */
+export function noteEvaluation(files: Iterable<string>, known?: Snapshot): void {
+  const queue = new Set(files);
+  for (const file of queue) {
+    if (firstSeen.has(file)) continue;
+    const scanned = known?.sources.get(file);
+    const source = scanned ?? currentSource(file);
+    if (!source) continue;
+    firstSeen.set(file, source);
+    if (source.specifiers.includes('tsyringe')) prepareTsyringe(file);
+    for (const target of scanned ? [] : localImports(file, source).found) queue.add(target);
+  }
+}
+
+export function firstSource(file: string): Source | undefined {
+  return firstSeen.get(file);
+}
+
+/** Whether the host's instances of these files are, or would be, made from their present text. */
+export function isPristine({ sources }: Snapshot): boolean {
+  for (const [file, { hash }] of sources) {
+    if ((firstSeen.get(file)?.hash ?? hash) !== hash) return false;
+  }
+  return true;
+}

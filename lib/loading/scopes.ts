@@ -1,0 +1,96 @@
+import { Module } from 'node:module';
+import type { CacheChoice } from './compile-cache';
+import type { Home, Instance, Scope } from './evaluator';
+import { isPristine, noteEvaluation } from './first-seen';
+import { hostLoadsTypeScript, hostModule, isSandboxed } from './host';
+import { ownership, takeSnapshot } from './ownership';
+import { isTypeScript } from './paths';
+import type { ModuleLocation } from './resolution';
+
+/** The first instance of each file: the host's, or the one that stands in for it. */
+const hostInstances = new Map<string, Instance>();
+/** The latest copy of each `_` helper that has been edited. */
+const helperCopies = new Map<string, { version: string; instances: Map<string, Instance> }>();
+
+/** So that a native `require` of a file that we had to compile finds the same instance. */
+function publish(file: string, exports: unknown): void {
+  if (isSandboxed || hostModule(file)) return;
+  require.cache[file] = Object.assign(new Module(file), { filename: file, loaded: true, exports });
+}
+
+function hostHome(file: string, scope: Scope, preferCompiler = false): Home {
+  const native =
+    !isTypeScript(file) ||
+    hostModule(file) !== undefined ||
+    (!preferCompiler && hostLoadsTypeScript());
+  return { instances: hostInstances, scope, native, publish };
+}
+
+/** Gives every file the host's instance. */
+export class HostScope implements Scope {
+  constructor(readonly cache: CacheChoice) {}
+
+  homeOf(file: string): Home {
+    noteEvaluation([file]);
+    return hostHome(file, this);
+  }
+}
+
+/** One version of a plugin module. Only the first can share its own files with the host. */
+export class PluginScope implements Scope {
+  private readonly instances = new Map<string, Instance>();
+  private readonly helpers = new Map<string, Home>();
+
+  constructor(
+    private readonly location: ModuleLocation,
+    private readonly isFirst: boolean,
+    readonly cache: CacheChoice,
+  ) {}
+
+  homeOf(file: string): Home {
+    const kind = ownership(this.location, file);
+    if (kind === undefined) return new HostScope(this.cache).homeOf(file);
+    if (kind === 'helper') return this.helpers.get(file) ?? this.placeHelper(file);
+    if (!this.isFirst) return { instances: this.instances, scope: this, native: false };
+    noteEvaluation([file]);
+    // tsx and Node's type stripping would lose the decorator metadata of the plugin's classes.
+    return hostHome(file, this, true);
+  }
+
+  private placeHelper(file: string): Home {
+    const snapshot = takeSnapshot(this.location, [file]);
+    let copy = helperCopies.get(file);
+    let home: Home;
+    const importsOwnFile = [...(snapshot?.sources.keys() ?? [])].some(
+      (used) => ownership(this.location, used) === 'own',
+    );
+    if (importsOwnFile && !this.isFirst) {
+      home = { instances: this.instances, scope: this, native: false };
+    } else if (!snapshot || (!copy && isPristine(snapshot))) {
+      noteEvaluation([file]);
+      home = hostHome(file, this);
+    } else {
+      if (copy?.version !== snapshot.version) {
+        helperCopies.set(file, (copy = { version: snapshot.version, instances: new Map() }));
+      }
+      home = { instances: copy.instances, scope: this, native: false };
+    }
+    this.helpers.set(file, home);
+    return home;
+  }
+
+  /** The owned files that evaluation really imported, among them those with computed names. */
+  importedFiles(): string[] {
+    const files = new Set([this.location.file]);
+    for (const file of files) {
+      const instances = this.helpers.get(file)?.instances ?? this.instances;
+      const instance = instances.get(file) ?? hostInstances.get(file);
+      const imported =
+        instance?.imported ?? hostModule(file)?.children?.map((child) => child.filename) ?? [];
+      for (const target of imported) {
+        if (target && ownership(this.location, target)) files.add(target);
+      }
+    }
+    return [...files];
+  }
+}

@@ -1,0 +1,47 @@
+import { PluginError } from '../core/errors';
+import { evaluate, evaluateAsync } from './evaluator';
+import { type SelectedExport, selectExport } from './exports';
+import { explainFailure } from './failures';
+import { type ModuleLocation, resolveModule } from './resolution';
+import { HostScope } from './scopes';
+import { parseTypeReference } from './type-reference';
+
+export interface LoadedType extends SelectedExport {
+  readonly file: string;
+}
+
+const host = new HostScope(undefined);
+
+/** A contract, a provider class or a service: the host's instance, which is never reloaded. */
+export function loadType(reference: string, directory: string): LoadedType {
+  const { location, exportPath } = find(reference, directory);
+  let exports: unknown;
+  try {
+    ({ exports } = evaluate(location.file, host));
+  } catch (cause) {
+    throw explainFailure(location, cause).error;
+  }
+  return { ...selectExport({ location, exports }, exportPath), file: location.file };
+}
+
+export async function loadTypeAsync(reference: string, directory: string): Promise<LoadedType> {
+  const { location, exportPath } = find(reference, directory);
+  const { exports } = await evaluateAsync(location.file, host).catch((cause: unknown) => {
+    throw explainFailure(location, cause).error;
+  });
+  return { ...selectExport({ location, exports }, exportPath), file: location.file };
+}
+
+function find(
+  reference: string,
+  directory: string,
+): { location: ModuleLocation; exportPath: readonly string[] } {
+  const { module, exportPath } = parseTypeReference(reference);
+  if (exportPath === '*') {
+    throw new PluginError('CONFIG_INVALID', `${reference} is a scan, where one type is needed.`, {
+      culprit: reference,
+      fix: `Name the export, as in ${module}#Name.`,
+    });
+  }
+  return { location: resolveModule(module, directory), exportPath };
+}

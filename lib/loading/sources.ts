@@ -1,0 +1,76 @@
+import * as fs from 'node:fs';
+import { statOf } from './paths';
+
+/** A file as it was when last read. */
+export interface Source {
+  readonly stamp: string;
+  /** False if it was read so soon after a write that another write could leave the same stamp. */
+  readonly settled: boolean;
+  readonly hash: string;
+  readonly size: number;
+  /** What it seems to import. A comment or a string can add to this, which costs only a stat. */
+  readonly specifiers: readonly string[];
+  readonly looksLikeEsm: boolean;
+}
+
+const sources = new Map<string, Source>();
+
+const importPattern =
+  /\b(?:from|import|(?:import|require)\s*\((?:\s*\/\*[^*]*\*\/)?)\s*(?:'([^'\n]+)'|"([^"\n]+)"|`([^`\n$]+)`)/g;
+const esmPattern = /(?:^|[;}])[ \t]*(?:export\s*[{*]|export\s+[a-z@]|import\s*[{*'"]|import\s+\w)/m;
+
+export function hashOf(content: string | Uint8Array): string {
+  const { hash } = require('node:crypto') as typeof import('node:crypto');
+  return hash('sha1', content, 'base64url');
+}
+
+/** The same text as core's fileStamp. */
+export function stampOf(stats: fs.Stats): string {
+  return `${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}:${stats.ino}`;
+}
+
+/** Reads the file only if its stamp cannot vouch for it. Undefined if it cannot be read. */
+export function currentSource(file: string): Source | undefined {
+  const stats = statOf(file);
+  const known = sources.get(file);
+  if (stats && known?.settled && known.stamp === stampOf(stats)) return known;
+  const source = stats?.isFile() ? read(file, stats) : undefined;
+  if (source) sources.set(file, source);
+  else sources.delete(file);
+  return source;
+}
+
+function read(file: string, stats: fs.Stats): Source | undefined {
+  // Some file systems count in whole seconds, or in twos; the others in ticks of the kernel.
+  const tick = stats.ctimeMs % 1000 === 0 ? 2100 : 25;
+  const settled = Date.now() - stats.ctimeMs > tick;
+  let text: string;
+  try {
+    text = fs.readFileSync(file, 'utf8');
+  } catch {
+    return undefined;
+  }
+  const isCode = !/\.(json|node)$/.test(file);
+  const specifiers = new Set<string>();
+  if (isCode) {
+    for (const match of text.matchAll(importPattern)) {
+      // A slice would keep the whole text alive.
+      specifiers.add(Buffer.from((match[1] ?? match[2] ?? match[3])!).toString());
+    }
+  }
+  return {
+    stamp: stampOf(stats),
+    settled,
+    hash: hashOf(text),
+    size: stats.size,
+    specifiers: [...specifiers],
+    looksLikeEsm: isCode && esmPattern.test(text),
+  };
+}
+
+/** The text of a module, without the byte order mark that Windows tools leave. */
+export function readText(file: string): string {
+  const bytes = fs.readFileSync(file);
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return bytes.toString('utf16le', 2);
+  return bytes.toString('utf8').replace(/^\uFEFF/, '');
+}

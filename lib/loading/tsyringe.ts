@@ -1,0 +1,43 @@
+import { dirname, join } from 'node:path';
+import { hostRequire } from './host';
+import { findInPackages } from './packages';
+
+const weakened = Symbol.for('plugin-block.weak-type-info');
+
+export function loadReflectMetadata(): void {
+  if (!('getMetadata' in Reflect)) require('reflect-metadata');
+}
+
+/** Readies the copy of tsyringe that the file `importer` is about to import. */
+export function prepareTsyringe(importer: string): void {
+  const entry = findInPackages('tsyringe', importer, 'require');
+  if (entry === undefined) return;
+  loadReflectMetadata();
+  try {
+    const load = hostRequire(entry);
+    load(entry);
+    const { typeInfo } = load(join(dirname(entry), 'dependency-container.js')) as {
+      typeInfo: Map<object, unknown>;
+    };
+    weaken(typeInfo);
+  } catch {
+    // A release that is laid out otherwise works all the same; it only keeps replaced classes.
+  }
+}
+
+/**
+ * tsyringe's strong map of every @injectable() class would pin each replaced module. Deleting at
+ * reload is too early, since a rollback constructs the old class after the new one has loaded.
+ */
+function weaken(typeInfo: Map<object, unknown>): void {
+  if (weakened in typeInfo) return;
+  const weak = new WeakMap(typeInfo);
+  typeInfo.clear();
+  Object.assign(typeInfo, {
+    [weakened]: true,
+    get: weak.get.bind(weak),
+    has: weak.has.bind(weak),
+    set: weak.set.bind(weak),
+    delete: weak.delete.bind(weak),
+  });
+}
