@@ -1,0 +1,71 @@
+import type { Layer } from './layer';
+import { inferLayout, OWN_SECTIONS, ownLayouts, type Layout } from './layouts';
+import { Merger } from './merge';
+import type { Mistakes } from './mistakes';
+import type { OwnSections } from './own-sections';
+import { sectionOf, StackBuilder, type Stacked, type StackOptions } from './stack';
+import { TracedOrigin, type Traced } from './trace';
+import { getOwn } from './data';
+import type { Environment } from './variables';
+
+/** The layers of a configuration, and our sections: valid, with their secrets still as typed. */
+export interface Assembly {
+  readonly stack: readonly Stacked[];
+  readonly sections: OwnSections<Traced>;
+}
+
+/** What is wrong goes to `options.mistakes`. */
+export function assemble(
+  root: Layer,
+  overlaid: string | undefined,
+  options: StackOptions,
+): Assembly {
+  const { environment, mistakes } = options;
+  const builder = new StackBuilder(options);
+  builder.add(root);
+  if (overlaid !== undefined) builder.addOverlay(overlaid);
+  if (!builder.complete) throw mistakes.toError();
+
+  const { stack } = builder;
+  const layers = stack.map(({ layer }) => layer);
+  const merged = OWN_SECTIONS.flatMap((name) => {
+    const section = mergeSection(stack, name, environment, mistakes);
+    if (!section) return [];
+    const origin = new TracedOrigin({ layers, trace: section.trace });
+    return [[name, { ...section, origin }] as const];
+  });
+  if (merged.length === 0) return { stack, sections: {} };
+  const { checkOwnSections } = require('./own-sections') as typeof import('./own-sections');
+  const checked = checkOwnSections(Object.fromEntries(merged), environment, mistakes);
+  const sections = merged.map(([name, { trace }]) => [name, { data: checked[name], trace }]);
+  return { stack, sections: Object.fromEntries(sections) as OwnSections<Traced> };
+}
+
+/** Undefined if no layer has the section. */
+export function mergeSection(
+  stack: readonly Stacked[],
+  name: string,
+  environment: Environment,
+  mistakes: Mistakes,
+): Traced | undefined {
+  const layout = layoutOf(stack, name);
+  const merger = new Merger(
+    stack.map(({ layer }) => layer),
+    environment,
+    mistakes,
+  );
+  return stack.reduce<Traced | undefined>((parent, stacked, layer) => {
+    const section = sectionOf(stacked, name);
+    if (!section) return parent;
+    return merger.merge(
+      parent,
+      { data: section.data, trace: { layer, path: section.path } },
+      layout,
+    );
+  }, undefined);
+}
+
+export function layoutOf(stack: readonly Stacked[], name: string): Layout {
+  const own = getOwn(ownLayouts, name) as Layout | undefined;
+  return own ?? inferLayout(stack.map((stacked) => sectionOf(stacked, name)?.data));
+}

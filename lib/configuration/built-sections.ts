@@ -1,0 +1,72 @@
+import { PluginError, splitErrors } from '../core/errors';
+import type { Content, Resolved } from './content';
+import { copyData, isMapping, matchWord, sameData, type Mapping } from './data';
+import { OWN_SECTIONS } from './layouts';
+import type { SectionType } from './sections/section';
+import { sameDirectories, TracedOrigin, type Provenance } from './trace';
+
+export type SectionKey = string | SectionType<unknown>;
+
+interface Built {
+  content: Content;
+  readonly data: unknown;
+  readonly provenance: Provenance;
+  readonly value: unknown;
+  /** Why `content` did not replace the value. */
+  failure?: PluginError;
+}
+
+/** Hands out the same object for a section until it changes, and the last good one if it breaks. */
+export class BuiltSections {
+  private readonly built = new Map<SectionKey, Built>();
+
+  problems(content: Content): PluginError[] {
+    for (const key of this.built.keys()) this.get(key, content);
+    const failures = [...this.built.values()].flatMap(({ failure }) =>
+      failure ? splitErrors(failure) : [],
+    );
+    return [...new Map(failures.map((failure) => [failure.message, failure])).values()];
+  }
+
+  get(key: SectionKey, content: Content): unknown {
+    const previous = this.built.get(key);
+    if (previous?.content === content) return previous.value;
+    try {
+      const name = typeof key === 'string' ? key : key.sectionName;
+      const { data, trace, layers } = content.section(matchWord(name, OWN_SECTIONS) ?? name);
+      const provenance = { trace, layers };
+      if (
+        previous &&
+        sameData(previous.data, data) &&
+        (data == null || sameDirectories(previous.provenance, provenance))
+      ) {
+        Object.assign(previous.provenance, provenance);
+        Object.assign(previous, { content, failure: undefined });
+        return previous.value;
+      }
+      const value = build(key, data, provenance);
+      this.built.set(key, { content, data, provenance, value });
+      return value;
+    } catch (error) {
+      if (!previous || !(error instanceof PluginError)) throw error;
+      Object.assign(previous, { content, failure: error });
+      return previous.value;
+    }
+  }
+}
+
+function build(key: SectionKey, section: Resolved['data'], provenance: Provenance): unknown {
+  // A copy each, so that a caller who changes one changes nothing else.
+  const data = copyData(section);
+  if (typeof key === 'string') return data;
+  const origin = new TracedOrigin(provenance);
+  if (data != null && !isMapping(data)) {
+    throw new PluginError('CONFIG_INVALID', `The section ${key.sectionName} must be a mapping.`, {
+      location: origin.location,
+      fix: 'Write `key: value` lines under it.',
+    });
+  }
+  if (!key.schema) return new key(data ?? {}, origin);
+  const { validateValue } = require('./validate-value') as typeof import('./validate-value');
+  return new key(validateValue(key.schema, data ?? {}, origin, key.sectionName) as Mapping, origin);
+}

@@ -1,0 +1,89 @@
+import * as fs from 'node:fs';
+import { describeCause, PluginError } from '../core/errors';
+import { fileStamp } from '../core/files';
+import { MAX_BYTES, tooLarge } from './limits';
+import type { Environment } from './variables';
+
+interface Reading {
+  /** Undefined if there is no such file. */
+  readonly content: Buffer | PluginError | undefined;
+  stamp: string | undefined;
+  /** False while a further write could still leave the same stamp. */
+  settled: boolean;
+}
+
+/** Everything that a configuration was made from, to tell cheaply whether it is still current. */
+export class Inputs {
+  private readonly readings = new Map<string, Reading>();
+  private readonly values = new Map<string, string | undefined>();
+
+  get files(): string[] {
+    return [...this.readings.keys()];
+  }
+
+  get variables(): ReadonlyMap<string, string | undefined> {
+    return this.values;
+  }
+
+  readonly environment: Environment = (name) => {
+    if (!this.values.has(name)) this.values.set(name, readVariable(name));
+    return this.values.get(name);
+  };
+
+  /** Undefined if the file does not exist, which is remembered too. */
+  read(file: string): Buffer | undefined {
+    const reading = this.readings.get(file) ?? readFile(file);
+    this.readings.set(file, reading);
+    if (reading.content instanceof PluginError) throw reading.content;
+    return reading.content;
+  }
+
+  changed(): boolean {
+    for (const [name, value] of this.values) if (readVariable(name) !== value) return true;
+    for (const [file, reading] of this.readings) {
+      if (reading.settled && fileStamp(file) === reading.stamp) continue;
+      const now = readFile(file);
+      if (!sameContent(now.content, reading.content)) return true;
+      this.readings.set(file, now);
+    }
+    return false;
+  }
+}
+
+function readVariable(name: string): string | undefined {
+  return Object.hasOwn(process.env, name) ? process.env[name] : undefined;
+}
+
+function sameContent(a: Reading['content'], b: Reading['content']): boolean {
+  if (a instanceof PluginError) return b instanceof PluginError && a.message === b.message;
+  return a && b && !(b instanceof PluginError) ? a.equals(b) : a === b;
+}
+
+function readFile(file: string): Reading {
+  // The stamp and the clock come first, so that a write during the reading is noticed next time.
+  const now = Date.now();
+  const stamp = fileStamp(file);
+  const unreadable = (why: string): Reading => ({
+    content: new PluginError('CONFIG_INVALID', `The configuration cannot be read: ${why}.`, {
+      location: { file },
+      fix: 'Name a file that this user may read.',
+    }),
+    stamp,
+    settled: false,
+  });
+  try {
+    const stats = fs.statSync(file, { throwIfNoEntry: false });
+    if (!stats) return { content: undefined, stamp: undefined, settled: true };
+    if (!stats.isFile())
+      return unreadable(stats.isDirectory() ? 'it is a folder' : 'it is not a regular file');
+    const content = stats.size > MAX_BYTES ? tooLarge(file) : fs.readFileSync(file);
+    // Some file systems count in whole seconds, or in twos.
+    const tick = stats.ctimeMs % 1000 === 0 || stats.mtimeMs % 1000 === 0 ? 2100 : 50;
+    const settled = [stats.mtimeMs, stats.ctimeMs].every((time) => Math.abs(now - time) > tick);
+    return { content, stamp, settled };
+  } catch (error) {
+    const { code = '' } = error as NodeJS.ErrnoException;
+    if (!['ENOENT', 'ENOTDIR'].includes(code)) return unreadable(describeCause(error));
+    return { content: undefined, stamp: undefined, settled: true };
+  }
+}

@@ -1,0 +1,202 @@
+import { resolve } from 'node:path';
+import { describeCause, PluginError, splitErrors, warn } from '../../core/errors';
+import type { FileWatcher, WatchTarget } from '../../core/watching';
+import { isThenable } from '../../core/values';
+import { BuiltSections, type SectionKey } from '../built-sections';
+import { readContent, type Content } from '../content';
+import { Inputs } from '../inputs';
+import { dataLayer } from '../layer';
+import type { SectionType } from '../sections/section';
+
+export interface ConfigurationSourceOptions {
+  /** Where paths and package names resolve from. The default is the working directory. */
+  baseDirectory?: string;
+}
+
+/**
+ * Where a configuration comes from. A subclass implements `read()` and calls `changed()`; merging,
+ * variables, validation, the last good state and telling subscribers are done here.
+ */
+export abstract class ConfigurationSource {
+  readonly baseDirectory: string;
+  private inputs: Inputs | undefined;
+  private stale = true;
+  private content: Content | undefined;
+  private failure: PluginError | undefined;
+  private readonly sections = new BuiltSections();
+  private readonly listeners = new Set<() => void>();
+  private subscribers = 0;
+  private watcher: FileWatcher | undefined;
+
+  constructor(options: ConfigurationSourceOptions = {}) {
+    this.baseDirectory = resolve(options.baseDirectory ?? '.');
+  }
+
+  /** The whole configuration as plain data, with a key for each section. */
+  protected abstract read(): unknown;
+
+  /** A section, built and checked: the same object until its content changes. */
+  getSection<T>(type: SectionType<T>): T;
+  /** A section as plain data, merged and substituted; undefined if it is absent. */
+  getSection(name: string): unknown;
+  getSection(key: SectionKey): unknown {
+    if (typeof key !== 'string' && typeof key?.sectionName !== 'string') {
+      throw new PluginError(
+        'INVALID_ARGUMENT',
+        'getSection takes a name, or a class with a static sectionName.',
+      );
+    }
+    return this.sections.get(key, this.currentContent());
+  }
+
+  /** Every mistake that keeps the latest edit from being in force. It never throws. */
+  get problems(): readonly PluginError[] {
+    this.refresh();
+    const own = this.failure ? splitErrors(this.failure) : [];
+    return [...own, ...(this.content ? this.sections.problems(this.content) : [])];
+  }
+
+  /** Resolves once `getSection` can answer, which only a remote source has to wait for. */
+  ready(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  /** Follows one section until the returned function is called; watching keeps the process alive. */
+  subscribe<T>(type: SectionType<T>, listener: (section: T) => void): () => void;
+  subscribe(name: string, listener: (section: unknown) => void): () => void;
+  subscribe(key: SectionKey, listener: (section: unknown) => unknown): () => void {
+    const broken = Symbol();
+    const look = (): unknown => {
+      try {
+        return this.getSection(key as string);
+      } catch (error) {
+        if (error instanceof PluginError && error.code !== 'INVALID_ARGUMENT') return broken;
+        throw error;
+      }
+    };
+    let last = look();
+    const stop = this.onChange(() => {
+      const section = look();
+      if (section === broken || Object.is(section, last)) return undefined;
+      last = section;
+      return listener(section);
+    });
+    this.subscribers++;
+    this.watch();
+    // An edit may have slipped in before the watcher started.
+    this.refresh();
+    let active = true;
+    return () => {
+      if (!active) return;
+      active = false;
+      stop();
+      this.subscribers--;
+      this.watch();
+    };
+  }
+
+  /** Writes a section back, or removes it if `value` is undefined. An invalid one is refused. */
+  setSection(name: string, _value: unknown): Promise<void> | void {
+    throw new PluginError(
+      'WRITE_FAILED',
+      `${this.constructor.name} cannot write the section ${name}.`,
+      {
+        fix: 'Change the configuration where it is kept, or override setSection.',
+      },
+    );
+  }
+
+  /** Says that `read()` would now give something else. */
+  protected changed(): void {
+    this.stale = true;
+    if (this.listeners.size > 0) this.refresh();
+  }
+
+  /** @internal The files that matter, those that do not exist yet included. */
+  get watchTargets(): WatchTarget[] {
+    this.refresh();
+    return this.targets();
+  }
+
+  /** @internal Hears of each new state, good or broken, that is noticed. It watches nothing. */
+  onChange(listener: () => unknown): () => void {
+    const report = (cause: unknown): void =>
+      warn(
+        new PluginError(
+          'HANDLER_FAILED',
+          `A subscriber to the configuration failed: ${describeCause(cause)}`,
+          { cause },
+        ),
+      );
+    const guarded = (): void => {
+      try {
+        const result = listener();
+        if (isThenable(result)) result.then(undefined, report);
+      } catch (error) {
+        report(error);
+      }
+    };
+    this.listeners.add(guarded);
+    return () => void this.listeners.delete(guarded);
+  }
+
+  /** @internal */
+  protected load(inputs: Inputs): Content {
+    return readContent(dataLayer(this.read(), this.baseDirectory), inputs);
+  }
+
+  /** @internal The last good state. */
+  protected currentContent(): Content {
+    this.refresh();
+    if (!this.content) throw this.failure;
+    return this.content;
+  }
+
+  private refresh(): void {
+    if (!this.stale && !this.inputs?.changed()) return;
+    const inputs = new Inputs();
+    try {
+      this.content = this.load(inputs);
+      this.failure = undefined;
+    } catch (cause) {
+      const failure =
+        cause instanceof PluginError
+          ? cause
+          : new PluginError(
+              'CONFIG_UNAVAILABLE',
+              `${this.constructor.name} could not read the configuration: ${describeCause(cause)}`,
+              { cause },
+            );
+      // The same object for the same mistakes, so that they are reported once.
+      if (failure.message !== this.failure?.message) this.failure = failure;
+    }
+    const isFirst = this.inputs === undefined;
+    this.inputs = inputs;
+    // A store that was out of reach may be back without anybody saying so.
+    this.stale = !this.content && this.failure?.code === 'CONFIG_UNAVAILABLE';
+    this.watch();
+    // Not from inside somebody's getSection, which a listener could re-enter.
+    if (!isFirst && !this.stale)
+      queueMicrotask(() => this.listeners.forEach((listener) => listener()));
+  }
+
+  private targets(): WatchTarget[] {
+    return (this.inputs?.files ?? []).map((path) => ({ path }));
+  }
+
+  private watch(): void {
+    const targets = this.subscribers > 0 ? this.targets() : [];
+    if (targets.length === 0) {
+      this.watcher?.close();
+      this.watcher = undefined;
+      return;
+    }
+    const { FileWatcher } = require('../../core/watching') as typeof import('../../core/watching');
+    this.watcher ??= new FileWatcher({
+      onChange: () => this.refresh(),
+      onError: warn,
+      persistent: true,
+    });
+    this.watcher.watch(targets);
+  }
+}

@@ -1,0 +1,86 @@
+import * as jsonc from 'jsonc-parser';
+import { MAX_DEPTH, tooDeep } from '../limits';
+import { Mistakes } from '../mistakes';
+import { quotedPath, type Item, type Node, type SourceText } from './tree';
+
+const options = { allowTrailingComma: true, allowEmptyContent: true };
+
+const quotes = 'Put keys and text in straight double quotes.';
+const backslashes = 'Write / in a path, or double each backslash.';
+const advice: Record<string, readonly [reason: string, fix: string]> = {
+  InvalidSymbol: ['This is not a JSON value.', `${quotes} A comment starts with //.`],
+  InvalidNumberFormat: ['This is not a JSON number.', quotes],
+  UnexpectedEndOfNumber: ['This is not a JSON number.', quotes],
+  PropertyNameExpected: ['A key is missing here.', quotes],
+  ValueExpected: ['A value is missing here.', 'Add one, or remove the comma or the key before it.'],
+  ColonExpected: ['A colon is missing here.', 'Write "key": value.'],
+  CommaExpected: ['A comma is missing before this.', 'Put a comma between any two items.'],
+  CloseBraceExpected: ['A { is never closed.', 'Add the missing }.'],
+  CloseBracketExpected: ['A [ is never closed.', 'Add the missing ].'],
+  EndOfFileExpected: ['There is more after the end of the document.', 'Look for a } too many.'],
+  UnexpectedEndOfComment: ['A comment is never closed.', 'Add the missing */.'],
+  UnexpectedEndOfString: ['A quote is never closed.', 'Add the missing ".'],
+  InvalidUnicode: ['\\u is not followed by four hexadecimal digits.', backslashes],
+  InvalidEscapeCharacter: ['A backslash starts an escape in JSON.', backslashes],
+  InvalidCharacter: [
+    'Text in JSON cannot hold a tab or a control character.',
+    'Write \\t for a tab.',
+  ],
+};
+
+export function parseJson(source: SourceText): Node | undefined {
+  const { text } = source;
+  checkDepth(source);
+  const errors: jsonc.ParseError[] = [];
+  const root = jsonc.parseTree(text, errors, options);
+
+  const paths = new Map<number, string>();
+  const mistakes = new Mistakes();
+  let lastLine = 0;
+  for (const { error, offset, length } of errors) {
+    const code = jsonc.printParseErrorCode(error);
+    const [reason, fix] = advice[code] ?? ['This is not valid JSON.', undefined];
+    const path = fix === backslashes ? quotedPath(text.slice(offset, offset + length)) : undefined;
+    const { line = 0 } = source.at(offset).location;
+    if (path !== undefined) paths.set(offset, path);
+    else if (line !== lastLine) {
+      // What follows a mistake on its line is mostly the parser finding its feet again.
+      mistakes.add(source.at(offset), reason, fix);
+      lastLine = line;
+    }
+  }
+  mistakes.throwIfAny();
+
+  const convert = ({ type, offset: start, length, value, children = [] }: jsonc.Node): Node => {
+    const end = start + length;
+    if (type !== 'object' && type !== 'array') {
+      return { kind: 'scalar', start, end, value: paths.get(start) ?? value };
+    }
+    const kind = type === 'object' ? 'mapping' : 'list';
+    return { kind, flow: true, start, end, items: children.map(toItem) };
+  };
+  const toItem = (node: jsonc.Node): Item => {
+    const start = node.offset;
+    if (node.type !== 'property') return { start, valueStart: start, value: convert(node) };
+    const [key, value] = node.children as [jsonc.Node, jsonc.Node];
+    const valueStart = node.colonOffset! + 1;
+    return { start, valueStart, key: paths.get(start) ?? String(key.value), value: convert(value) };
+  };
+  return root && convert(root);
+}
+
+/** The parser recurses, so it must be stopped before it runs out of stack. */
+function checkDepth(source: SourceText): void {
+  let depth = 0;
+  const enter = (offset: number): void => {
+    if (++depth > MAX_DEPTH) throw tooDeep(source.at(offset).location);
+  };
+  const leave = (): void => void depth--;
+  const visitor = {
+    onObjectBegin: enter,
+    onArrayBegin: enter,
+    onObjectEnd: leave,
+    onArrayEnd: leave,
+  };
+  jsonc.visit(source.text, visitor, options);
+}

@@ -1,0 +1,108 @@
+import type { SourceLocation } from '../../core/errors';
+import type { Path } from '../data';
+
+export type DocumentFormat = 'yaml' | 'json';
+
+/** One tree for YAML and JSON, so that data, positions and edits are each written once. */
+export type Node = Scalar | Alias | Collection;
+
+interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
+export interface Scalar extends Span {
+  readonly kind: 'scalar';
+  readonly value: unknown;
+}
+
+export interface Alias extends Span {
+  readonly kind: 'alias';
+  readonly target: Scalar | Collection;
+}
+
+export interface Collection extends Span {
+  readonly kind: 'mapping' | 'list';
+  /** In braces or brackets, as all JSON is. */
+  readonly flow: boolean;
+  readonly items: readonly Item[];
+}
+
+export interface Item {
+  /** Of its key, its dash or, in brackets, its value. */
+  readonly start: number;
+  /** Just after its colon or its dash. */
+  readonly valueStart: number;
+  readonly key?: string;
+  /** Its key is `<<`. */
+  readonly merges?: boolean;
+  readonly value: Node;
+}
+
+/** The text of one document, which knows the line and column of each offset. */
+export class SourceText {
+  private lineStarts: number[] | undefined;
+
+  constructor(
+    readonly text: string,
+    readonly file: string,
+  ) {}
+
+  at(offset: number): { readonly location: SourceLocation } {
+    const starts = (this.lineStarts ??= [
+      0,
+      ...Array.from(this.text.matchAll(/\r\n?|\n/g), (match) => match.index + match[0].length),
+    ]);
+    let [low, high] = [0, starts.length - 1];
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if (starts[middle]! <= offset) low = middle;
+      else high = middle - 1;
+    }
+    return { location: { file: this.file, line: low + 1, column: offset - starts[low]! + 1 } };
+  }
+}
+
+export function followAlias(node: Node): Scalar | Collection {
+  return node.kind === 'alias' ? node.target : node;
+}
+
+/** What a `<<` key names: one mapping, or a list of them. */
+export function mergedNodes(item: Item): (Scalar | Collection)[] {
+  const node = followAlias(item.value);
+  return node.kind === 'list' ? node.items.map(({ value }) => followAlias(value)) : [node];
+}
+
+/** The item at `path` or else the nearest above it, and whether it is the one asked for. */
+export function findItem(root: Node, path: Path): { item: Item | undefined; exact: boolean } {
+  let item: Item | undefined;
+  for (const step of path) {
+    const node = followAlias(item?.value ?? root);
+    const next =
+      typeof step === 'number'
+        ? node.kind === 'list' && node.items[step]
+        : (findKey(node, (key) => key === step) ??
+          findKey(node, (key) => key.toLowerCase() === step.toLowerCase()));
+    if (!next) return { item, exact: false };
+    item = next;
+  }
+  return { item, exact: true };
+}
+
+function findKey(node: Node, matches: (key: string) => boolean): Item | undefined {
+  if (node.kind !== 'mapping') return undefined;
+  const own = node.items.find((item) => !item.merges && matches(item.key ?? ''));
+  if (own) return own;
+  for (const merged of node.items.filter((item) => item.merges).flatMap(mergedNodes)) {
+    const inherited = findKey(merged, matches);
+    if (inherited) return inherited;
+  }
+  return undefined;
+}
+
+/** A Windows path in double quotes, whose backslashes were not meant as escapes. */
+export function quotedPath(typed: string): string | undefined {
+  const inner = /^"([^"\n]*\\[^"\n]*)"$/.exec(typed)?.[1];
+  if (inner === undefined || inner.includes('\\\\')) return undefined;
+  return /^(\.{1,2}|[A-Za-z]:)[\\/]|^[\w@.-]+\\[\w.*\\/#-]+$/.test(inner) ? inner : undefined;
+}
