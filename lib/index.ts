@@ -36,5 +36,8 @@ export { CompositionSettings } from './configuration/sections/composition-settin
 // The application block
 
 // Containers
+export type { Container } from './container/container';
+export type { ServiceType } from './container/injection';
+export type { ParentContainer } from './container/parent';
 
 // Composition

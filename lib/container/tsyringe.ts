@@ -1,0 +1,25 @@
+import type * as Tsyringe from 'tsyringe';
+import { loadReflectMetadata } from '../loading/tsyringe';
+
+let loaded: typeof Tsyringe | undefined;
+
+/** Also installs `Reflect.getMetadata`, without which no copy of tsyringe can be imported. */
+export function loadTsyringe(): typeof Tsyringe {
+  if (!loaded) {
+    loadReflectMetadata();
+    loaded = require('tsyringe') as typeof Tsyringe;
+  }
+  return loaded;
+}
+
+let blank: Tsyringe.DependencyContainer | undefined;
+
+/** A tsyringe container with no registration of its own, made in constant time. */
+export function emptyInjector(): Tsyringe.DependencyContainer {
+  if (!blank) {
+    // Making a child walks all of its parent's registrations, and copies the scoped ones.
+    blank = loadTsyringe().container.createChildContainer();
+    blank.reset();
+  }
+  return blank.createChildContainer();
+}
