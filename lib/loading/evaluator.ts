@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { CacheChoice } from './compile-cache';
 import { BadSyntax, MissingExport, MissingImport, NeedsAwait, textOf } from './faults';
-import { hostRequire, isSandboxed } from './host';
+import { hasRequireHook, hostRequire, isSandboxed } from './host';
 import { commonJsNamespace, isEsModule, isNamespace, markedNamespace } from './interop';
 import { type ModuleFunction, moduleFunction } from './module-function';
 import { importNatively, loadNatively } from './native';
@@ -153,9 +153,8 @@ class Evaluation {
 
   private call(): unknown {
     const { file, instance, code } = this;
-    const plainRequire = this.makeRequire('require');
-    const require = code.isEsm ? this.makeRequire('import') : plainRequire;
-    Object.assign(instance, { require: plainRequire });
+    const require = this.makeRequire(code.imports.map(({ specifier }) => specifier));
+    Object.assign(instance, { require });
     const meta = {
       url: pathToFileURL(file).href,
       filename: file,
@@ -171,10 +170,12 @@ class Evaluation {
     return body.call(code.isEsm ? undefined : instance.exports);
   }
 
-  private makeRequire(style: 'import' | 'require'): NodeJS.Require {
+  /** Import statements compile to calls of it too; `imported` tells those from the real ones. */
+  private makeRequire(imported: readonly string[]): NodeJS.Require {
     const host = hostRequire(this.file);
     const require = (specifier: string): unknown => {
       if (nodeModule.isBuiltin(specifier)) return this.builtin(specifier, host);
+      const style = imported.includes(specifier) ? 'import' : 'require';
       const target = this.resolve(specifier, style);
       const instance = this.awaited.get(target) ?? evaluate(target, this.home.scope);
       if (style === 'require') return instance.exports;
@@ -195,7 +196,7 @@ class Evaluation {
     // Node's createRequire would hand a reloaded module the first copy of its own helpers.
     const createRequire = (from: string | URL): NodeJS.Require =>
       [this.file, pathToFileURL(this.file).href].includes(String(from))
-        ? this.makeRequire('require')
+        ? this.makeRequire([])
         : nodeModule.createRequire(from);
     return new Proxy(exports, {
       get: (target, key): unknown =>
@@ -238,8 +239,9 @@ class Evaluation {
     const key = `${style} ${specifier}`;
     let target = this.resolved.get(key);
     if (target !== undefined) return target;
-    // A sandboxed host has `require` builds only, and TypeScript may be compiled to either kind.
-    const build: Build = isSandboxed ? 'require' : isTypeScript(this.file) ? 'either' : style;
+    // A sandboxed host has `require` builds only, and compiled code may be of either kind.
+    const isCompiled = isTypeScript(this.file) || (style === 'import' && hasRequireHook());
+    const build: Build = isSandboxed ? 'require' : isCompiled ? 'either' : style;
     target = resolveImport(specifier, this.file, build);
     if (target === undefined) throw new MissingImport(specifier, this.file, style);
     if (specifier === 'tsyringe') prepareTsyringe(this.file);

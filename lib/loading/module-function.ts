@@ -41,7 +41,7 @@ function instantiate(file: string, { code, mappings, ...facts }: Compiled): Modu
   let bind: ModuleFunction['bind'];
   try {
     const options = { filename: file, columnOffset: -head.length };
-    bind = compileFunction(script, parameters, options) as typeof bind;
+    bind = uncached(() => compileFunction(script, parameters, options)) as typeof bind;
   } catch (error) {
     const line = Number(/:(\d+)\n/.exec(textOf(error, 'stack'))?.[1] ?? 1);
     const at = positions ? positions.original(line, 1) : { line };
@@ -51,8 +51,23 @@ function instantiate(file: string, { code, mappings, ...facts }: Compiled): Modu
     // vm compiles for Node's own globals, and the module must see the sandbox's, as its host does.
     const url = file.replace(/\s/g, encodeURIComponent);
     script = `(function (${parameters.join()}) {${script}\n})\n//# sourceURL=${url}`;
-    bind = (0, eval)(script) as typeof bind;
+    bind = uncached((): unknown => (0, eval)(script)) as typeof bind;
   }
   if (positions) mapStackTraces(script, positions);
   return { ...facts, bind, positions };
+}
+
+/**
+ * V8's compilation cache would keep the text of every replaced version, through any number of
+ * collections. The only other way past it, a context extension, slows each use of a global.
+ */
+function uncached<T>(compileScript: () => T): T {
+  if (process.execArgv.includes('--no-compilation-cache')) return compileScript();
+  const { setFlagsFromString } = require('node:v8') as typeof import('node:v8');
+  setFlagsFromString('--no-compilation-cache');
+  try {
+    return compileScript();
+  } finally {
+    setFlagsFromString('--compilation-cache');
+  }
 }

@@ -12,6 +12,7 @@ import { loadReflectMetadata } from './tsyringe';
 /** Node has answered for these, and would give the same answer whatever has changed since. */
 const refused = new Set<string>();
 const seenErrors = new WeakSet<object>();
+const requireFile = hostRequire(__filename);
 const commonJsFolders = new Map<string, boolean>();
 
 const limitsOfTheHost =
@@ -21,7 +22,7 @@ const limitsOfTheHost =
 export function loadNatively(file: string): { exports: unknown } | undefined {
   if (refused.has(file) || isMislabelled(file)) return undefined;
   try {
-    return { exports: hostRequire(file)(file) };
+    return { exports: requireFile(file) };
   } catch (error) {
     if (textOf(error, 'code') !== 'ERR_REQUIRE_ASYNC_MODULE') return giveUp(file, error);
     if (isSandboxed) return undefined;
@@ -59,7 +60,9 @@ function giveUp(file: string, error: unknown): undefined {
   }
   if (message.startsWith('tsyringe requires a reflect polyfill')) return void loadReflectMetadata();
   if (limitsOfTheHost.test(code)) return undefined;
-  if (isCompileError(error) || message.includes('is not defined in ES module scope')) return;
+  if (isCompileError(error) || /not defined in ES module scope|^await is not def/.test(message)) {
+    return undefined;
+  }
   throw error;
 }
 
@@ -67,10 +70,10 @@ function giveUp(file: string, error: unknown): undefined {
 function isCompileError(error: unknown): boolean {
   const name = textOf(error, 'name');
   if (name === 'TSError' || name === 'TransformError') return true;
-  if (name !== 'SyntaxError') return false;
-  if (/\.json: /.test(textOf(error, 'message'))) return true;
-  const thrower = /\n {4}at (.*)/.exec(textOf(error, 'stack'))?.[1] ?? 'node:';
-  return /\bnode:|[\\/]node_modules[\\/](@?jest|@babel)/.test(thrower);
+  const frames = textOf(error, 'stack').split('\n    at ').slice(1);
+  const thrower = frames.find((frame) => !frame.includes('parse (<anonymous>)')) ?? 'node:';
+  if (/[\\/]@jest[\\/]transform[\\/]/.test(thrower)) return true;
+  return name === 'SyntaxError' && /\bnode:|[\\/]node_modules[\\/](@?jest|@babel)/.test(thrower);
 }
 
 /** ESM syntax where Node expects CommonJS: trying would print a warning that is of no use. */

@@ -2,10 +2,17 @@ import { Module } from 'node:module';
 import type { CacheChoice } from './compile-cache';
 import type { Home, Instance, Scope } from './evaluator';
 import { isPristine, noteEvaluation } from './first-seen';
-import { hostLoadsTypeScript, hostModule, isSandboxed } from './host';
+import {
+  hasRequireHook,
+  hostLoadsTypeScript,
+  hostModule,
+  importedByHost,
+  isSandboxed,
+} from './host';
 import { ownership, takeSnapshot } from './ownership';
 import { isTypeScript } from './paths';
 import type { ModuleLocation } from './resolution';
+import { currentSource } from './sources';
 
 /** The first instance of each file: the host's, or the one that stands in for it. */
 const hostInstances = new Map<string, Instance>();
@@ -18,12 +25,22 @@ function publish(file: string, exports: unknown): void {
   require.cache[file] = Object.assign(new Module(file), { filename: file, loaded: true, exports });
 }
 
-function hostHome(file: string, scope: Scope, preferCompiler = false): Home {
-  const native =
-    !isTypeScript(file) ||
-    hostModule(file) !== undefined ||
-    (!preferCompiler && hostLoadsTypeScript());
-  return { instances: hostInstances, scope, native, publish };
+/** `isOwn`: the file is a plugin's own, so the host has no claim on it unless it has loaded it. */
+function hostHome(file: string, scope: Scope, isOwn = false): Home {
+  const home = { instances: hostInstances, scope, native: true, publish };
+  if (hostInstances.has(file)) return home;
+  const typeScript = isTypeScript(file);
+  if (typeScript && !hostLoadsTypeScript()) return { ...home, native: false };
+  const hostCompiles = typeScript || (hasRequireHook() && currentSource(file)?.looksLikeEsm);
+  if (!hostCompiles || hostModule(file)) return home;
+  const imported = importedByHost(file);
+  if (imported) {
+    hostInstances.set(file, imported);
+    publish(file, imported.exports);
+  }
+  // The host's compiler would lose the decorator metadata of the plugin's classes, and a hook
+  // would make second copies of the ES modules that it imports.
+  return { ...home, native: !isOwn };
 }
 
 /** Gives every file the host's instance. */
@@ -53,7 +70,6 @@ export class PluginScope implements Scope {
     if (kind === 'helper') return this.helpers.get(file) ?? this.placeHelper(file);
     if (!this.isFirst) return { instances: this.instances, scope: this, native: false };
     noteEvaluation([file]);
-    // tsx and Node's type stripping would lose the decorator metadata of the plugin's classes.
     return hostHome(file, this, true);
   }
 

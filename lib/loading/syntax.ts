@@ -25,6 +25,7 @@ interface Node {
   kind?: string;
   value?: string;
   isAwait?: boolean;
+  await?: boolean;
   params?: unknown;
   decorators?: unknown[];
   source?: Node | null;
@@ -52,7 +53,7 @@ export function analyse(file: string, text: string, parser: ParseOptions): Synta
     const { type = '' } = node;
     const isMeta = type === 'MetaProperty' && node.kind === 'import.meta';
     if (isMeta || type === 'Import') bytes.write(importKeyword, node.span.start - 1);
-    if (!nested && (type === 'AwaitExpression' || node.isAwait)) isAsync = true;
+    if (!nested && (type === 'AwaitExpression' || node.isAwait || node.await)) isAsync = true;
     if (type.includes('Parameter') && node.decorators?.length) hasParameterDecorators = true;
     if (isMeta || /^(Import|Export)\w*(Declaration|Expression)$/.test(type)) isEsm = true;
     if (node.source?.value !== undefined) {

@@ -1,0 +1,66 @@
+import { join } from 'node:path';
+import { packageRoot, Project } from '../support/project';
+import { itEverywhere } from './scenario';
+
+describe('a module that a plugin shares with its host', () => {
+  itEverywhere(
+    'is one instance between types and plugins of every kind, and is never reloaded',
+    {
+      'pool.ts': 'export class Pool { constructor(readonly size?: number) {} }',
+      'a.ts': 'export { Pool } from "./pool.js";',
+      'b.mjs': 'export { Pool } from "./pool.ts";',
+      'c.cjs': 'exports.Pool = require("./pool.ts").Pool;',
+      'slow.mjs': 'export default await {};',
+    },
+    async ({ load, loadType, loadTypeAsync, edit, root, assert }) => {
+      const { value } = loadType('./pool.ts#Pool', root);
+      edit('pool.ts');
+      assert.equal(loadType('Pool, ./pool', root).value, value);
+      for (const file of ['./a.ts', './b.mjs', './c.cjs']) assert.equal(load(file).Pool, value);
+
+      assert.throws(() => loadType('./slow.mjs', root), { code: 'ASYNC_REQUIRED' });
+      const slow = await loadTypeAsync('./slow.mjs', root);
+      assert.equal(loadType('./slow.mjs', root).value, slow.value);
+      assert.throws(() => loadType('./pool.ts#*', root), { code: 'CONFIG_INVALID' });
+    },
+  );
+
+  const host = (shared: string) => `
+    import { appendFileSync } from 'node:fs';
+    import { createRequire } from 'node:module';
+    import { pool } from './${shared}';
+    const load = createRequire(process.cwd() + '/');
+    const { loadModule, loadModuleAsync } = load(${JSON.stringify(join(packageRoot, 'dist/lib/loading/loader'))});
+    const { resolveModule } = load(${JSON.stringify(join(packageRoot, 'dist/lib/loading/resolution'))});
+    (async () => {
+      const results = [];
+      for (const file of ['./a.ts', './b.mjs']) {
+        for (const take of [loadModule, loadModuleAsync]) {
+          results.push((await take(resolveModule(file, process.cwd()))).exports.pool === pool);
+          appendFileSync(file, '\\n');
+        }
+      }
+      console.log(results.join());
+    })();`;
+  const stripsTypes = Boolean((process.features as { typescript?: unknown }).typescript);
+
+  it.each([
+    ['an ES module', 'module', 'host.mjs', 'pool.mjs', []],
+    ['TypeScript under tsx', 'commonjs', 'host.ts', 'pool.ts', ['--import=tsx']],
+    ['ESM TypeScript under tsx', 'module', 'host.ts', 'pool.ts', ['--import=tsx']],
+    ...(stripsTypes ? [['stripped by Node', 'module', 'host.ts', 'pool.ts', []]] : []),
+  ] as [string, string, string, string, string[]][])(
+    "is the host's own when that is %s",
+    async (_, type, main, shared, flags) => {
+      const project = new Project({
+        'package.json': JSON.stringify({ type }),
+        [main]: host(shared),
+        [shared]: `export const pool${shared.endsWith('.ts') ? ': object' : ''} = {};`,
+        'a.ts': `export { pool } from './${shared}';`,
+        'b.mjs': `export { pool } from './${shared}';`,
+      }).link('tsx');
+      const { stdout, stderr } = await project.node([...flags, main]);
+      expect(stdout + stderr).toBe('true,true,true,true\n');
+    },
+  );
+});
