@@ -14,6 +14,8 @@ export interface Resolved extends Provenance {
 
 /** One valid state of a configuration. */
 export class Content {
+  /** The variables that went into options and other values of users, by name. */
+  readonly secrets = new Map<string, string>();
   private readonly sections = new Map<string, Resolved>();
 
   /** Throws with all of `mistakes`, to which it adds the variables that our sections lack. */
@@ -50,7 +52,7 @@ export class Content {
     return {
       layers,
       trace,
-      data: substituteSecrets(section?.data, origin, this.environment, mistakes),
+      data: substituteSecrets(section?.data, origin, this.environment, mistakes, this.secrets),
     };
   }
 }

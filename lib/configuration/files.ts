@@ -1,4 +1,6 @@
-import { PluginError } from '../core/errors';
+import { readdirSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
+import { didYouMean } from '../core/wording';
 import type { Inputs } from './inputs';
 import { formatOf, TextLayer, type Layer } from './layer';
 import { decode } from './syntax/encoding';
@@ -11,7 +13,18 @@ export function openFile(file: string, inputs: Inputs): Layer | undefined {
   if (!bytes) return undefined;
   const format = formatOf(file);
   if (format !== 'module') return new TextLayer(decode(bytes, file).text, format, file);
-  throw new PluginError('CONFIG_INVALID', 'A JavaScript configuration cannot be read yet.', {
-    location: { file },
-  });
+  return (require('./module') as typeof import('./module')).moduleLayer(file, inputs);
+}
+
+export function suggestFile(file: string): string | undefined {
+  try {
+    const name = basename(file);
+    const siblings = readdirSync(dirname(file));
+    const withExtension = siblings.find((sibling) =>
+      EXTENSIONS.some((end) => sibling === name + end),
+    );
+    return withExtension ? `Did you mean ${withExtension}?` : didYouMean(name, siblings);
+  } catch {
+    return undefined;
+  }
 }

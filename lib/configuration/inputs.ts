@@ -32,10 +32,19 @@ export class Inputs {
 
   /** Undefined if the file does not exist, which is remembered too. */
   read(file: string): Buffer | undefined {
-    const reading = this.readings.get(file) ?? readFile(file);
-    this.readings.set(file, reading);
-    if (reading.content instanceof PluginError) throw reading.content;
-    return reading.content;
+    this.track(file);
+    const { content } = this.readings.get(file)!;
+    if (content instanceof PluginError) throw content;
+    return content;
+  }
+
+  track(file: string): void {
+    if (!this.readings.has(file)) this.readings.set(file, readFile(file));
+  }
+
+  clear(): void {
+    this.readings.clear();
+    this.values.clear();
   }
 
   changed(): boolean {

@@ -1,10 +1,9 @@
-import { readdirSync, realpathSync } from 'node:fs';
-import { basename, dirname, extname, isAbsolute, join, resolve } from 'node:path';
+import { realpathSync } from 'node:fs';
+import { dirname, extname, isAbsolute, join, resolve } from 'node:path';
 import { displayPath, PluginError } from '../core/errors';
 import type { Origin } from '../core/origin';
-import { didYouMean } from '../core/wording';
 import { getKey, isList, isMapping, matchWord, type Mapping, type Path } from './data';
-import { EXTENSIONS } from './files';
+import { EXTENSIONS, suggestFile } from './files';
 import type { Layer } from './layer';
 import { OWN_SECTIONS } from './layouts';
 import { MAX_DEPTH } from './limits';
@@ -176,18 +175,5 @@ function identify({ file = '' }: Layer): string {
     return file && realpathSync(file);
   } catch {
     return file;
-  }
-}
-
-export function suggestFile(file: string): string | undefined {
-  try {
-    const name = basename(file);
-    const siblings = readdirSync(dirname(file));
-    const withExtension = siblings.find((sibling) =>
-      EXTENSIONS.some((end) => sibling === name + end),
-    );
-    return withExtension ? `Did you mean ${withExtension}?` : didYouMean(name, siblings);
-  } catch {
-    return undefined;
   }
 }

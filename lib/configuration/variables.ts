@@ -1,6 +1,6 @@
 import type { Origin } from '../core/origin';
 import { registerSecret } from '../core/secrets';
-import { isList, isMapping, mapValues, toBoolean } from './data';
+import { getKey, isList, isMapping, mapValues, toBoolean } from './data';
 import { MAX_DEPTH, tooDeep } from './limits';
 import type { Mistakes } from './mistakes';
 
@@ -84,17 +84,21 @@ export function escapeText(text: string): string {
   return text.replace(/\$+\{?/g, (run) => (run.endsWith('{') ? run.slice(0, -1) + run : run));
 }
 
-/** A copy of `value` with every string substituted. What the variables held counts as secret. */
+/** A copy of `value` with every string substituted. The variables are added to `secrets`. */
 export function substituteSecrets(
   value: unknown,
   origin: Origin,
   environment: Environment,
   mistakes: Mistakes,
+  secrets: Map<string, string>,
 ): unknown {
   const path: (string | number)[] = [];
   const secretly: Environment = (name) => {
     const secret = environment(name);
-    if (secret !== undefined) registerSecret(secret);
+    if (secret !== undefined) {
+      registerSecret(secret);
+      secrets.set(name, secret);
+    }
     return secret;
   };
   const copy = (item: unknown, required: boolean): unknown => {
@@ -122,8 +126,8 @@ export function substituteSecrets(
 
 /** Nobody should have to set the variables of an entry that is switched off. */
 export function isDisabled(entry: unknown, environment: Environment): boolean {
-  if (!isMapping(entry) || !('type' in entry)) return false;
-  const { enabled } = entry;
+  const enabled = getKey(entry, 'enabled');
+  if (enabled === undefined || getKey(entry, 'type') === undefined) return false;
   const value = typeof enabled === 'string' ? substitute(enabled, environment).text : enabled;
   return toBoolean(value) === false;
 }

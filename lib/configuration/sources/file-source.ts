@@ -1,34 +1,91 @@
+import { accessSync, constants, existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { displayPath, PluginError } from '../../core/errors';
-import { readContent, type Content } from '../content';
-import { openFile } from '../files';
+import { describeCause, displayPath, PluginError } from '../../core/errors';
+import { writeFileAtomic } from '../../core/files';
+import { hashOf } from '../../loading/sources';
+import { ConfigurationCache } from '../cache';
+import { Content, type ReadOptions } from '../content';
+import { openFile, suggestFile } from '../files';
 import { Inputs } from '../inputs';
-import type { Layer } from '../layer';
-import { ConfigurationSource } from './source';
+import { formatOf, type Layer, type TextLayer } from '../layer';
+import { decode, encode, type Encoding } from '../syntax/encoding';
+import { conflict, TextConfigurationSource, type ConfigurationDocument } from './text-source';
 
 /** A YAML, JSON, JavaScript or TypeScript file, with those that it extends and its overlay. */
-export class FileConfigurationSource extends ConfigurationSource {
+export class FileConfigurationSource extends TextConfigurationSource {
   readonly file: string;
 
   constructor(file: string) {
-    super({ baseDirectory: dirname(file) });
+    super({ baseDirectory: dirname(requirePath(file)) });
     this.file = resolve(file);
   }
 
-  protected read(): unknown {
-    return this.open(new Inputs()).data;
+  /** @internal A file that does not exist is empty, and writing creates it. */
+  readDocument(): ConfigurationDocument {
+    const { file } = this;
+    const { text } = readText(file);
+    return { text, format: formatOf(file), revision: hashOf(text), file };
+  }
+
+  /** @internal */
+  protected store(text: string, revision: string): void {
+    replaceText(this.file, revision, text);
+  }
+
+  /** @internal */
+  protected override storeSection(old: TextLayer, text: string): void {
+    if (text !== old.text) replaceText(old.file, hashOf(old.text), text);
   }
 
   /** @internal */
   protected override load(inputs: Inputs): Content {
-    return readContent(this.open(inputs), inputs, { overlaid: this.file });
+    const cache = new ConfigurationCache(this.file);
+    const cached = cache.read(inputs);
+    if (cached) return new Content(cached, inputs.environment);
+
+    // What a stale entry asked for is no input of the new one.
+    inputs.clear();
+    const root = openFile(this.file, inputs);
+    if (!root) {
+      throw new PluginError('CONFIG_NOT_FOUND', `There is no file ${displayPath(this.file)}.`, {
+        culprit: displayPath(this.file),
+        fix: suggestFile(this.file),
+      });
+    }
+    let shown = new Map<string, string | undefined>();
+    const content = this.contentOf(root, inputs, {
+      onAssembled: () => (shown = new Map(inputs.variables)),
+    });
+    cache.write(content, inputs, shown);
+    return content;
   }
 
-  private open(inputs: Inputs): Layer {
-    const layer = openFile(this.file, inputs);
-    if (layer) return layer;
-    throw new PluginError('CONFIG_NOT_FOUND', `There is no file ${displayPath(this.file)}.`, {
-      culprit: this.file,
-    });
+  /** @internal */
+  protected override contentOf(root: Layer, inputs: Inputs, options?: ReadOptions): Content {
+    return super.contentOf(root, inputs, { ...options, overlaid: this.file });
+  }
+}
+
+function requirePath(file: unknown): string {
+  if (typeof file === 'string' && file !== '') return file;
+  throw new PluginError('INVALID_ARGUMENT', 'FileConfigurationSource takes the path of a file.', {
+    fix: 'To search for the file, call ConfigurationSourceFactory.create().',
+  });
+}
+
+function readText(file: string): { text: string; encoding: Encoding } {
+  return decode(new Inputs().read(file) ?? Buffer.alloc(0), file);
+}
+
+function replaceText(file: string, revision: string, text: string): void {
+  const { text: current, encoding } = readText(file);
+  if (hashOf(current) !== revision) throw conflict(file);
+  try {
+    // Renaming over a file needs no right to write to it, but read-only means "leave it alone".
+    if (existsSync(file)) accessSync(file, constants.W_OK);
+    writeFileAtomic(file, encode(text.replace(/^\uFEFF/, ''), encoding), { durable: true });
+  } catch (cause) {
+    const reason = `The configuration could not be saved: ${describeCause(cause)}`;
+    throw new PluginError('WRITE_FAILED', reason, { location: { file }, cause });
   }
 }

@@ -46,7 +46,9 @@ export abstract class ConfigurationSource {
         'getSection takes a name, or a class with a static sectionName.',
       );
     }
-    return this.sections.get(key, this.currentContent());
+    const content = this.lastContent();
+    if (!content) throw this.failure;
+    return this.sections.get(key, content);
   }
 
   /** Every mistake that keeps the latest edit from being in force. It never throws. */
@@ -146,9 +148,8 @@ export abstract class ConfigurationSource {
   }
 
   /** @internal The last good state. */
-  protected currentContent(): Content {
+  protected lastContent(): Content | undefined {
     this.refresh();
-    if (!this.content) throw this.failure;
     return this.content;
   }
 
