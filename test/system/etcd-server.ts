@@ -1,0 +1,141 @@
+import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { type AddressInfo, createServer } from 'node:net';
+import { Etcd3, type IOptions } from 'etcd3';
+import { onTestEnd, Project, until } from '../support/project';
+
+// gRPC would send even loopback traffic through a proxy that the environment names.
+process.env.no_grpc_proxy = '127.0.0.1';
+
+async function freePorts(count: number) {
+  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
+  await Promise.all(servers.map((server) => once(server, 'listening')));
+  const ports = servers.map((server) => (server.address() as AddressInfo).port);
+  await Promise.all(servers.map((server) => once(server.close(), 'close')));
+  return ports;
+}
+
+/** A real etcd on free loopback ports, killed when the test ends. */
+export class EtcdServer {
+  private readonly folder = new Project();
+  private child: ChildProcess | undefined;
+  private flags: string[] = [];
+  /** How `admin` connects. */
+  clientOptions: Partial<IOptions> = {};
+
+  private constructor(
+    readonly endpoint: string,
+    private readonly peer: string,
+    private readonly name: string,
+  ) {
+    onTestEnd(() => this.kill());
+  }
+
+  static async cluster(size: number, { scheme = 'http', flags = [] as string[] } = {}) {
+    const ports = await freePorts(2 * size);
+    const members = Array.from({ length: size }, (_, at) => {
+      const [client, peer] = ports.slice(2 * at);
+      return new EtcdServer(
+        `${scheme}://127.0.0.1:${client}`,
+        `http://127.0.0.1:${peer}`,
+        `m${at}`,
+      );
+    });
+    const cluster = members.map(({ name, peer }) => `${name}=${peer}`);
+    for (const member of members) member.flags = [`--initial-cluster=${cluster}`, ...flags];
+    await Promise.all(members.map((member) => member.start()));
+    return members;
+  }
+
+  static async single(options?: Parameters<typeof EtcdServer.cluster>[1]) {
+    return (await EtcdServer.cluster(1, options))[0]!;
+  }
+
+  /** On the ports and with the data that it had. */
+  async start() {
+    const child = spawn(
+      'etcd',
+      [
+        `--name=${this.name}`,
+        `--data-dir=${this.folder.path('data')}`,
+        `--listen-client-urls=${this.endpoint}`,
+        `--advertise-client-urls=${this.endpoint}`,
+        `--listen-peer-urls=${this.peer}`,
+        `--initial-advertise-peer-urls=${this.peer}`,
+        '--enable-grpc-gateway=false',
+        '--bcrypt-cost=4',
+        ...this.flags,
+      ],
+      { stdio: ['ignore', 'ignore', 'pipe'], env: { PATH: process.env.PATH } },
+    );
+    await once(child, 'spawn').catch((cause) => {
+      throw new Error('These tests need etcd on the PATH (Debian: etcd-server).', { cause });
+    });
+    this.child = child;
+    let log = '';
+    child.stderr.on('data', (text) => (log += text));
+    await until(() => log.includes('ready to serve client requests') || child.exitCode !== null);
+    if (child.exitCode !== null) throw new Error(`etcd did not start:\n${log}`);
+  }
+
+  async kill() {
+    const { child } = this;
+    this.child = undefined;
+    if (!child || child.exitCode !== null) return;
+    child.kill('SIGKILL');
+    await once(child, 'close');
+  }
+
+  signal(signal: 'SIGSTOP' | 'SIGCONT') {
+    this.child!.kill(signal);
+  }
+
+  loseData() {
+    this.folder.remove('data');
+  }
+
+  /** Works on etcd as an operator would, apart from the code under test. */
+  async admin<T>(work: (client: Etcd3) => PromiseLike<T>) {
+    const grpcOptions = { 'grpc.use_local_subchannel_pool': 1 };
+    const client = new Etcd3({ hosts: this.endpoint, grpcOptions, ...this.clientOptions });
+    try {
+      return await work(client);
+    } finally {
+      client.close();
+    }
+  }
+
+  async put(key: string, value: string | Buffer) {
+    return (await this.admin((client) => client.put(key).value(value))).header.revision;
+  }
+
+  get(key: string) {
+    return this.admin((client) => client.get(key).string());
+  }
+}
+
+/** A new authority, and a certificate from it for 127.0.0.1 that serves both ends. */
+export function makeCertificates() {
+  const folder = new Project();
+  const request = (name: string, ...more: string[]) =>
+    execFileSync(
+      'openssl',
+      `req -x509 -days 2 -nodes -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -subj /CN=${name} -keyout ${name}.key -out ${name}.crt`
+        .split(' ')
+        .concat(more),
+      { cwd: folder.root, stdio: 'pipe' },
+    );
+  request('ca');
+  request('leaf', '-CA', 'ca.crt', '-CAkey', 'ca.key', '-addext', 'subjectAltName=IP:127.0.0.1');
+  const [ca, cert, key] = ['ca.crt', 'leaf.crt', 'leaf.key'].map((name) => folder.path(name));
+  return {
+    tls: { ca: readFileSync(ca!), cert: readFileSync(cert!), key: readFileSync(key!) },
+    flags: [
+      `--cert-file=${cert}`,
+      `--key-file=${key}`,
+      `--trusted-ca-file=${ca}`,
+      '--client-cert-auth',
+    ],
+  };
+}

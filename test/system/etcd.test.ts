@@ -1,0 +1,301 @@
+import { chmodSync, readdirSync, statSync } from 'node:fs';
+import { PluginLoaderSettings } from '../../lib/configuration/sections/plugin-loader-settings';
+import type { PluginError } from '../../lib/core/errors';
+import { EtcdConfigurationSource, type EtcdConfigurationSourceOptions } from '../../lib/etcd';
+import { onTestEnd, Project, until } from '../support/project';
+import { EtcdServer, makeCertificates } from './etcd-server';
+
+const key = '/app/config';
+const saying = (word: string) => `# The greeting\napp: { word: ${word} }\n`;
+const invalid = 'app: { word: lost }\npluginConfiguration:\n  onError: ignore\n';
+
+function open(
+  etcd: EtcdServer | EtcdServer[],
+  options: Partial<EtcdConfigurationSourceOptions> = {},
+) {
+  const endpoints = [etcd].flat().map(({ endpoint }) => endpoint);
+  const source = new EtcdConfigurationSource({ endpoints, key, localCopy: false, ...options });
+  onTestEnd(() => source.close());
+  return source;
+}
+
+async function ready(...args: Parameters<typeof open>) {
+  const source = open(...args);
+  await source.ready();
+  return source;
+}
+
+async function holding(text: string) {
+  const etcd = await EtcdServer.single();
+  await etcd.put(key, text);
+  return etcd;
+}
+
+const word = (source: EtcdConfigurationSource) =>
+  (source.getSection('app') as { word: string }).word;
+const codes = (source: EtcdConfigurationSource) => source.problems.map(({ code }) => code);
+const refusal = (pending: Promise<unknown>) =>
+  pending.then(
+    () => Promise.reject(new Error('It did not reject.')),
+    (error: PluginError) => error,
+  );
+
+describe('following a key', () => {
+  it('answers once ready, and tells subscribers of the sections that changed', async () => {
+    const etcd = await holding(saying('one'));
+    const source = open(etcd);
+    expect(() => source.getSection('app')).toThrow(/await source\.ready\(\)/);
+    await source.ready();
+    const heard: unknown[] = [];
+    source.subscribe('app', (section) => heard.push(section));
+    source.subscribe(PluginLoaderSettings, (section) => heard.push(section));
+
+    await etcd.put('/app/config2', saying('neighbour'));
+    await etcd.put(key, saying('two'));
+    await until(() => heard.length > 0);
+    expect(heard).toEqual([{ word: 'two' }]);
+  });
+
+  it('reads JSON, other encodings, and files that the value extends', async () => {
+    const etcd = await EtcdServer.single();
+    const project = new Project({ 'base.yaml': 'app: { size: 3 }' });
+    const json = '\uFEFF{ "extends": "./base.yaml", /* why */ "app": { "word": "café" }, }';
+    await etcd.put('/app.json', Buffer.from(json, 'utf16le'));
+    const source = await ready(etcd, { key: '/app.json', baseDirectory: project.root });
+    expect(source.getSection('app')).toEqual({ size: 3, word: 'café' });
+  });
+
+  it('keeps the last good configuration through an invalid, a binary and a deleted value', async () => {
+    const etcd = await holding(saying('good'));
+    const source = await ready(etcd);
+
+    await etcd.put(key, invalid);
+    await until(() =>
+      source.problems[0]?.message.startsWith('etcd:/app/config:3:12  CONFIG_INVALID'),
+    );
+    await etcd.put(key, Buffer.from([1, 2, 0, 0, 3]));
+    await until(() => source.problems[0]?.reason.includes('not text'));
+    await etcd.admin((client) => client.delete().key(key));
+    await until(() => codes(source).join() === 'CONFIG_NOT_FOUND');
+    expect(word(source)).toBe('good');
+
+    await etcd.put(key, saying('back'));
+    await until(() => word(source) === 'back');
+    expect(source.problems).toEqual([]);
+  });
+
+  it('rejects ready() while there is nothing to use, and goes on trying', async () => {
+    const etcd = await EtcdServer.single();
+    await etcd.kill();
+    const source = open(etcd);
+    const error = await refusal(source.ready());
+    expect(error.code).toBe('CONFIG_UNAVAILABLE');
+    expect(error.reason).toContain(`${etcd.endpoint}: connect ECONNREFUSED`);
+
+    await etcd.start();
+    await until(() => codes(source).join() === 'CONFIG_NOT_FOUND');
+    await etcd.put(key, invalid);
+    await until(async () => (await refusal(source.ready())).code === 'CONFIG_INVALID');
+    await etcd.put(key, saying('at last'));
+    await until(() => word(source) === 'at last');
+  });
+
+  it('notices a frozen member, and moves to another', async () => {
+    const members = await EtcdServer.cluster(3);
+    await members[0]!.put(key, saying('start'));
+    const source = await ready(members, { timeout: 1000 });
+    // Whichever member it is on, that one has its turn.
+    for (const [at, member] of members.entries()) {
+      member.signal('SIGSTOP');
+      const other = members[(at + 1) % 3]!;
+      other.clientOptions = { defaultCallOptions: () => ({ deadline: Date.now() + 1000 }) };
+      await until(() => other.put(key, saying(`turn${at}`)));
+      await until(() => word(source) === `turn${at}`);
+      member.signal('SIGCONT');
+    }
+    await until(() => source.problems.length === 0);
+  });
+
+  it('follows a cluster that was rebuilt, whose revisions start again', async () => {
+    const etcd = await holding(saying('old'));
+    for (let count = 0; count < 5; count++) await etcd.put(key, saying('old'));
+    const source = await ready(etcd);
+    await etcd.kill();
+    etcd.loseData();
+    await etcd.start();
+    await until(() => codes(source).join() === 'CONFIG_NOT_FOUND');
+    await etcd.put(key, saying('new'));
+    await until(() => word(source) === 'new');
+  });
+});
+
+describe('writing', () => {
+  it('creates the key, and changes a section with its comments kept', async () => {
+    const etcd = await EtcdServer.single();
+    const source = open(etcd);
+    await source.writeDocument(saying('one'), '0');
+    await source.setSection('app', { word: 'two' });
+    expect(word(source)).toBe('two');
+    expect(await etcd.get(key)).toBe(saying('two'));
+  });
+
+  it('stores nothing that is invalid or too large, nor while etcd is down', async () => {
+    const etcd = await holding(saying('one'));
+    const source = await ready(etcd);
+    const write = (text: string) =>
+      refusal(source.writeDocument(text, source.readDocument().revision));
+    expect(await write(invalid)).toMatchObject({ code: 'CONFIG_INVALID', location: { line: 3 } });
+    expect(await write(saying('x'.repeat(1_600_000)))).toMatchObject({
+      code: 'WRITE_FAILED',
+      fix: expect.stringContaining('--max-request-bytes'),
+    });
+    await etcd.kill();
+    expect((await write(saying('two'))).code).toBe('CONFIG_UNAVAILABLE');
+    await etcd.start();
+    expect([await etcd.get(key), word(source)]).toEqual([saying('one'), 'one']);
+  });
+
+  it('lets exactly one of several writers at the same revision win', async () => {
+    const etcd = await holding(saying('start'));
+    const sources = await Promise.all([0, 1, 2, 3, 4].map(() => ready(etcd)));
+    for (let round = 0; round < 5; round++) {
+      const { revision } = sources[0]!.readDocument();
+      const outcomes = await Promise.all(
+        sources.map((source, at) =>
+          source.writeDocument(saying(`r${round}w${at}`), revision).then(
+            () => 'won',
+            (error: PluginError) => error.code,
+          ),
+        ),
+      );
+      expect(outcomes.toSorted()).toEqual([...Array(4).fill('CONFIG_CONFLICT'), 'won']);
+      // A loser already has the winner's text to repeat its change on.
+      const winner = `r${round}w${outcomes.indexOf('won')}`;
+      expect(sources.map(word)).toEqual(Array(5).fill(winner));
+      expect(await etcd.get(key)).toBe(saying(winner));
+    }
+  });
+});
+
+describe('the local copy', () => {
+  it('is private, holds no substituted secret, and serves a start without a usable value', async () => {
+    process.env.ETCD_TEST_SECRET = 'swordfish';
+    onTestEnd(() => delete process.env.ETCD_TEST_SECRET);
+    const text = saying('"${ETCD_TEST_SECRET}"');
+    const etcd = await holding(text);
+    const project = new Project();
+    const start = () => ready(etcd, { localCopy: undefined, baseDirectory: project.root });
+    await (await start()).close();
+
+    const folder = 'node_modules/.cache/plugin-block/etcd';
+    const [name] = readdirSync(project.path(folder));
+    expect(statSync(project.path(folder, name!)).mode & 0o777).toBe(0o600);
+    expect(JSON.parse(project.read(`${folder}/${name}`))).toEqual({
+      version: 1,
+      key,
+      revision: '2',
+      text,
+    });
+
+    for (const [code, damage] of [
+      ['CONFIG_INVALID', () => etcd.put(key, invalid)],
+      ['CONFIG_NOT_FOUND', () => etcd.admin((client) => client.delete().key(key))],
+      ['CONFIG_UNAVAILABLE', () => etcd.kill()],
+    ] as const) {
+      await damage();
+      const source = await start();
+      expect([word(source), ...codes(source)]).toEqual(['swordfish', code]);
+      await source.close();
+    }
+
+    const source = await start();
+    await etcd.start();
+    await etcd.put(key, saying('fresh'));
+    await until(() => word(source) === 'fresh' && source.problems.length === 0);
+    expect(project.read(`${folder}/${name}`)).toContain('fresh');
+  });
+
+  it('is refused, with the reason, if damaged, newer, of another key or open to others', async () => {
+    const etcd = await EtcdServer.single();
+    const good = { version: 1, key, revision: '2', text: saying('copy') };
+    for (const [content, mode, reason] of [
+      ['{ "version": 1, "te', 0o600, /damaged/],
+      [JSON.stringify({ ...good, version: 2 }), 0o600, /another release/],
+      [JSON.stringify({ ...good, key: '/other' }), 0o600, /another key/],
+      [JSON.stringify({ ...good, text: invalid }), 0o600, /onError/],
+      [JSON.stringify(good), 0o666, /Another user can write/],
+    ] as const) {
+      const localCopy = new Project({ 'copy.json': content }).path('copy.json');
+      chmodSync(localCopy, mode);
+      const source = open(etcd, { localCopy });
+      expect((await refusal(source.ready())).message).toMatch(reason);
+
+      await source.writeDocument(saying('new'), '0');
+      expect([source.problems, statSync(localCopy).mode & 0o777]).toEqual([[], 0o600]);
+      await source.close();
+      await etcd.admin((client) => client.delete().key(key));
+    }
+  });
+
+  it('costs only a problem if it cannot be written', async () => {
+    const localCopy = new Project({ file: '' }).path('file/copy.json');
+    const source = await ready(await holding(saying('one')), { localCopy });
+    expect([word(source), ...codes(source)]).toEqual(['one', 'WRITE_FAILED']);
+  });
+});
+
+describe('security', () => {
+  it('connects with TLS and a client certificate, and to nobody whom it cannot verify', async () => {
+    const { tls, flags } = makeCertificates();
+    const etcd = await EtcdServer.single({ scheme: 'https', flags });
+    const [writer, reader] = [
+      open(etcd, { tls }),
+      open(etcd, { tls: { ...tls, ca: tls.ca.toString() } }),
+    ];
+    await writer.writeDocument(saying('one'), '0');
+    await reader.ready();
+    await writer.setSection('app', { word: 'two' });
+    await until(() => word(reader) === 'two');
+
+    const stranger = makeCertificates().tls;
+    for (const wrong of [undefined, { ...tls, ca: stranger.ca }, { ...tls, key: stranger.key }]) {
+      const error = await refusal(open(etcd, { tls: wrong }).ready());
+      expect(error).toMatchObject({
+        code: 'CONFIG_UNAVAILABLE',
+        fix: expect.stringContaining('tls.ca'),
+      });
+    }
+    const anonymous = await refusal(open(etcd, { tls: { ca: tls.ca } }).ready());
+    expect(anonymous.fix).toContain('tls.cert');
+  });
+
+  it('logs in, again after a restart, and says what is wrong with a login', async () => {
+    const etcd = await holding(saying('one'));
+    await etcd.admin(async (client) => {
+      await (await client.role('reader').create()).grant({ permission: 'Read', key });
+      await (await client.user('app').create('app-password')).addRole('reader');
+      await (await client.user('root').create('root-password')).addRole('root');
+      await client.auth.authEnable();
+    });
+    etcd.clientOptions = { auth: { username: 'root', password: 'root-password' } };
+    const credentials = { username: 'app', password: 'app-password' };
+    const source = await ready(etcd, { credentials });
+
+    await etcd.kill();
+    await etcd.start();
+    await until(() => etcd.put(key, saying('two')));
+    await until(() => word(source) === 'two');
+    expect(await refusal(source.setSection('app', { word: 'three' }))).toMatchObject({
+      code: 'WRITE_FAILED',
+      fix: expect.stringContaining('role'),
+    });
+
+    const wrong = await refusal(
+      open(etcd, { credentials: { ...credentials, password: 'mistyped' } }).ready(),
+    );
+    expect(wrong.fix).toMatch(/Correct the username and password/);
+    expect(wrong.message).not.toContain('mistyped');
+    expect((await refusal(open(etcd).ready())).fix).toBe('Give the option credentials.');
+    expect((await refusal(open(etcd, { credentials, key: '/other' }).ready())).fix).toMatch(/role/);
+  });
+});
