@@ -1,7 +1,7 @@
+import { hash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import { cacheDirectory, fileStamp, writeFileAtomic } from '../core/files';
-import { hashOf } from './sources';
 
 /** A folder for caches, false for none, or undefined for the project's own. */
 export type CacheChoice = string | false | undefined;
@@ -9,6 +9,8 @@ export type CacheChoice = string | false | undefined;
 const unusedFor = 30 * 24 * 60 * 60 * 1000;
 const swept = new Set<string>();
 let toolchain: string | undefined;
+
+const hashOf = (text: string): string => hash('sha1', text);
 
 /** One entry for each source file, so that edits do not pile up. Any failure costs time only. */
 export function cached<T>(file: string, input: string, choice: CacheChoice, make: () => T): T {

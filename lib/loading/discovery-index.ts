@@ -1,10 +1,10 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileStamp, writeFileAtomic } from '../core/files';
-import { Dependencies, type Stamps } from './dependencies';
+import type { Dependencies, Stamps } from './dependencies';
 import { expectFiles, keyOf, type LoadedModule, snapshotOf } from './loader';
 import type { ModuleLocation } from './resolution';
-import { currentSource } from './sources';
+import { currentSource, hashOf } from './sources';
 
 export interface IndexedModule<T> {
   readonly data: T;
@@ -36,14 +36,14 @@ export class DiscoveryIndex<T> {
   readonly #key: string;
   #entries: Map<string, Entry<T>> | undefined;
   readonly #changed = new Set<string>();
-  #dependencies = new Dependencies();
+  #dependencies: Dependencies | undefined;
   readonly #verdicts = new Map<Stamps, boolean>();
 
   /** `key` tells apart the indexes in one folder, and the formats of their data. */
   constructor(folder: string | undefined, key: string) {
     // Installing another version of this package replaces this file.
     this.#key = `${key} ${fileStamp(__filename)}`;
-    this.#file = folder === undefined ? undefined : join(folder, `index-${checksum(key)}.json`);
+    this.#file = folder === undefined ? undefined : join(folder, `index-${hashOf(key)}.json`);
   }
 
   /** Undefined unless every file that the data may have come from is as it was. */
@@ -63,6 +63,9 @@ export class DiscoveryIndex<T> {
   set(module: LoadedModule, data: T): void {
     const key = keyOf(module.location);
     const snapshot = snapshotOf(module);
+    this.#dependencies ??= new (
+      require('./dependencies') as typeof import('./dependencies')
+    ).Dependencies();
     const dependencies = snapshot && this.#dependencies.of(snapshot);
     if (!dependencies) return void this.#all().delete(key);
     const owned = [...snapshot.sources].map(([path, { settled, stamp, hash }]): OwnedFile => [
@@ -76,7 +79,7 @@ export class DiscoveryIndex<T> {
 
   /** Writes what has changed, on top of what other processes have written. It never throws. */
   save(): void {
-    this.#dependencies = new Dependencies();
+    this.#dependencies = undefined;
     if (this.#file === undefined || this.#changed.size === 0) return;
     const entries = this.#read();
     for (const [key, [, , , owned]] of entries) {
@@ -90,7 +93,7 @@ export class DiscoveryIndex<T> {
     try {
       const json = JSON.stringify(this.#pack(entries));
       mkdirSync(dirname(this.#file), { recursive: true });
-      writeFileAtomic(this.#file, `[${checksum(json)},${json}]`);
+      writeFileAtomic(this.#file, `["${hashOf(json)}",${json}]`);
     } catch {
       // A read-only or full disk: the next start evaluates the modules again.
     }
@@ -127,11 +130,10 @@ export class DiscoveryIndex<T> {
     const entries = new Map<string, Entry<T>>();
     if (this.#file === undefined) return entries;
     try {
-      const bytes = readFileSync(this.#file);
-      const comma = bytes.indexOf(',');
-      const json = bytes.subarray(comma + 1, -1);
-      if (bytes.toString('utf8', 1, comma) !== checksum(json)) return entries;
-      const stored = JSON.parse(json.toString()) as Stored<T>;
+      const text = readFileSync(this.#file, 'utf8');
+      const json = text.slice(text.indexOf(',') + 1, -1);
+      if (!text.startsWith(`["${hashOf(json)}",`)) return entries;
+      const stored = JSON.parse(json) as Stored<T>;
       if (stored.key !== this.#key) return entries;
       for (const [key, [data, version, size, owned, list]] of stored.entries) {
         entries.set(key, [data, version, size, owned, stored.dependencies[list]!]);
@@ -158,9 +160,4 @@ export class DiscoveryIndex<T> {
     }
     return stored;
   }
-}
-
-// zlib loads in a fraction of the time that crypto takes, and a warm start needs no other hash.
-function checksum(content: string | Uint8Array): string {
-  return String((require('node:zlib') as typeof import('node:zlib')).crc32(content));
 }

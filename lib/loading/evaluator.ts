@@ -5,7 +5,7 @@ import type { CacheChoice } from './compile-cache';
 import { BadSyntax, MissingExport, MissingImport, NeedsAwait, textOf } from './faults';
 import { hasRequireHook, hostRequire, isSandboxed } from './host';
 import { commonJsNamespace, isEsModule, isNamespace, markedNamespace } from './interop';
-import { type ModuleFunction, moduleFunction } from './module-function';
+import type { ModuleFunction } from './module-function';
 import { importNatively, loadNatively } from './native';
 import type { Build } from './packages';
 import { isTypeScript } from './paths';
@@ -107,6 +107,7 @@ class Evaluation {
     private readonly file: string,
     private readonly home: Home,
   ) {
+    const { moduleFunction } = require('./module-function') as typeof import('./module-function');
     this.code = moduleFunction(file, home.scope.cache);
     const { isEsm } = this.code;
     // A reload must see its imports as the first, native load did.
@@ -142,7 +143,9 @@ class Evaluation {
       this.finish();
     } catch (error) {
       this.home.instances.delete(this.file);
-      throw error;
+      if (!(error instanceof NeedsAwait)) throw error;
+      // Every import statement was awaited, so this is a `require`, which no caller can await.
+      throw Object.assign(new Error(error.message), { code: error.code, stack: error.stack });
     }
   }
 

@@ -17,6 +17,23 @@ export interface Failure {
   mayBeCured(): boolean;
 }
 
+const nodeFailures = new Map(
+  Object.entries({
+    ERR_DLOPEN_FAILED: {
+      what: 'has a native addon that does not load',
+      fix: 'Build it for this machine and this Node: npm rebuild.',
+    },
+    ERR_REQUIRE_ASYNC_MODULE: {
+      what: 'requires a module that uses top-level await',
+      fix: 'Load that module with import instead.',
+    },
+    ERR_REQUIRE_CYCLE_MODULE: {
+      what: 'needs an ES module that is still being evaluated',
+      fix: 'Move what the two share into a module of its own.',
+    },
+  }),
+);
+
 /** Whether the module failed for want of a file or a package, which may yet appear. */
 export function isMissingImport(error: unknown): boolean {
   for (let cause = error; cause instanceof PluginError; cause = cause.cause) {
@@ -87,10 +104,8 @@ function describe(module: ModuleLocation, cause: unknown): PluginError {
     return failed(location, what, didYouMean(exportName, offered) ?? 'Correct the import.');
   }
   const location = thrownAt(cause) ?? { file: module.file };
-  if (textOf(cause, 'code') === 'ERR_DLOPEN_FAILED') {
-    const what = `has a native addon that does not load: ${describeCause(cause)}`;
-    return failed(location, what, 'Build it for this machine and this Node: npm rebuild.');
-  }
+  const known = nodeFailures.get(textOf(cause, 'code'));
+  if (known) return failed(location, `${known.what}: ${describeCause(cause)}`, known.fix);
   const fix = cause instanceof PluginError ? cause.fix : undefined;
   return failed(location, `threw while loading: ${describeCause(cause)}`, fix);
 }

@@ -1,10 +1,13 @@
 import { createRequire, Module } from 'node:module';
 import { dirname, join } from 'node:path';
 import { runInThisContext } from 'node:vm';
+import { textOf } from './faults';
 import { isNamespace } from './interop';
 
 /** True under Jest, whose globals and `require` are not Node's own. */
 export const isSandboxed = runInThisContext('Object') !== Object;
+
+let nodeHandler: unknown;
 
 /** The host's `require`, for the folder of `file`. */
 export function hostRequire(file: string): NodeJS.Require {
@@ -27,19 +30,36 @@ export function hostLoadsTypeScript(): boolean {
   return isSandboxed || Boolean(typescript) || hasRequireHook();
 }
 
+/** Node's require(esm), for a text that is read already. It looks in the cache first. */
+export function requireEsm(file: string, text: string): unknown {
+  const module = new Module(file) as Module & { _compile(...args: string[]): void };
+  module.filename = file;
+  module._compile(text, file, 'module');
+  return module.exports;
+}
+
+/** Whether `requireEsm` is sure to do what `require` would, since no hook can stand between. */
+export function hasPlainRequire(): boolean {
+  const handler = require.extensions['.js'];
+  if (isSandboxed || 'registerHooks' in Module) return false;
+  // Only Node's own code calls its primordials.
+  if (handler !== nodeHandler && String(handler).includes('StringPrototypeEndsWith')) {
+    nodeHandler = handler;
+  }
+  return handler === nodeHandler;
+}
+
 /**
  * The ES module that the host has imported already, which a `require` hook would load a second
- * time. Node has no public way to ask. But its require(esm) looks in the cache before it reads the
- * source, so a source that cannot compile gives the cached module or changes nothing.
+ * time. Node has no public way to ask, but a text that cannot compile gives it or changes nothing.
  */
 export function importedByHost(file: string): { exports: unknown } | undefined {
   if (isSandboxed) return undefined;
-  const probe = new Module(file) as Module & { _compile(...args: string[]): void };
   try {
-    probe.filename = file;
-    probe._compile(')', file, 'module');
-  } catch {
+    const exports = requireEsm(file, ')');
+    return isNamespace(exports) ? { exports } : undefined;
+  } catch (error) {
+    if (textOf(error, 'code') === 'ERR_REQUIRE_CYCLE_MODULE') throw error;
     return undefined;
   }
-  return isNamespace(probe.exports) ? { exports: probe.exports } : undefined;
 }

@@ -3,25 +3,33 @@ import { pathToFileURL } from 'node:url';
 import { projectRoot } from '../core/files';
 import { MissingImport, NeedsAwait, textOf } from './faults';
 import { firstSource } from './first-seen';
-import { hostModule, hostRequire, isSandboxed } from './host';
+import { hasPlainRequire, hostModule, hostRequire, isSandboxed, requireEsm } from './host';
 import { readManifest } from './paths';
 import { resolveImport } from './resolution';
-import { currentSource } from './sources';
+import { currentSource, scannedText } from './sources';
 import { loadReflectMetadata } from './tsyringe';
 
 /** Node has answered for these, and would give the same answer whatever has changed since. */
 const refused = new Set<string>();
 const seenErrors = new WeakSet<object>();
+const echoes = new Set<unknown>();
 const requireFile = hostRequire(__filename);
-const commonJsFolders = new Map<string, boolean>();
+const packageTypes = new Map<string, unknown>();
 
 const limitsOfTheHost =
-  /^(ERR_(REQUIRE_(ESM|CYCLE_MODULE)|MODULE_NOT_FOUND|UNKNOWN_FILE_EXTENSION|UNSUPPORTED_\w+|IMPORT_(ATTRIBUTE|ASSERTION)\w+|PACKAGE_\w+|INVALID_(TYPESCRIPT_SYNTAX|PACKAGE_CONFIG)|AMBIGUOUS_MODULE_SYNTAX|INTERNAL_ASSERTION|VM_DYNAMIC\w+)|BABEL_\w+)$/;
+  /^(ERR_(REQUIRE_ESM|MODULE_NOT_FOUND|UNKNOWN_FILE_EXTENSION|UNSUPPORTED_\w+|IMPORT_(ATTRIBUTE|ASSERTION)\w+|PACKAGE_\w+|INVALID_(TYPESCRIPT_SYNTAX|PACKAGE_CONFIG)|AMBIGUOUS_MODULE_SYNTAX|INTERNAL_ASSERTION|VM_DYNAMIC\w+)|BABEL_\w+)$/;
 
 /** Has the host load the file. Undefined if it cannot, where our own compiler may. */
 export function loadNatively(file: string): { exports: unknown } | undefined {
-  if (refused.has(file) || isMislabelled(file)) return undefined;
+  if (refused.has(file)) return undefined;
+  const type = firstSource(file)?.looksLikeEsm ? declaredType(file) : undefined;
+  // Trying ESM syntax where Node expects CommonJS would print a warning that is of no use.
+  if (type === 'commonjs' && !isSandboxed && !hostModule(file)) return undefined;
   try {
+    // Resolving and reading the file a second time would add half to the cost of loading it.
+    if (type === 'module' && hasPlainRequire() && !hostModule(file)) {
+      return { exports: requireEsm(file, scannedText(file)) };
+    }
     return { exports: requireFile(file) };
   } catch (error) {
     if (textOf(error, 'code') !== 'ERR_REQUIRE_ASYNC_MODULE') return giveUp(file, error);
@@ -31,15 +39,43 @@ export function loadNatively(file: string): { exports: unknown } | undefined {
 }
 
 export async function importNatively(file: string): Promise<{ exports: unknown } | undefined> {
+  // After a refused `require`, import() of the file itself would not wait for an evaluation that
+  // another module has begun. An import statement does.
+  const source = `export * as exports from ${JSON.stringify(pathToFileURL(file).href)}`;
   try {
-    return { exports: await import(pathToFileURL(file).href) };
+    const { exports } = (await import(`data:text/javascript,${encodeURIComponent(source)}`)) as {
+      exports: unknown;
+    };
+    return { exports };
   } catch (error) {
+    absorbEcho(error);
     return giveUp(file, error);
   }
 }
 
+/**
+ * When CommonJS throws beneath an import(), Node rejects a second promise that nobody can reach,
+ * and would end the process for it as soon as this turn is over.
+ */
+function absorbEcho(error: unknown): void {
+  if (echoes.size === 0) {
+    process.on('unhandledRejection', onUnhandled);
+    setImmediate(() => {
+      echoes.clear();
+      process.off('unhandledRejection', onUnhandled);
+    });
+  }
+  echoes.add(error);
+}
+
+function onUnhandled(reason: unknown): void {
+  if (!echoes.has(reason) && process.listenerCount('unhandledRejection') === 1) throw reason;
+}
+
 /** Throws unless the failure may be the host's rather than the module's. */
 function giveUp(file: string, error: unknown): undefined {
+  // A module that is still running, such as the application's entry, must not start again.
+  if (textOf(error, 'code') === 'ERR_REQUIRE_CYCLE_MODULE') throw error;
   const source = currentSource(file);
   if (source?.looksLikeEsm || file.endsWith('.mjs')) refused.add(file);
   const first = firstSource(file);
@@ -76,18 +112,17 @@ function isCompileError(error: unknown): boolean {
   return name === 'SyntaxError' && /\bnode:|[\\/]node_modules[\\/](@?jest|@babel)/.test(thrower);
 }
 
-/** ESM syntax where Node expects CommonJS: trying would print a warning that is of no use. */
-function isMislabelled(file: string): boolean {
-  if (isSandboxed || !file.endsWith('.js') || !firstSource(file)?.looksLikeEsm) return false;
+/** What the extension of a JavaScript file, or else its package.json, makes of it. */
+function declaredType(file: string): unknown {
+  if (!file.endsWith('.js')) return file.endsWith('.mjs') ? 'module' : undefined;
   const folder = dirname(file);
-  let commonJs = commonJsFolders.get(folder);
-  if (commonJs === undefined) {
+  if (!packageTypes.has(folder)) {
     try {
-      commonJs = readManifest(projectRoot(folder) ?? folder)?.type === 'commonjs';
+      packageTypes.set(folder, readManifest(projectRoot(folder) ?? folder)?.type);
     } catch {
-      commonJs = false;
+      // Node will report the broken package.json.
+      return undefined;
     }
-    commonJsFolders.set(folder, commonJs);
   }
-  return commonJs && !hostModule(file);
+  return packageTypes.get(folder);
 }

@@ -65,7 +65,8 @@ export function fileCandidates(path: string): string[] {
 }
 
 export function findFile(path: string): string | undefined {
-  const file = fileCandidates(path).find((candidate) => statOf(candidate)?.isFile());
+  const isFile = (candidate: string): boolean => statOf(candidate)?.isFile() === true;
+  const file = isFile(path) ? path : fileCandidates(path).slice(1).find(isFile);
   return file && realPath(file);
 }
 

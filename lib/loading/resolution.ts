@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
-import { basename, dirname, extname, join, resolve } from 'node:path';
+import { basename, dirname, extname, isAbsolute, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describeCause, displayPath, PluginError } from '../core/errors';
 import { isRecord } from '../core/values';
@@ -46,7 +46,9 @@ export function resolveImport(
 
 function locate(specifier: string, directory: string): ModuleLocation | undefined {
   if (!isPath(specifier)) return locatePackage(specifier, directory);
-  const path = resolve(directory, pathOf(specifier));
+  // realpath will tidy an absolute path, and in a scan of thousands `resolve` is a cost that shows.
+  const isTidy = isAbsolute(specifier) && !/\/\.\.?(\/|$)/.test(specifier);
+  const path = isTidy ? specifier : resolve(directory, pathOf(specifier));
   const file = specifier.endsWith('/') ? undefined : findFile(path);
   if (file)
     return { file, name: extname(path) === extname(file) ? basename(path) : basename(file) };

@@ -77,6 +77,8 @@ export class PluginScope implements Scope {
     const snapshot = takeSnapshot(this.location, [file]);
     let copy = helperCopies.get(file);
     let home: Home;
+    // A helper outlives this version of the plugin, and must not keep it alive.
+    const scope = new PluginScope(this.location, false, this.cache);
     const importsOwnFile = [...(snapshot?.sources.keys() ?? [])].some(
       (used) => ownership(this.location, used) === 'own',
     );
@@ -84,12 +86,12 @@ export class PluginScope implements Scope {
       home = { instances: this.instances, scope: this, native: false };
     } else if (!snapshot || (!copy && isPristine(snapshot))) {
       noteEvaluation([file]);
-      home = hostHome(file, this);
+      home = hostHome(file, importsOwnFile ? this : scope);
     } else {
       if (copy?.version !== snapshot.version) {
         helperCopies.set(file, (copy = { version: snapshot.version, instances: new Map() }));
       }
-      home = { instances: copy.instances, scope: this, native: false };
+      home = { instances: copy.instances, scope, native: false };
     }
     this.helpers.set(file, home);
     return home;
@@ -99,8 +101,10 @@ export class PluginScope implements Scope {
   importedFiles(): string[] {
     const files = new Set([this.location.file]);
     for (const file of files) {
-      const instances = this.helpers.get(file)?.instances ?? this.instances;
-      const instance = instances.get(file) ?? hostInstances.get(file);
+      const instance =
+        this.instances.get(file) ??
+        helperCopies.get(file)?.instances.get(file) ??
+        hostInstances.get(file);
       const imported =
         instance?.imported ?? hostModule(file)?.children?.map((child) => child.filename) ?? [];
       for (const target of imported) {

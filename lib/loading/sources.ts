@@ -1,4 +1,5 @@
 import * as fs from 'node:fs';
+import { crc32 } from 'node:zlib';
 import { statOf } from './paths';
 
 /** A file as it was when last read. */
@@ -14,14 +15,15 @@ export interface Source {
 }
 
 const sources = new Map<string, Source>();
+let lastRead: { file: string; text: string } | undefined;
 
 const importPattern =
   /\b(?:from|import|(?:import|require)\s*\((?:\s*\/\*[^*]*\*\/)?)\s*(?:'([^'\n]+)'|"([^"\n]+)"|`([^`\n$]+)`)/g;
 const esmPattern = /(?:^|[;}])[ \t]*(?:export\s*[{*]|export\s+[a-z@]|import\s*[{*'"]|import\s+\w)/m;
 
+/** Tells one text from its edits. zlib loads and runs in a fraction of the time that crypto takes. */
 export function hashOf(content: string | Uint8Array): string {
-  const { hash } = require('node:crypto') as typeof import('node:crypto');
-  return hash('sha1', content, 'base64url');
+  return `${crc32(content).toString(36)}-${content.length.toString(36)}`;
 }
 
 /** The same text as core's fileStamp. */
@@ -50,9 +52,10 @@ function read(file: string, stats: fs.Stats): Source | undefined {
   } catch {
     return undefined;
   }
+  lastRead = { file, text };
   const isCode = !/\.(json|node)$/.test(file);
   const specifiers = new Set<string>();
-  if (isCode) {
+  if (isCode && (text.includes('import') || text.includes('require') || text.includes('from'))) {
     for (const match of text.matchAll(importPattern)) {
       // A slice would keep the whole text alive.
       specifiers.add(Buffer.from((match[1] ?? match[2] ?? match[3])!).toString());
@@ -64,8 +67,13 @@ function read(file: string, stats: fs.Stats): Source | undefined {
     hash: hashOf(text),
     size: stats.size,
     specifiers: [...specifiers],
-    looksLikeEsm: isCode && esmPattern.test(text),
+    looksLikeEsm: isCode && text.includes('port') && esmPattern.test(text),
   };
+}
+
+/** The text of a file, with no second read if it was the last to be scanned. */
+export function scannedText(file: string): string {
+  return lastRead?.file === file ? lastRead.text : fs.readFileSync(file, 'utf8');
 }
 
 /** The text of a module, without the byte order mark that Windows tools leave. */

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import type { TraceMap } from '@jridgewell/trace-mapping';
 
 /** The way back from one compiled module to its source. */
@@ -35,7 +36,7 @@ let installed = false;
  * would have to be turned on for the whole process, and does not see vm's functions.
  */
 export function mapStackTraces(script: string, positions: Positions): void {
-  const hash = (require('node:crypto') as typeof import('node:crypto')).hash('sha256', script);
+  const hash = createHash('sha256').update(script).digest('hex');
   scripts.set(hash, new WeakRef(positions));
   collected.register(positions, hash);
   if (installed) return;

@@ -1,4 +1,4 @@
-import { itEverywhere } from './scenario';
+import { itEverywhere, itNatively } from './scenario';
 
 describe('a module that does not load', () => {
   itEverywhere(
@@ -102,6 +102,55 @@ describe('a module that does not load', () => {
       same(failure('./a.mjs').code, 'PLUGIN_LOAD_FAILED');
       write('a.mjs', 'export default await 1;');
       same((await loadAsync('./a.mjs')).default, 1);
+    },
+  );
+
+  itEverywhere(
+    'fails alone when several load at once, with the right advice for require',
+    {
+      'slow.mjs': 'import "./pool.mjs"; await new Promise(setImmediate); export default {};',
+      'pool.mjs': 'export default {};',
+      'a.mjs': 'export { default } from "./slow.mjs";',
+      'b.ts': 'export { default } from "./slow.mjs";',
+      'c.mjs': 'import "./pool.mjs"; import "./_throws.cjs"; await 1;',
+      '_throws.cjs': 'throw new Error("inner");',
+      'd.cjs': 'require("./_slow.mjs");',
+      '_slow.mjs': 'await 1;',
+      'e.mjs': 'export { default } from "./pool.mjs";',
+    },
+    async ({ loadAsync, assert }) => {
+      const [a, b, c, d, e] = await Promise.all(
+        [...'abcde'].map((name) => loadAsync(`./${name}`).catch((error) => error.message)),
+      );
+      assert.equal(a.default, b.default ?? b);
+      assert.match(c, /_throws\.cjs, which threw while loading: inner/);
+      assert.match(d, /PLUGIN_LOAD_FAILED[^]*with import instead/);
+      assert.ok(e.default);
+    },
+  );
+
+  itNatively(
+    'does not run an application a second time by importing its entry',
+    {
+      'main.mjs': 'globalThis.started(); export const n = 1;',
+      'a.mjs': 'export { n } from "./main.mjs";',
+      'b.ts': 'export { n } from "./main.mjs";',
+    },
+    async ({ hostRequire, load, same }) => {
+      let runs = 0;
+      const started = () => {
+        runs++;
+        for (const file of ['./a.mjs', './b.ts']) {
+          try {
+            load(file);
+          } catch (error) {
+            same(/a module of its own/.test((error as Error).message), true);
+          }
+        }
+      };
+      Object.assign(globalThis, { started });
+      hostRequire('./main.mjs');
+      same(runs, 1);
     },
   );
 

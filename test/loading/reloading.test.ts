@@ -169,6 +169,28 @@ describe('reloading', () => {
     );
   }
 
+  itNatively(
+    'frees old versions when two helpers are edited in turn',
+    {
+      'a.cjs': 'exports.all = [require("./_0.cjs"), require("./_1.cjs")];',
+      '_0.cjs': 'exports.keep = () => require;',
+      '_1.cjs': 'exports.keep = () => require;',
+    },
+    async ({ load, edit, same }) => {
+      const versions = Array.from({ length: 10 }, (_, n) => {
+        edit(`_${n % 2}.cjs`);
+        return new WeakRef(load('./a.cjs'));
+      });
+      await new Promise((resolve) => setImmediate(resolve));
+      globalThis.gc!();
+      same(
+        versions.flatMap((version, n) => (version.deref() ? n : [])),
+        [0, 9],
+      );
+    },
+    { flags: ['--expose-gc'] },
+  );
+
   itEverywhere(
     'still injects into the old class after the new one has loaded',
     {
