@@ -34,6 +34,21 @@ export type {
 export { CompositionSettings } from './configuration/sections/composition-settings';
 
 // The application block
+export { PluginFactory } from './block/plugin-factory';
+export { PluginManager } from './block/plugin-manager';
+export type { PluginChange, WatchOptions } from './block/plugin-manager';
+export { PluginManagerFactory } from './block/plugin-manager-factory';
+export { PluginProvider } from './block/plugin-provider';
+export type { PluginProviderOptions } from './block/plugin-provider';
+export type { KeptPlugin, PluginReference } from './block/provider-types';
+export { PluginProviderFactory } from './block/plugin-provider-factory';
+export { ProviderCustomFactory } from './block/provider-custom-factory';
+export type { PluginFactoryOptions } from './block/provider-host';
+export { NameTypeFactoryBase } from './block/name-type-factory-base';
+export { AssemblerBasedCustomFactory } from './block/assembler-based-custom-factory';
+export type { BlockConfiguration } from './block/assembler-based-custom-factory';
+export { assembler, configurationElementType, customFactory } from './block/bindings';
+export type { Assembler, AssemblyContext, CustomFactory } from './block/bindings';
 
 // Containers
 export type { Container } from './container/container';

@@ -1,0 +1,63 @@
+import { describeCause, PluginError, type PluginErrorCode } from '../core/errors';
+import type { Origin } from '../core/origin';
+import { maskSecrets } from '../core/secrets';
+import { didYouMean, listOf } from '../core/wording';
+
+/**
+ * Puts the entry in front of what went wrong: `lead`, "but", and the reason. A place in somebody's
+ * code says more than one in the configuration, so it wins.
+ */
+export function blame(lead: string, culprit: string, origin: Origin, cause: unknown): PluginError {
+  const known = cause instanceof PluginError ? cause : undefined;
+  const reason = (known?.reason ?? describeCause(cause)).replace(
+    /^(There|The|Package|Container|Its?)(?= )/,
+    (word) => word.toLowerCase(),
+  );
+  return new PluginError(known?.code ?? 'PLUGIN_LOAD_FAILED', `${lead}, but ${reason}`, {
+    culprit,
+    location: known?.location ?? origin.location,
+    fix: known?.fix,
+    cause: known?.cause ?? cause,
+  });
+}
+
+/** For a throw from a provider's own code. A PluginError already says what it has to. */
+export function providerFailure(
+  lead: string,
+  culprit: string,
+  origin: Origin,
+  cause: unknown,
+): PluginError {
+  if (cause instanceof PluginError) {
+    const [reason, fix] = [maskSecrets(cause.reason), maskSecrets(cause.fix)];
+    if (cause.errors || (reason === cause.reason && fix === cause.fix)) return cause;
+    return new PluginError(cause.code, reason, { ...cause, fix });
+  }
+  const options = { culprit, cause, location: origin.location };
+  return new PluginError('PROVIDER_FAILED', `${lead}: ${describeCause(cause)}`, options);
+}
+
+export function noSuchEntry(
+  noun: string,
+  name: string,
+  entries: { readonly names: readonly string[]; readonly origin: Origin },
+): PluginError {
+  const { names, origin } = entries;
+  const known = names.length > 0 ? `, only ${listOf(names.map((each) => `"${each}"`))}` : '';
+  return new PluginError('PROVIDER_NOT_FOUND', `There is no ${noun} "${name}"${known}.`, {
+    culprit: name,
+    location: origin.location,
+    fix: didYouMean(name, names) ?? `Add the entry \`- { name: ${name}, type: … }\`.`,
+  });
+}
+
+export function hasCode(error: unknown, code: PluginErrorCode): boolean {
+  return error instanceof PluginError && error.code === code;
+}
+
+/** What kind of thing a value is, without showing what it holds. */
+export function kindOf(value: unknown): string {
+  if (value == null) return String(value);
+  if (Array.isArray(value)) return 'a list';
+  return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
+}

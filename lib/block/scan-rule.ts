@@ -1,0 +1,74 @@
+import { type Contract, missingMembers } from '../core/contract';
+import { isClass } from '../core/values';
+import { exportNames, scanExports, selectExport } from '../loading/exports';
+import type { LoadedModule } from '../loading/loader';
+import type { Candidate } from './candidate';
+
+export interface Choice {
+  readonly exportPath: readonly string[];
+  readonly name: string;
+  readonly value: unknown;
+}
+
+export interface Choices {
+  /** Those to try. */
+  readonly likely: readonly Choice[];
+  /** Classes that a scan leaves unconstructed, since nothing says that they are plugins. */
+  readonly passedOver: readonly Choice[];
+}
+
+export function chooseExports(
+  module: LoadedModule,
+  { exportPath }: Candidate,
+  contract: Contract | undefined,
+): Choices {
+  if (exportPath !== '*') {
+    return { likely: [{ ...selectExport(module, exportPath), exportPath }], passedOver: [] };
+  }
+  const all = scanExports(module);
+  if (!contract || all.length < 2) return { likely: all, passedOver: [] };
+  const likely = all.filter(({ value }) => looksLike(value, contract));
+  return { likely, passedOver: all.filter((each) => !likely.includes(each)) };
+}
+
+/** Where the first choice of a scan does not fit its contract, the other exports that plainly may. */
+export function otherExports(
+  module: LoadedModule,
+  tried: readonly Choice[],
+  contract: Contract,
+): Choice[] {
+  const fitting = (paths: string[][]): Choice[] =>
+    paths.flatMap((exportPath) => {
+      try {
+        const { name, value } = selectExport(module, exportPath);
+        if (tried.some((each) => each.value === value)) return [];
+        const fits = isClass(value)
+          ? !isAbstract(value) && looksLike(value, contract)
+          : missingMembers(contract, value).length === 0;
+        return fits ? [{ exportPath, name, value }] : [];
+      } catch {
+        // An export without a value fits nothing.
+        return [];
+      }
+    });
+  const named = fitting(exportNames(module.exports).map((name) => [name]));
+  return named.length > 0 ? named : fitting([[]]);
+}
+
+function looksLike(value: unknown, { methods, properties }: Contract): boolean {
+  const members = [...methods, ...properties];
+  const { prototype } = value as { prototype: object };
+  // Every object has a toString, so only one that the class brings counts.
+  const has = (name: string): boolean => {
+    let level: object | null = prototype;
+    for (; level && Object.getPrototypeOf(level); level = Object.getPrototypeOf(level)) {
+      if (Object.hasOwn(level, name)) return true;
+    }
+    return false;
+  };
+  return members.length === 0 || members.some(has);
+}
+
+function isAbstract(value: object): boolean {
+  return Object.getOwnPropertyDescriptor(value, 'abstract')?.value === true;
+}

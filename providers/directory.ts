@@ -1,0 +1,146 @@
+import * as fs from 'node:fs';
+import { basename, extname, join, resolve, sep } from 'node:path';
+import { byCodePoint, type PathFilter, pathFilter } from '../lib/block/patterns';
+import { PluginProvider } from '../lib/block/plugin-provider';
+import type { PluginReference } from '../lib/block/provider-types';
+import { describeCause, displayPath, PluginError } from '../lib/core/errors';
+import { closest } from '../lib/core/wording';
+import { moduleExtensions, readManifest, realPath, statOf } from '../lib/loading/paths';
+import type { DirectorySettings } from '../schemas/providers';
+
+/** Helpers, hidden files, and the locks and copies that editors leave. */
+const privateName = /^[_.#~]/;
+const notPluginFile = /\.(d|test|spec)\.[cm]?[jt]sx?$|\.d\.[^.]+\.ts$/;
+const notPluginFolder = /^(node_modules|tests?)$/;
+
+interface Scan {
+  readonly filter: PathFilter;
+  readonly recursive: boolean;
+  /** Real folders, so that a link to a folder above is followed only once. */
+  readonly visited: Set<string>;
+  readonly found: { path: string; module: string }[];
+}
+
+/** The modules in a folder: each file, and each sub-folder that has an index file or a package.json. */
+export class DirectoryProvider extends PluginProvider<unknown, DirectorySettings> {
+  override discover(): PluginReference[] {
+    const { pattern, exclude, recursive, as, options } = this.settings;
+    const root = this.root();
+    this.watchPath(root, { recursive: true });
+    if (!statOf(root)?.isDirectory()) {
+      this.reportProblem(this.missing(root));
+      return [];
+    }
+    const filter = pathFilter(pattern, exclude);
+    const goesDeeper = filter.patterns.some((glob) => /[^.]\/|\*\*/.test(glob));
+    const scan: Scan = {
+      filter,
+      recursive: recursive ?? goesDeeper,
+      visited: new Set(),
+      found: [],
+    };
+    this.walk(root, '', scan);
+    const isPlain = as === undefined && options === undefined;
+    return scan.found
+      .sort((a, b) => byCodePoint(a.path, b.path))
+      .map(({ module }) => (isPlain ? `${module}#*` : { type: `${module}#*`, as, options }));
+  }
+
+  private root(): string {
+    const { directory } = this.origin.at('path');
+    const asWritten = resolve(directory, this.settings.path);
+    const portable = resolve(directory, this.settings.path.replaceAll('\\', '/'));
+    return asWritten !== portable && statOf(asWritten) ? asWritten : portable;
+  }
+
+  private walk(folder: string, prefix: string, scan: Scan): void {
+    const real = realPath(folder);
+    if (scan.visited.has(real)) return;
+    scan.visited.add(real);
+    const base = folder.endsWith(sep) ? folder : folder + sep;
+    for (const entry of this.entriesOf(folder)) {
+      const { name } = entry;
+      const path = prefix + name;
+      if (privateName.test(name) || scan.filter.excludes(path)) continue;
+      const kind = entry.isSymbolicLink() ? statOf(base + name) : entry;
+      if (kind?.isDirectory()) this.takeFolder(base + name, path, scan);
+      // A broken link is taken too, and so is reported.
+      else if ((kind?.isFile() ?? true) && isModule(name) && scan.filter.includes(path)) {
+        scan.found.push({ path, module: base + name });
+      }
+    }
+  }
+
+  private takeFolder(folder: string, path: string, scan: Scan): void {
+    if (notPluginFolder.test(basename(folder))) return;
+    const entry = entryOf(folder, scan.recursive);
+    if (entry === undefined) {
+      if (scan.recursive) this.walk(folder, `${path}/`, scan);
+      return;
+    }
+    const { includes, excludes } = scan.filter;
+    const isWanted =
+      includes(path) || includes(`${path}/${entry}`) || includes(path + extname(entry));
+    // The slash keeps a file of the same name from being taken for the folder.
+    if (isWanted && !excludes(`${path}/${entry}`)) scan.found.push({ path, module: `${folder}/` });
+  }
+
+  private entriesOf(folder: string): fs.Dirent[] {
+    try {
+      return fs.readdirSync(folder, { withFileTypes: true });
+    } catch (cause) {
+      const reason = `Provider "${this.name}" cannot read ${displayPath(folder)}: ${describeCause(cause)}`;
+      this.reportProblem(
+        new PluginError('PROVIDER_FAILED', reason, {
+          culprit: this.name,
+          location: this.origin.at('path').location,
+          fix: 'Let the user that runs the application read it, or add it to `exclude`.',
+          cause,
+        }),
+      );
+      return [];
+    }
+  }
+
+  private missing(root: string): PluginError {
+    const isFile = statOf(root) !== undefined;
+    const what = isFile ? 'that is a file' : 'there is no such folder';
+    const parent = join(root, '..');
+    const siblings = statOf(parent)?.isDirectory() ? this.entriesOf(parent) : [];
+    const folders = siblings.filter((entry) => !entry.isFile()).map(({ name }) => name);
+    const match = closest(
+      basename(root),
+      folders.filter((name) => name !== basename(root)),
+    );
+    const fix = isFile
+      ? 'Name its folder, or list the file in an entry of `type: list`.'
+      : match
+        ? `Did you mean ${displayPath(join(parent, match))}?`
+        : 'Create it, or check the path, which starts from the folder of the file that names it.';
+    const reason = `Provider "${this.name}" scans ${displayPath(root)}, but ${what}.`;
+    const { location } = this.origin.at('path');
+    return new PluginError('PLUGIN_NOT_FOUND', reason, { culprit: this.name, location, fix });
+  }
+}
+
+function isModule(name: string): boolean {
+  return moduleExtensions.includes(extname(name)) && !notPluginFile.test(name);
+}
+
+/** The name of the file that makes a folder one plugin, for patterns to match; else undefined. */
+function entryOf(folder: string, recursive: boolean): string | undefined {
+  let manifest: Record<string, unknown> | undefined;
+  try {
+    manifest = readManifest(folder);
+  } catch {
+    // Loading it tells what is wrong with its package.json.
+    return 'index.js';
+  }
+  const named = [manifest?.exports, manifest?.main].find((entry) => typeof entry === 'string');
+  if (named && extname(named)) return basename(named);
+  const index = moduleExtensions.map((extension) => `index${extension}`);
+  const file = index.find((name) => statOf(join(folder, name))?.isFile());
+  // A package.json that only sets `type` marks a folder of plugins, where we may look inside.
+  const isPackage = manifest && (!recursive || (manifest.exports ?? manifest.main) != null);
+  return file ?? (isPackage ? 'index.js' : undefined);
+}

@@ -1,0 +1,10 @@
+import { PluginProvider } from '../lib/block/plugin-provider';
+import type { PluginReference } from '../lib/block/provider-types';
+import type { ListSettings } from '../schemas/providers';
+
+/** The plugins that the entry names, in their written order. */
+export class ListProvider extends PluginProvider<unknown, ListSettings> {
+  override discover(): readonly PluginReference[] {
+    return this.settings.plugins ?? [];
+  }
+}

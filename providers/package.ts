@@ -1,0 +1,66 @@
+import { join } from 'node:path';
+import { byCodePoint, pathFilter } from '../lib/block/patterns';
+import { PluginProvider } from '../lib/block/plugin-provider';
+import type { PluginReference } from '../lib/block/provider-types';
+import { describeCause, displayPath, PluginError } from '../lib/core/errors';
+import { projectRoot } from '../lib/core/files';
+import { packageFolder } from '../lib/loading/packages';
+import { readManifest } from '../lib/loading/paths';
+import type { PackageSettings } from '../schemas/providers';
+
+type Manifest = Record<string, unknown>;
+
+/** The application's dependencies whose names match a pattern. */
+export class PackageProvider extends PluginProvider<unknown, PackageSettings> {
+  override discover(): PluginReference[] {
+    const { pattern, exclude, as, options } = this.settings;
+    const root = projectRoot(this.baseDirectory) ?? this.baseDirectory;
+    this.watchPath(join(root, 'package.json'));
+    const manifest = this.manifestIn(root);
+    const { includes, excludes } = pathFilter(pattern, exclude);
+
+    const references: PluginReference[] = [];
+    for (const [name, isRequired] of dependenciesOf(manifest)) {
+      if (name === 'plugin-block' || name.startsWith('@types/')) continue;
+      if (!includes(name) || excludes(name)) continue;
+      if (isRequired || packageFolder(name, root)) {
+        references.push({ type: `${name}#*`, baseDirectory: root, as, options });
+      } else this.watchPath(join(root, 'node_modules', name), { recursive: true });
+    }
+    return references;
+  }
+
+  private manifestIn(root: string): Manifest {
+    const file = join(root, 'package.json');
+    let manifest: Manifest | undefined;
+    try {
+      manifest = readManifest(root);
+    } catch (cause) {
+      const reason = `Provider "${this.name}" cannot read ${displayPath(file)}: ${describeCause(cause)}`;
+      const options = { culprit: this.name, location: { file }, cause, fix: 'Correct that file.' };
+      throw new PluginError('PROVIDER_FAILED', reason, options);
+    }
+    if (manifest) return manifest;
+    const reason = `Provider "${this.name}" looks through the application's dependencies, but there is no package.json in ${displayPath(root)} or above.`;
+    this.reportProblem(
+      new PluginError('PLUGIN_NOT_FOUND', reason, {
+        culprit: this.name,
+        location: this.origin.location,
+        fix: 'Ship package.json with the application, or name the packages in a `type: list` entry.',
+      }),
+    );
+    return {};
+  }
+}
+
+/** Each name, in order, and whether an installation that lacks it is at fault. */
+function dependenciesOf(manifest: Manifest): [name: string, isRequired: boolean][] {
+  const all = new Map<string, boolean>();
+  const names = (kind: string): string[] => Object.keys(Object(manifest[kind]) as object);
+  const peers = Object(manifest.peerDependenciesMeta) as Record<string, { optional?: boolean }>;
+  for (const name of names('devDependencies')) all.set(name, process.env.NODE_ENV !== 'production');
+  for (const name of names('peerDependencies')) all.set(name, peers[name]?.optional !== true);
+  for (const name of names('dependencies')) all.set(name, true);
+  for (const name of names('optionalDependencies')) all.set(name, false);
+  return [...all].sort(([a], [b]) => byCodePoint(a, b));
+}
