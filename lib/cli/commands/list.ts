@@ -1,0 +1,17 @@
+import { inspect, type InspectOptions, toJson } from '../inspect';
+import { note, printJson, printProblem, printTable } from '../output';
+
+export { defineInspection as define } from '../inspect';
+
+export async function run(options: InspectOptions): Promise<number> {
+  const report = await inspect(options, 'load');
+  const { plugins, problems, status } = report;
+  if (options.json) printJson(toJson(report));
+  else if (plugins.length > 0) {
+    const rows = plugins.map(({ name, provider, source }) => [name, provider, source]);
+    printTable(['Name', 'Provider', 'Source'], rows);
+  } else if (problems.length === 0) note('There are no plugins.');
+  // A script that reads the JSON may not look at its problems, and a person should hear of these.
+  if (!options.json || report.isMisconfigured) problems.forEach(printProblem);
+  return status;
+}

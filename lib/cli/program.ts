@@ -1,0 +1,70 @@
+import { Command, CommanderError, InvalidArgumentError } from 'commander';
+import { PluginError } from '../core/errors';
+import { maskSecrets } from '../core/secrets';
+import { type CommandModule, ExitStatus, statusOf } from './command';
+import { harmless, note, prepareOutput, printProblem } from './output';
+
+/** In the order of `--help`. Each is the file of its name in commands/, loaded only if it is named. */
+const summaries: Record<string, string> = {
+  init: 'write a working configuration, contract and plugin',
+  list: 'load the plugins and list them',
+  validate: 'report every problem of the configuration and its plugins',
+  run: 'host the plugins until interrupted',
+  why: 'explain why an extension is plugged or not',
+  graph: 'print the composition as a tree, Mermaid or JSON',
+  console: 'inspect and steer a runtime from a prompt',
+  ui: 'open the configuration console in a browser',
+};
+
+/** Resolves to the exit status. */
+export async function runProgram(argv: readonly string[]): Promise<number> {
+  prepareOutput();
+  let status: number = ExitStatus.ok;
+  try {
+    await createProgram(argv, (result) => (status = result)).parseAsync(argv, { from: 'user' });
+    return status;
+  } catch (error) {
+    if (error instanceof CommanderError) {
+      return error.exitCode === 0 ? ExitStatus.ok : ExitStatus.badConfigurationOrUsage;
+    }
+    if (error instanceof PluginError) {
+      printProblem(error);
+      return statusOf(error);
+    }
+    // Users' mistakes are all PluginErrors, so this one is ours, and its stack is worth having.
+    note(maskSecrets(String((error as Error | undefined)?.stack ?? error)));
+    return ExitStatus.pluginProblem;
+  }
+}
+
+function createProgram(argv: readonly string[], finish: (status: number) => void): Command {
+  const { version } = require('plugin-block/package.json') as { version: string };
+  const program = new Command('plugin-block')
+    .description('Load, check and host the plugins of an app.config file.')
+    .version(version)
+    .exitOverride()
+    .showHelpAfterError('Add --help to see the usage.')
+    .configureOutput({
+      outputError: (text, write) => write(text.split('\n').map(harmless).join('\n')),
+    })
+    .enablePositionalOptions();
+  addConfigOption(program);
+
+  for (const [name, summary] of Object.entries(summaries)) {
+    const command = addConfigOption(program.command(name).description(summary));
+    if (!argv.includes(name)) continue;
+    const module = require(`./commands/${name}`) as CommandModule;
+    module.define?.(command);
+    command.action(async () => {
+      finish(await module.run({ ...program.opts(), ...command.opts() }, ...command.args));
+    });
+  }
+  return program;
+}
+
+function addConfigOption(command: Command): Command {
+  return command.option('-c, --config <file>', 'the configuration file to use', (file: string) => {
+    if (file === '') throw new InvalidArgumentError('It needs the name of a file.');
+    return file;
+  });
+}
