@@ -1,7 +1,7 @@
 module.exports = {
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
-  testPathIgnorePatterns: ['<rootDir>/test/system/'],
+  testPathIgnorePatterns: ['<rootDir>/test/system/', '<rootDir>/test/package/'],
   globalSetup: '<rootDir>/test/support/build.js',
   testTimeout: 60_000,
   // Only our own TypeScript: the files that tests write must reach the loader as they are.

@@ -1,0 +1,8 @@
+// Installs the package as a user would, which needs the npm registry and git.
+module.exports = {
+  ...require('./jest.config'),
+  roots: ['<rootDir>/test/package'],
+  testPathIgnorePatterns: [],
+  globalSetup: undefined,
+  testTimeout: 600_000,
+};
