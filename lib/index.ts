@@ -56,3 +56,37 @@ export type { ServiceType } from './container/injection';
 export type { ParentContainer } from './container/parent';
 
 // Composition
+export { Runtime } from './composition/runtime';
+export type { Contributor } from './composition/runtime';
+export type { RuntimeOptions } from './composition/options';
+export { extension, plug, slot } from './composition/decorators';
+export type { ExtensionDecorator } from './composition/decorators';
+export type {
+  ExtensionDeclaration,
+  ExtensionOptions,
+  PlugOptions,
+  SlotOptions,
+} from './composition/declaration';
+export { Discovery, Startup } from './composition/core-contracts';
+export type { DiscoveryReporter } from './composition/core-contracts';
+export type { AddedSlotOptions, ExtensionContext } from './composition/extension-context';
+export type { PlugEvent, RegisterEvent, RuntimeEvents } from './composition/events';
+export type { Explanation } from './composition/explain';
+export type { RuntimeSnapshot } from './composition/snapshot';
+export type {
+  ContractInfo,
+  ElementKind,
+  ElementOf,
+  ExtensionInfo,
+  ExtensionState,
+  ExtensionTypeInfo,
+  ModelElement,
+  ParamDefinition,
+  PluginInfo,
+  PlugInfo,
+  PlugTypeInfo,
+  RuntimeInfo,
+  SlotDefinition,
+  SlotInfo,
+  SlotTypeInfo,
+} from './composition/model';

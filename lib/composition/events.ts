@@ -53,6 +53,7 @@ export interface RuntimeEvents {
   plugged: PlugEvent;
   unplugged: PlugEvent;
   taskQueued: { readonly task: string };
+  taskStarted: { readonly task: string };
   taskDone: { readonly task: string };
   problem: PluginError;
 }

@@ -137,6 +137,8 @@ export interface SlotInfo extends ElementInfo {
   readonly registered: ReadonlySet<PlugTypeInfo>;
   /** In the order of their arrival. */
   readonly plugged: ReadonlySet<PlugInfo>;
+  /** The same plugs in the order of discovery, `before` and `after`, however late each arrived. */
+  readonly ordered: readonly PlugInfo[];
 }
 
 export type ModelElement =

@@ -1,0 +1,167 @@
+import { lstatSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
+import { PluginError } from '../core/errors';
+import { statOrNothing, type WatchTarget } from '../core/watch-plan';
+import { keyOf } from '../loading/loader';
+import type { Composer } from './composer';
+import type { ModuleReader } from './module-reader';
+import type { Listing, ModuleSearch } from './module-search';
+import { ReadyMade } from './ready-made';
+import { markReexports } from './reexports';
+import { type Step, wait } from './steps';
+import { type ModuleServices, TrackedModule } from './tracked-module';
+
+/** Keeps the runtime's plugin modules in line with the providers and the disk. */
+export class Catalog {
+  #modules = new Map<string, TrackedModule>();
+  /** The modules to which a change at a path matters. Entries may linger until the next scan. */
+  #byPath = new Map<string, TrackedModule[]>();
+  #listed: readonly WatchTarget[] = [];
+  #listedCleanly = true;
+  #pathsChanged = false;
+  readonly #heldBack = new Set<TrackedModule>();
+  readonly #readyMade: ReadyMade;
+  readonly #services: ModuleServices;
+
+  constructor(
+    private readonly composer: Composer,
+    private readonly search: ModuleSearch,
+    private readonly reader: ModuleReader,
+    outdated: (path: string) => void,
+  ) {
+    this.#readyMade = new ReadyMade(composer);
+    this.#services = { composer, reader, outdated: ({ location }) => outdated(location.file) };
+  }
+
+  /** A file in a watched folder needs no target of its own, so these seldom change. */
+  get targets(): WatchTarget[] {
+    const covered = new Set(this.#listed.map(({ path }) => path));
+    const files = [...this.#byPath.keys()].filter((path) => !covered.has(dirname(path)));
+    return [...this.#listed, ...files.map((path) => ({ path }))];
+  }
+
+  /** Whether `targets` may have changed since this was last asked. */
+  takePathsChanged(): boolean {
+    const changed = this.#pathsChanged;
+    this.#pathsChanged = false;
+    return changed;
+  }
+
+  /**
+   * An edit to known modules costs the same however many there are. Anything else takes a scan,
+   * and then the result is true.
+   */
+  *update(paths: Iterable<string> | undefined, thorough: boolean): Step<boolean> {
+    const edited = paths && this.#editedBy(paths);
+    if (!edited) {
+      yield this.#scan(thorough);
+      return true;
+    }
+    for (const module of edited) {
+      const before = module.files;
+      yield module.read();
+      if (before.join('\0') !== module.files.join('\0')) this.#index(module);
+    }
+    yield this.#apply(edited);
+    return false;
+  }
+
+  /** Its types have been withdrawn with all the others. */
+  dispose(): void {
+    for (const module of this.#modules.values()) module.remove({ forget: false });
+    this.reader.save();
+  }
+
+  *#scan(thorough: boolean): Step {
+    const { composer } = this;
+    const listing = yield* wait(this.search.list(thorough));
+    composer.problems.set(this, listing.problems);
+    this.#listed = listing.targets;
+    this.#listedCleanly = listing.problems.length === 0;
+
+    const gone = this.#reconcile(listing);
+    const modules = [...this.#modules.values()];
+    for (const module of modules) yield module.read();
+    yield markReexports(modules);
+    this.#byPath = new Map();
+    this.#pathsChanged = true;
+    for (const module of modules) this.#index(module);
+
+    // What leaves goes first, so that a renamed file's successor finds its port free.
+    yield composer.withdraw(gone.flatMap(({ types }) => types));
+    for (const module of gone) {
+      module.remove({ forget: true });
+      this.#heldBack.delete(module);
+    }
+    yield this.#readyMade.update(listing.readyMade);
+    yield this.#apply(modules);
+    this.reader.save();
+  }
+
+  /** Gives the modules that are no longer listed. */
+  #reconcile({ modules, problems }: Listing): TrackedModule[] {
+    const before = this.#modules;
+    this.#modules = new Map();
+    for (const { location, uses, rank } of modules) {
+      const key = keyOf(location);
+      const module = before.get(key) ?? new TrackedModule(location, this.#services);
+      Object.assign(module, { uses, rank });
+      before.delete(key);
+      this.#modules.set(key, module);
+    }
+    // A half-written package.json is a broken edit like any other, and takes nothing away.
+    const unreadable = new Set(problems.flatMap(faultyFiles));
+    for (const [key, module] of before) {
+      if (!module.files.some((file) => unreadable.has(file))) continue;
+      before.delete(key);
+      this.#modules.set(key, module);
+    }
+    return [...before.values()];
+  }
+
+  /** New modules go first, since new code of the others may need them. */
+  *#apply(modules: Iterable<TrackedModule>): Step {
+    const all = [...modules];
+    const known = all.filter(({ hasTypes }) => hasTypes);
+    for (const module of [...all.filter(({ hasTypes }) => !hasTypes), ...known]) {
+      yield module.apply();
+      if (module.heldBack) this.#heldBack.add(module);
+    }
+    for (const module of this.#heldBack) {
+      if (module.heldBack) yield module.apply();
+      if (!module.heldBack) this.#heldBack.delete(module);
+    }
+  }
+
+  #index(module: TrackedModule): void {
+    this.#pathsChanged = true;
+    for (const path of module.files) {
+      const modules = this.#byPath.get(path);
+      if (!modules) this.#byPath.set(path, [module]);
+      else if (!modules.includes(module)) modules.push(module);
+    }
+  }
+
+  /** Undefined unless the paths are explained by edits to modules that are known. */
+  #editedBy(paths: Iterable<string>): Set<TrackedModule> | undefined {
+    const edited = new Set<TrackedModule>();
+    for (const path of paths) {
+      const modules = this.#byPath.get(path);
+      const stats = statOrNothing(path, lstatSync);
+      if (modules && stats?.isFile() && basename(path) !== 'package.json') {
+        for (const module of modules) edited.add(module);
+      } else if (modules || stats || !this.#listedCleanly || !isTemporary(path)) return undefined;
+    }
+    return edited;
+  }
+}
+
+/** What editors and atomic writers call the file that they rename over the real one. */
+function isTemporary(path: string): boolean {
+  return /^\.|^\d+$|~$|[._]te?mp([._\d-]|$)|\.(part|new|sw[px]|\d{4,})$/.test(basename(path));
+}
+
+function faultyFiles(problem: unknown): string[] {
+  if (!(problem instanceof PluginError) || problem.code !== 'PLUGIN_LOAD_FAILED') return [];
+  return [...(problem.location ? [problem.location.file] : []), ...faultyFiles(problem.cause)];
+}

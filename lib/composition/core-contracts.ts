@@ -1,0 +1,32 @@
+import { type Contract, defineContract, type Params } from '../core/contract';
+import type { WatchTarget } from '../core/watch-plan';
+import type { ExtensionContext } from './extension-context';
+
+/** An application. `run` is called once composition has settled, and is not waited for. */
+export type Startup =
+  { run(context: ExtensionContext): unknown } | { start(context: ExtensionContext): unknown };
+export const Startup: Contract<Startup, Params, Params> = defineContract<Startup>('Startup', {
+  methods: ['run' as never],
+});
+
+/** How an extension in the Discovery slot tells the runtime of plugins. */
+export interface DiscoveryReporter {
+  /** The files and folders that the runtime's plugins and configuration come from. */
+  readonly targets: readonly WatchTarget[];
+  onTargetsChanged(listener: () => void): void;
+  /** Something at these paths may have changed; with none, anything may have. */
+  changed(paths?: Iterable<string>): void;
+  /** Adds a plugin module, by path or package name, for as long as the reporter is plugged. */
+  add(module: string): void;
+  remove(module: string): void;
+}
+
+/** Reports plugins coming and going. */
+export interface Discovery {
+  /** Called when it is plugged; the reporter works until it is unplugged. */
+  watch(reporter: DiscoveryReporter): unknown;
+}
+export const Discovery: Contract<Discovery, Params, Params> = defineContract<Discovery>(
+  'Discovery',
+  { methods: ['watch'] },
+);

@@ -1,0 +1,103 @@
+import { describeCause, PluginError, type PluginErrorCode } from '../core/errors';
+import { isThenable } from '../core/values';
+import { locationOf } from './matching';
+import type { TaskQueue } from './task-queue';
+import type { TypeNode } from './type-nodes';
+
+export interface Deadlines {
+  readonly startTimeout: number;
+  readonly stopTimeout: number;
+}
+
+/** Nothing if it went well, the problem if not, or a promise of either that never rejects. */
+export type Outcome = PluginError | undefined | Promise<PluginError | undefined>;
+
+export interface Phase {
+  readonly name: string;
+  readonly code: PluginErrorCode;
+  readonly deadline: keyof Deadlines;
+}
+
+/** The problem of an extension whose own code has failed. */
+export function failureIn(
+  type: TypeNode,
+  phase: Omit<Phase, 'deadline'>,
+  cause: unknown,
+): PluginError {
+  const reason = `${type.name} failed in ${phase.name}: ${describeCause(cause)}`;
+  return new PluginError(phase.code, reason, {
+    culprit: type.name,
+    location: locationOf(type.parent),
+    cause,
+  });
+}
+
+/** Calls into extensions, so that nothing they throw, reject with or hang on gets any further. */
+export class Hooks {
+  constructor(
+    private readonly queue: TaskQueue,
+    readonly deadlines: Deadlines,
+  ) {}
+
+  call(type: TypeNode, phase: Phase, hook: () => unknown): Outcome {
+    const call = { open: true };
+    try {
+      const result = this.queue.enterHook(call, hook);
+      if (isThenable(result)) {
+        const settled = Promise.resolve(result).then(
+          () => undefined,
+          (cause: unknown) => failureIn(type, phase, cause),
+        );
+        return this.within(phase.deadline, settled, () => this.timeout(type, phase)).finally(() => {
+          call.open = false;
+        });
+      }
+      call.open = false;
+      return undefined;
+    } catch (cause) {
+      call.open = false;
+      return failureIn(type, phase, cause);
+    }
+  }
+
+  /** For work that calls into extensions by itself, under deadlines of its own. */
+  async awaited<T>(work: () => Promise<T>): Promise<T> {
+    const call = { open: true };
+    try {
+      return await this.queue.enterHook(call, work);
+    } finally {
+      call.open = false;
+    }
+  }
+
+  /** Settles as `pending` does, or as `late` does once the deadline has passed. */
+  within<T>(deadline: keyof Deadlines, pending: PromiseLike<T>, late: () => T): Promise<T> {
+    return race(pending, this.deadlines[deadline], late);
+  }
+
+  timeout(type: TypeNode, { name, deadline }: Omit<Phase, 'code'>): PluginError {
+    const reason = `${type.name} did not finish ${name} within ${this.deadlines[deadline]} ms.`;
+    return new PluginError('TIMEOUT', reason, {
+      culprit: type.name,
+      location: locationOf(type.parent),
+      fix: `Make it finish sooner, or raise ${deadline}.`,
+    });
+  }
+}
+
+/** Node fires a timer at once if its delay is longer than this. */
+const LONGEST_DELAY = 2 ** 31 - 1;
+
+export function race<T>(
+  pending: PromiseLike<T>,
+  milliseconds: number,
+  late: () => T,
+  { keepAlive = true } = {},
+): Promise<T> {
+  let timer: NodeJS.Timeout;
+  const expired = new Promise<void>((resolve) => {
+    timer = setTimeout(resolve, Math.min(milliseconds, LONGEST_DELAY));
+    if (!keepAlive) timer.unref();
+  });
+  return Promise.race([pending, expired.then(late)]).finally(() => clearTimeout(timer));
+}

@@ -1,0 +1,127 @@
+import type { Contract } from '../core/contract';
+import type { Owned } from '../core/disposal';
+import type { PluginError } from '../core/errors';
+import type * as model from './model';
+import { orderPlugs } from './ordering';
+import type { PlugTypeNode, SlotTypeNode, TypeNode } from './type-nodes';
+
+/** What the runtime needs of the context that it gave to an extension. */
+export interface Activity {
+  abort(): void;
+  /** Releases what was made through it, and gives the failures. */
+  release(guard: (pending: PromiseLike<unknown>) => unknown): Promise<PluginError[]>;
+}
+
+export class ExtensionNode implements model.ExtensionInfo {
+  readonly kind = 'ExtensionInfo';
+  readonly id: number;
+  readonly name: string;
+  readonly object: object;
+  readonly createdAt = Date.now();
+  /** The links that keep it alive: those it is plugged through, and those that wait for it. */
+  readonly holders = new Set<Link>();
+  plugs: readonly PlugNode[] = [];
+  slots: readonly SlotNode[] = [];
+  state: model.ExtensionState = 'waiting';
+  startDuration: number | undefined;
+  activity: Activity | undefined;
+  /** Settles when its `run` returns; undefined unless that is going on. */
+  running: Promise<void> | undefined;
+  /** Kept alive whether or not a slot holds it. */
+  pinned = false;
+  /** Its slots are being filled, further up the current task. */
+  rising = false;
+  releasing = false;
+
+  constructor(
+    readonly parent: TypeNode,
+    readonly owned: Owned<object>,
+    readonly shared: boolean,
+  ) {
+    this.id = parent.parent.parent.nextId();
+    this.name = parent.name;
+    this.object = owned.value;
+  }
+}
+
+export class PlugNode implements model.PlugInfo {
+  readonly kind = 'PlugInfo';
+  readonly id: number;
+  readonly name: string;
+  readonly pluggedInto = new Set<SlotNode>();
+
+  constructor(
+    readonly parent: ExtensionNode,
+    readonly type: PlugTypeNode,
+  ) {
+    this.id = type.parent.parent.parent.nextId();
+    this.name = type.name;
+  }
+}
+
+export class SlotNode implements model.SlotInfo {
+  readonly kind = 'SlotInfo';
+  readonly id: number;
+  readonly name: string;
+  readonly registered = new Set<PlugTypeNode>();
+  readonly plugged = new Set<PlugNode>();
+  /** One for each plug type that it has looked at, whether or not that fits. */
+  readonly links = new Map<PlugTypeNode, Link>();
+  isOpen = false;
+  openedAt: number | undefined;
+  /** A slot that should be open is still closed while its host waits for a required one. */
+  shouldBeOpen: boolean;
+  /** Plug types that it has not looked at yet. */
+  arrivals: PlugTypeNode[] = [];
+  /** Links that are worth another try. */
+  due: Link[] = [];
+  /** How many of its links have a `before` or an `after`. */
+  constrained = 0;
+  /** What was plugged (true) or unplugged (false) by hand, by lineage. */
+  choices: Map<string, boolean> | undefined;
+  /** The one lineage that may fill it for now, so that a runner-up does not slip in. */
+  reservedFor: string | undefined;
+  filling = false;
+  closing = false;
+
+  constructor(
+    readonly parent: ExtensionNode,
+    readonly type: SlotTypeNode,
+  ) {
+    this.id = type.parent.parent.parent.nextId();
+    this.name = type.name;
+    this.shouldBeOpen = type.autoOpen;
+  }
+
+  get ordered(): readonly PlugNode[] {
+    const { ordered } = orderPlugs([...this.registered]);
+    return ordered.flatMap((plugType) => this.links.get(plugType)?.plug ?? []);
+  }
+
+  get fullName(): string {
+    return `${this.parent.name}.${this.name}`;
+  }
+}
+
+/** How things stand between one open slot and one plug type. */
+export class Link {
+  /** The contract that `params` were checked against. */
+  contract: Contract | undefined;
+  params: unknown;
+  /** The slot takes it if it can. */
+  wanted = false;
+  /** The instance that it holds, which may not have started yet. */
+  extension: ExtensionNode | undefined;
+  /** Set while it is plugged. */
+  plug: PlugNode | undefined;
+  failure: PluginError | undefined;
+
+  constructor(
+    readonly slot: SlotNode,
+    readonly plugType: PlugTypeNode,
+  ) {}
+
+  get live(): boolean {
+    return this.slot.links.get(this.plugType) === this;
+  }
+}

@@ -1,0 +1,200 @@
+import type { PluginError } from '../core/errors';
+import type { Composer } from './composer';
+import type { ExtensionNode } from './instance-nodes';
+import { checkMembers, fit } from './matching';
+import { isNeeded } from './reachability';
+import type { Step } from './steps';
+import type { Blueprint, PluginNode, TypeNode } from './type-nodes';
+
+/** An instance that was created by hand, and is created again from the code that takes over. */
+interface Pin {
+  readonly name: string;
+  readonly shared: boolean;
+}
+
+/**
+ * Why new code could not take the places that the old code has, as far as its declarations
+ * tell. A slot of the same module is about to be replaced too, and has no say.
+ */
+export function misfitsOf(
+  outgoing: readonly TypeNode[],
+  incoming: readonly Blueprint[],
+): PluginError[] {
+  const misfits: PluginError[] = [];
+  for (const old of outgoing) {
+    const successor = incoming.find(({ declared }) => declared.name === old.name);
+    for (const { holders } of successor ? old.extensions : []) {
+      for (const { slot, plug } of holders) {
+        if (!plug || slot.type.parent.parent === old.parent) continue;
+        const offers = successor!.declared.plugs.filter((each) => each.contractName === plug.name);
+        const failures = offers.flatMap((offer) => fit(slot, offer, old).failure ?? []);
+        if (failures.length === offers.length) misfits.push(...failures);
+      }
+    }
+  }
+  return misfits;
+}
+
+/** Exchanges types of one plugin module for new ones, all or none. */
+export class Replacement {
+  readonly #running: ReadonlySet<string>;
+  /** Old types that go on serving until their successors have started. */
+  readonly #overlapped = new Map<Blueprint, TypeNode>();
+  /** For each instance of those, the one that is to take its place. */
+  readonly #standbys = new Map<ExtensionNode, ExtensionNode>();
+
+  constructor(
+    private readonly composer: Composer,
+    private readonly plugin: PluginNode,
+    private readonly outgoing: readonly TypeNode[],
+    private readonly incoming: readonly Blueprint[],
+  ) {
+    const running = outgoing.filter((type) => startedOf(type).length > 0);
+    this.#running = new Set(running.map(({ name }) => name));
+    for (const blueprint of incoming) {
+      const old = running.find(({ name }) => name === blueprint.declared.name);
+      if (old && blueprint.declared.overlap) this.#overlapped.set(blueprint, old);
+    }
+  }
+
+  /** Gives the reasons if the old code had to be put back. */
+  *run(): Step<PluginError[]> {
+    const { composer, plugin } = this;
+    const { agenda, assembly, disassembly, store } = composer;
+    const overlapped = new Set(this.#overlapped.values());
+    const restarted = this.outgoing.filter((type) => !overlapped.has(type));
+    const pins = restarted.flatMap(({ name, extensions }) =>
+      [...extensions].filter(({ pinned }) => pinned).map(({ shared }) => ({ name, shared })),
+    );
+
+    agenda.reserved = new Set();
+    yield disassembly.retire(restarted);
+    this.#followRenaming(restarted);
+    const fresh = this.incoming.map((blueprint) =>
+      this.#overlapped.has(blueprint)
+        ? store.addType(plugin, blueprint)
+        : composer.introduce(plugin, blueprint),
+    );
+    yield this.#restore(pins, fresh);
+    for (const type of fresh) if (this.#overlapped.has(type.blueprint)) yield this.#prepare(type);
+    yield assembly.tendSlots();
+
+    const failures = this.#regressions(fresh);
+    if (failures.length > 0) {
+      yield disassembly.retire(fresh);
+      const restored = restarted.map(({ blueprint }) => composer.introduce(plugin, blueprint));
+      yield this.#restore(pins, restored);
+    } else {
+      for (const type of fresh)
+        if (this.#overlapped.has(type.blueprint)) yield this.#takeOver(type);
+    }
+    yield assembly.tendSlots();
+    agenda.endReservations();
+    return failures;
+  }
+
+  /** A class that was only renamed gets the places that were kept for its old name. */
+  #followRenaming(retired: readonly TypeNode[]): void {
+    const names = new Set(this.incoming.map(({ declared }) => declared.name));
+    for (const old of retired.filter(({ name }) => !names.has(name))) {
+      for (const slot of this.composer.agenda.reserved ?? []) {
+        if (slot.reservedFor !== old.lineage) continue;
+        const heir = this.incoming.find(({ declared }) =>
+          declared.plugs.some(({ contractName }) => contractName === slot.type.definition.name),
+        );
+        if (heir) slot.reservedFor = `${this.plugin.id}#${heir.declared.name}`;
+      }
+    }
+  }
+
+  /** Only what worked before, or is new, can make the new code worse than the old. */
+  #regressions(fresh: readonly TypeNode[]): PluginError[] {
+    const idle = this.outgoing.map(({ name }) => name).filter((name) => !this.#running.has(name));
+    const decisive = this.#running.size > 0 ? fresh.filter(({ name }) => !idle.includes(name)) : [];
+    return decisive.flatMap(failuresOf);
+  }
+
+  *#restore(pins: readonly Pin[], types: readonly TypeNode[]): Step {
+    for (const { name, shared } of pins) {
+      const type = types.find((candidate) => candidate.name === name);
+      if (type && !type.loaded) yield this.composer.lifecycle.load(type);
+      const extension = type && !type.failure && this.composer.instantiate(type, shared);
+      if (extension && extension.state === 'waiting')
+        yield this.composer.assembly.bringUp(extension);
+    }
+  }
+
+  *#prepare(type: TypeNode): Step {
+    const { assembly, lifecycle } = this.composer;
+    for (const old of startedOf(this.#overlapped.get(type.blueprint)!)) {
+      const standby = this.composer.instantiate(type, old.shared);
+      if (!standby) return;
+      for (const link of old.holders) {
+        const stillOffered = type.plugTypes.some(({ name }) => name === link.plugType.name);
+        const mismatch = stillOffered && checkMembers(link, standby.object);
+        if (mismatch) return lifecycle.fail(type, mismatch);
+      }
+      this.#standbys.set(old, standby);
+      yield assembly.bringUp(standby);
+      if (type.failure) return;
+    }
+  }
+
+  *#takeOver(type: TypeNode): Step {
+    const { disassembly } = this.composer;
+    const oldType = this.#overlapped.get(type.blueprint)!;
+    const pairs = [...this.#standbys].filter(([old]) => old.parent === oldType);
+    for (const [old, standby] of pairs)
+      if (standby.state === 'started') yield this.#swap(old, standby);
+    this.composer.publish(type);
+    yield disassembly.retire([oldType]);
+    yield this.composer.assembly.tendSlots();
+    for (const [old, standby] of pairs) {
+      standby.pinned = old.pinned;
+      if (!isNeeded(standby)) yield disassembly.release(standby);
+    }
+  }
+
+  /**
+   * No other code runs between the first host's unplugging and the last one's plugging. The old is
+   * unplugged first, since a host that keeps one object would otherwise clear the new one.
+   */
+  *#swap(old: ExtensionNode, standby: ExtensionNode): Step {
+    const { assembly, board, disassembly } = this.composer;
+    const handlers = [];
+    const slots = [];
+    for (const link of [...old.holders]) {
+      const { slot } = link;
+      const offers = standby.parent.plugTypes.filter((each) => each.name === link.plugType.name);
+      const peers = old.parent.plugTypes.filter((each) => each.name === link.plugType.name);
+      const plugType = offers[peers.indexOf(link.plugType)];
+      if (!link.plug || !plugType || slot.links.has(plugType)) continue;
+
+      slots.push(slot);
+      handlers.push(board.unplug(link));
+      link.extension = undefined;
+      old.holders.delete(link);
+      handlers.push(board.unregister(link), board.register(slot, plugType));
+      const next = slot.links.get(plugType)!;
+      if (next.wanted && assembly.hold(next, standby)) handlers.push(board.plug(next));
+    }
+    yield Promise.all(handlers);
+    for (const slot of slots.filter(({ plugged }) => plugged.size === 0)) {
+      if (slot.type.required) yield disassembly.suspend(slot.parent);
+      this.composer.agenda.reconsider(slot);
+    }
+  }
+}
+
+function startedOf(type: TypeNode): ExtensionNode[] {
+  return [...type.extensions].filter(({ state }) => state === 'started');
+}
+
+/** A plug that does not suit one slot is no failure while its extension works in another. */
+function failuresOf(type: TypeNode): PluginError[] {
+  if (type.failure) return type.failure === 'outdated' ? [] : [type.failure];
+  if (startedOf(type).length > 0) return [];
+  return type.plugTypes.flatMap((plugType) =>
+    [...plugType.registeredIn].flatMap((slot) => slot.links.get(plugType)?.failure ?? []),
+  );
+}

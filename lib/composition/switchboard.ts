@@ -1,0 +1,163 @@
+import { isThenable } from '../core/values';
+import type { Agenda } from './agenda';
+import { Startup } from './core-contracts';
+import type { HandlerName } from './declaration';
+import type { EventHub } from './event-hub';
+import type { PlugEvent, RegisterEvent } from './events';
+import type { Hooks, Phase } from './hooks';
+import { Link, type PlugNode, type SlotNode } from './instance-nodes';
+import { contractOf, fit } from './matching';
+import { isConstrained } from './ordering';
+import type { ProblemList } from './problem-list';
+import type { PlugTypeNode } from './type-nodes';
+import { CORE } from './type-store';
+
+/** A handler that has not finished yet. It never rejects. */
+export type Pending = Promise<void> | undefined;
+
+export interface LinkRequests {
+  plug(link: Link): void;
+  unplug(link: Link): void;
+}
+
+/**
+ * The smallest changes to a slot. Each is synchronous, and tells the listeners and then the host.
+ * Which to make, and in what order, is decided elsewhere.
+ */
+export class Switchboard {
+  constructor(
+    private readonly events: EventHub,
+    private readonly problems: ProblemList,
+    private readonly hooks: Hooks,
+    private readonly agenda: Agenda,
+    private readonly requests: LinkRequests,
+  ) {}
+
+  open(slot: SlotNode): void {
+    slot.isOpen = true;
+    slot.openedAt = Date.now();
+    slot.arrivals = [...slot.type.definition.plugTypes];
+    this.events.emit('opened', { slot });
+  }
+
+  closed(slot: SlotNode): void {
+    Object.assign(slot, { isOpen: false, closing: false, arrivals: [], due: [] });
+    this.problems.clear(slot);
+    this.events.emit('closed', { slot });
+  }
+
+  /** Lets the slot look at a plug type, and registers that if it fits. */
+  register(slot: SlotNode, plugType: PlugTypeNode): Pending {
+    const link = new Link(slot, plugType);
+    slot.links.set(plugType, link);
+    if (!this.refit(link)) return undefined;
+
+    slot.registered.add(plugType);
+    plugType.registeredIn.add(slot);
+    if (isConstrained(plugType)) slot.constrained++;
+    link.wanted = slot.choices?.get(plugType.parent.lineage) ?? slot.type.autoPlug;
+    if (link.wanted) slot.due.push(link);
+    return this.#tellRegistration(link, 'registered', 'onRegistered');
+  }
+
+  /** Checks the link against the contract as it is known now. */
+  refit(link: Link): boolean {
+    const result = fit(link.slot, link.plugType, link.plugType.parent);
+    link.contract = contractOf(link.slot);
+    if (result.failure) this.reject(link, result.failure);
+    else link.params = result.params;
+    return !result.failure;
+  }
+
+  reject(link: Link, failure: NonNullable<Link['failure']>): void {
+    link.failure = failure;
+    this.problems.set(link, [failure], link.plugType.parent.parent);
+  }
+
+  unregister(link: Link): Pending {
+    const { slot, plugType } = link;
+    slot.links.delete(plugType);
+    if (link.failure) this.problems.clear(link);
+    if (!slot.registered.delete(plugType)) return undefined;
+
+    plugType.registeredIn.delete(slot);
+    // It may have been part of a cycle of `before` and `after`.
+    if (slot.constrained > 0 && this.problems.of(slot).length > 0) this.agenda.reconsider(slot);
+    if (isConstrained(plugType) && --slot.constrained === 0) this.problems.clear(slot);
+    return this.#tellRegistration(link, 'unregistered', 'onUnregistered');
+  }
+
+  plug(link: Link): Pending {
+    const { slot } = link;
+    const plug = link.extension!.plugs.find(({ type }) => type === link.plugType)!;
+    link.plug = plug;
+    slot.plugged.add(plug);
+    plug.pluggedInto.add(slot);
+    if (link.contract === Startup && slot.type.parent.parent.name === CORE) {
+      this.agenda.runs.add(link);
+    }
+    return this.#tellPlugging(link, plug, 'plugged', 'onPlugged');
+  }
+
+  unplug(link: Link): Pending {
+    const { slot, plug } = link;
+    if (!plug) return undefined;
+    link.plug = undefined;
+    slot.plugged.delete(plug);
+    plug.pluggedInto.delete(slot);
+    return this.#tellPlugging(link, plug, 'unplugged', 'onUnplugged');
+  }
+
+  #tellRegistration(link: Link, name: 'registered' | 'unregistered', key: HandlerName): Pending {
+    const { slot, plugType, params } = link;
+    if (!slot.type.handlers[key] && !this.events.has(name)) return undefined;
+    const event = {
+      slot,
+      plugType,
+      extensionType: plugType.parent,
+      params,
+      plug: () => this.requests.plug(link),
+    } as RegisterEvent;
+    this.events.emit(name, event);
+    return this.#callHandler(link, key, event);
+  }
+
+  #tellPlugging(
+    link: Link,
+    plug: PlugNode,
+    name: 'plugged' | 'unplugged',
+    key: HandlerName,
+  ): Pending {
+    const { slot, params } = link;
+    if (!slot.type.handlers[key] && !this.events.has(name)) return undefined;
+    const event = {
+      slot,
+      plug,
+      extension: plug.parent,
+      object: plug.parent.object,
+      params,
+      unplug: () => this.requests.unplug(link),
+    } as PlugEvent;
+    this.events.emit(name, event);
+    return this.#callHandler(link, key, event);
+  }
+
+  #callHandler({ slot, plugType }: Link, key: HandlerName, event: object): Pending {
+    const handler = slot.type.handlers[key];
+    if (!handler) return undefined;
+    const { object, parent: type } = slot.parent;
+    const phase: Phase = {
+      name: `${key} of its slot ${slot.name}, for ${plugType.parent.name}`,
+      code: 'HANDLER_FAILED',
+      deadline: key === 'onPlugged' || key === 'onRegistered' ? 'startTimeout' : 'stopTimeout',
+    };
+    const outcome = this.hooks.call(type, phase, () =>
+      Reflect.apply(typeof handler === 'string' ? Reflect.get(object, handler) : handler, object, [
+        event,
+      ]),
+    );
+    if (!outcome) return undefined;
+    if (!isThenable(outcome)) return void this.problems.incident(outcome, type.parent);
+    return outcome.then((failure) => failure && this.problems.incident(failure, type.parent));
+  }
+}

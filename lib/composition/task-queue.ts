@@ -1,0 +1,63 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { EventHub } from './event-hub';
+import { perform, type Step } from './steps';
+
+interface Task {
+  readonly name: string;
+  readonly work: () => Step<unknown>;
+  resolve(value: unknown): void;
+  reject(error: unknown): void;
+}
+
+/** One call into an extension. `open` is true for as long as the queue waits for it. */
+export interface HookCall {
+  open: boolean;
+}
+
+/** Runs changes one at a time, in the order in which they were asked for. */
+export class TaskQueue {
+  readonly #waiting = new Set<Task>();
+  readonly #hook = new AsyncLocalStorage<HookCall>();
+  #draining: Promise<void> | undefined;
+
+  constructor(private readonly events: EventHub) {}
+
+  get length(): number {
+    return this.#waiting.size;
+  }
+
+  /** Whether the caller is code that the queue is waiting for, and so must not wait for the queue. */
+  get insideHook(): boolean {
+    return this.#hook.getStore()?.open === true;
+  }
+
+  enterHook<T>(call: HookCall, hook: () => T): T {
+    return this.#hook.run(call, hook);
+  }
+
+  add<T>(name: string, work: () => Step<T>): Promise<T> {
+    const result = new Promise<T>((resolve, reject) => {
+      this.#waiting.add({ name, work, resolve, reject });
+    });
+    this.#draining ??= Promise.resolve().then(() => this.#drain());
+    this.events.emit('taskQueued', { task: name });
+    return result;
+  }
+
+  async idle(): Promise<void> {
+    if (this.insideHook) return;
+    while (this.#draining) await this.#draining;
+  }
+
+  async #drain(): Promise<void> {
+    for (const task of this.#waiting) {
+      this.#waiting.delete(task);
+      this.events.emit('taskStarted', { task: task.name });
+      await perform(task.work()).then(task.resolve, task.reject);
+      this.events.emit('taskDone', { task: task.name });
+    }
+    // While it is enabled, every promise of the application pays for the tracking.
+    this.#hook.disable();
+    this.#draining = undefined;
+  }
+}
