@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { text, typeReference } from './common';
+import { enabled, text, typeReference } from './common';
 
 const name = text('The name of the registration to take.').optional();
 
@@ -20,6 +20,7 @@ export const registration = z.strictObject({
   type: typeReference('What users ask for: a name, a contract, a class or a type alias.'),
   mapTo: typeReference('The class to construct. The default is the type itself.').optional(),
   name: text('Tells several registrations of one type apart.').optional(),
+  enabled: enabled.optional(),
   lifetime: z
     .enum(['transient', 'singleton', 'scoped', 'resolution'])
     .describe(

@@ -1,5 +1,3 @@
-import { MAX_DEPTH } from './limits';
-
 export type Path = readonly (string | number)[];
 export type Mapping = Record<string, unknown>;
 
@@ -22,12 +20,9 @@ export function getOwn(holder: unknown, key: PropertyKey): unknown {
 
 /** Plain assignment would turn a `__proto__` key into the object's prototype. */
 export function setOwn(holder: object, key: PropertyKey, value: unknown): void {
-  Object.defineProperty(holder, key, {
-    value,
-    enumerable: true,
-    writable: true,
-    configurable: true,
-  });
+  const descriptor = { value, enumerable: true, writable: true, configurable: true };
+  if (key === '__proto__') Object.defineProperty(holder, key, descriptor);
+  else (holder as Record<PropertyKey, unknown>)[key] = value;
 }
 
 export function valueAt(value: unknown, path: readonly PropertyKey[]): unknown {
@@ -55,11 +50,15 @@ export function mapValues(
   return Object.fromEntries(Object.entries(mapping).map(([key, item]) => [key, change(item, key)]));
 }
 
-/** Copies mappings and lists. What lies below the nesting limit is shared, so a cycle ends. */
-export function copyData(value: unknown, depth = 0): unknown {
-  if (typeof value !== 'object' || depth > MAX_DEPTH) return value;
-  const inner = (item: unknown): unknown => copyData(item, depth + 1);
-  return isList(value) ? value.map(inner) : isMapping(value) ? mapValues(value, inner) : value;
+/** Copies mappings and lists, each once, so that a value given in code may contain itself. */
+export function copyData(value: unknown, copies = new Map<unknown, object>()): unknown {
+  if (!isList(value) && !isMapping(value)) return value;
+  const known = copies.get(value);
+  if (known) return known;
+  const copy = isList(value) ? [] : {};
+  copies.set(value, copy);
+  for (const [key, item] of Object.entries(value)) setOwn(copy, key, copyData(item, copies));
+  return copy;
 }
 
 export function sameData(a: unknown, b: unknown): boolean {

@@ -21,7 +21,7 @@ export function suggestFile(file: string): string | undefined {
     const name = basename(file);
     const siblings = readdirSync(dirname(file));
     const withExtension = siblings.find((sibling) =>
-      EXTENSIONS.some((end) => sibling === name + end),
+      [...EXTENSIONS, '.txt'].some((end) => sibling === name + end),
     );
     return withExtension ? `Did you mean ${withExtension}?` : didYouMean(name, siblings);
   } catch {

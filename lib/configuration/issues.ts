@@ -24,6 +24,7 @@ export interface Subject {
   readonly name: string;
   readonly value: unknown;
   readonly origin: Origin;
+  readonly schema: unknown;
   /** Our own settings are shown; users' may be secrets, of which a message gives only the kind. */
   readonly own: boolean;
 }
@@ -71,7 +72,7 @@ export function reportIssue(issue: Issue, subject: Subject, mistakes: Mistakes):
       mistakes.add(
         keyOf(origin.at(key)),
         `${name} has no key "${key}".`,
-        'Correct it, or take it out.',
+        () => didYouMean(key, keysAt(subject.schema, path)) ?? 'Correct it, or take it out.',
       );
     }
   } else if (value === undefined && path.length > 0 && issue.code !== 'custom') {
@@ -98,6 +99,19 @@ export function reportIssue(issue: Issue, subject: Subject, mistakes: Mistakes):
   }
 }
 
+interface Inspectable {
+  readonly shape?: Record<string, Inspectable>;
+  readonly element?: Inspectable;
+  readonly _def?: { readonly innerType?: Inspectable };
+}
+
+/** The keys that a zod schema knows at `path`, as far as objects and arrays lead there. */
+function keysAt(schema: unknown, [step, ...rest]: Path): string[] {
+  const { shape, element, _def } = (schema ?? {}) as Inspectable;
+  if (_def?.innerType) return keysAt(_def.innerType, step === undefined ? [] : [step, ...rest]);
+  return step === undefined ? Object.keys(shape ?? {}) : keysAt(element ?? shape?.[step], rest);
+}
+
 export function nameAt(subject: string, path: Path): string {
   return path.length === 0 ? subject : `${subject}: ${formatPath(path)}`;
 }
@@ -109,8 +123,10 @@ export function describeValue(value: unknown, shown: boolean): string {
   if (typeof value === 'function') return 'a function';
   if (typeof value !== 'string') return shown ? String(value) : `a ${typeof value}`;
   // Text with a colon in it may be a whole mistyped line, password and all.
-  const cut = value.replace(/([:=]).+/s, '$1…').replace(/^(.{60}).+/s, '$1…');
-  return shown ? JSON.stringify(maskSecrets(cut)) : 'text';
+  const cut = maskSecrets(value)
+    .replace(/([:=]).+/s, '$1…')
+    .replace(/^(.{60}).+/s, '$1…');
+  return shown ? JSON.stringify(cut) : 'text';
 }
 
 /** The slip in YAML that most often leaves `value` where something else is expected. */
@@ -122,8 +138,10 @@ export function suggestShape(value: unknown, expected: string): string | undefin
     if (/^\s*</.test(value))
       return 'XML is not read; docs/configuration.md maps its elements to keys.';
   }
+  if (value == null) return 'Give it a value, or take the line out.';
   if (expected === 'array') return 'Start each item on a line of its own, with "- ".';
-  if (isList(value) && expected !== 'string') return 'Write `key: value` lines, without dashes.';
+  if (isList(value) && ['object', 'record'].includes(expected))
+    return 'Write `key: value` lines, without dashes.';
   if (isMapping(value) && expected === 'string')
     return 'If it holds ": " or braces, put it in quotes.';
   return undefined;

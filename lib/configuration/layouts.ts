@@ -12,6 +12,8 @@ export interface Layout {
   readonly entries?: Entries;
   /** Users' own data, where null is a value rather than something commented out. */
   readonly opaque?: boolean;
+  /** A list that is replaced, and whose empty items are lines that were commented out. */
+  readonly sparse?: boolean;
   /** Replaced, although it is a mapping. */
   readonly whole?: boolean;
 }
@@ -46,7 +48,10 @@ const elements: Layout = {
 };
 
 const provider: Layout = { keys: { ...element.keys, contract: {}, container: {} }, values: opaque };
-const builtInProvider: Layout = { keys: { ...provider.keys, options: opaque }, anyCase: true };
+const builtInProvider: Layout = {
+  keys: { ...provider.keys, options: opaque, plugins: { sparse: true } },
+  anyCase: true,
+};
 const providers: Entries = {
   identity: ['name'],
   basis: 'type',
@@ -55,7 +60,7 @@ const providers: Entries = {
     typeof type === 'string' && builtInProviderType(type) ? builtInProvider : provider,
 };
 
-const service: Layout = { keys: { name: {}, type: {}, lifetime: {} } };
+const service: Layout = { keys: { name: {}, type: {}, enabled: {}, lifetime: {} } };
 const registration: Layout = { keys: { properties: { values: { whole: true } } }, anyCase: true };
 const registrations: Entries = {
   identity: ['name', 'type'],

@@ -24,6 +24,12 @@ export class Merger {
     const { data } = child;
     if (child.trace.path.length > MAX_DEPTH) throw tooDeep(this.origin(child).location);
     if (layout.entries && isList(data)) return this.entries(parent, child, layout.entries);
+    if (layout.sparse && isList(data) && data.includes(null)) {
+      return assembleList(
+        child.trace,
+        items(child).filter((item) => item.data !== null),
+      );
+    }
     if (isMapping(data) && !layout.whole && (isMapping(parent?.data) || !layout.opaque)) {
       return this.mappings(parent, child, layout);
     }
@@ -63,7 +69,7 @@ export class Merger {
     const byName = new Map<string | undefined, Entry[]>();
     for (const entry of entries) {
       const name = this.nameOf(entry.value.data, rule);
-      byName.set(name, [...(byName.get(name) ?? []), entry]);
+      (byName.get(name) ?? byName.set(name, []).get(name)!).push(entry);
     }
     const written = own.filter((item) => {
       const directive = directiveOf(item.data);
@@ -85,14 +91,16 @@ export class Merger {
       const value = written[index]!;
       const entry = this.nameOf(value.data, rule) === undefined ? undefined : byId.get(id);
       if (entry) entry.value = this.entry(entry.value, value, rule);
-      else entries.push({ value });
+      else
+        entries.push({
+          value: this.merge(undefined, value, rule.layout(getKey(value.data, rule.basis))),
+        });
     });
 
-    const children: Record<string, Trace> = {};
-    entries.forEach(({ value }, index) => {
-      if (!isImplied(child.trace, index, value.trace)) children[index] = value.trace;
-    });
-    return { data: entries.map(({ value }) => value.data), trace: { ...child.trace, children } };
+    return assembleList(
+      child.trace,
+      entries.map(({ value }) => value),
+    );
   }
 
   private entry(parent: Traced, child: Traced, rule: Entries): Traced {
@@ -181,9 +189,20 @@ function assemble(base: Trace, values: ReadonlyMap<string, Traced>, layout: Layo
   const children: Record<string, Trace> = {};
   for (const [key, value] of values) {
     setOwn(data, key, value.data);
-    if (!isImplied(base, key, value.trace)) setOwn(children, layoutAt(layout, key).id, value.trace);
+    const { id } = layoutAt(layout, key);
+    // Of two keys that differ only in case, neither may be taken for the other.
+    const hasTwin = id !== id.toLowerCase() && values.has(id.toLowerCase());
+    if (hasTwin || !isImplied(base, key, value.trace)) setOwn(children, id, value.trace);
   }
   return { data, trace: { ...base, children } };
+}
+
+function assembleList(base: Trace, values: readonly Traced[]): Traced {
+  const children: Record<string, Trace> = {};
+  values.forEach(({ trace }, index) => {
+    if (!isImplied(base, index, trace)) children[index] = trace;
+  });
+  return { data: values.map(({ data }) => data), trace: { ...base, children } };
 }
 
 /** Leaving out what `traceAt` would work out keeps the trace of a single file tiny. */

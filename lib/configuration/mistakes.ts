@@ -67,7 +67,8 @@ export class Mistakes {
     if (this.size > 0) throw this.toError();
   }
 
-  private isFull(): boolean {
+  /** Call it only with a further mistake in hand. */
+  isFull(): boolean {
     return (this.truncated ||= this.size >= MAX_MISTAKES);
   }
 }

@@ -1,7 +1,9 @@
 import type { z } from 'zod';
 import { locators } from '../../schemas/common';
+import type { PluginError } from '../core/errors';
 import type { Origin } from '../core/origin';
 import { closest, listOf } from '../core/wording';
+import { parseTypeReference } from '../loading/type-reference';
 import {
   isList,
   isMapping,
@@ -39,7 +41,7 @@ export class Normaliser {
   check(schema: z.ZodType, written: unknown): unknown {
     const value = this.value(schema, written, []);
     this.validate(schema, value, []);
-    const subject = { name: this.subject, value, origin: this.origin, own: true };
+    const subject = { name: this.subject, value, origin: this.origin, schema, own: true };
     for (const issue of flattenIssues(this.issues)) {
       if (!this.reported.has(issue.path.join('\0'))) reportIssue(issue, subject, this.mistakes);
     }
@@ -99,7 +101,7 @@ export class Normaliser {
         const required = missing.filter((name) => shape[name]!.type !== 'optional');
         const meant = closest(typed.replace(/[:=].*/, ''), open ? required : missing);
         if (open && meant === undefined && !typed.startsWith('$')) setOwn(result, typed, item);
-        else this.unknownKey(typed, meant, known, path);
+        else this.unknownKey(typed, meant ?? closest(typed, known), known, path);
         if (meant !== undefined) this.reported.add([...path, meant].join('\0'));
         continue;
       }
@@ -193,6 +195,15 @@ export class Normaliser {
     // In double quotes, ".\new\tool.js" has become a line end and a tab.
     const mangled = kind && /[\p{Cc}\xa0\u2028\u2029]/u.test(value);
     const text = this.substitute((mangled && quotedPath(typed() ?? '')) || value, path) as string;
+    if (kind && value.includes(' ') && /^[^"'|>].*[\r\n]/.test(typed() ?? '')) {
+      this.mistakes.add(
+        this.origin.at(...path),
+        `${nameAt(this.subject, path)} runs on into the next line.`,
+        'Start the dashes of one list in the same column, with a space after each.',
+      );
+    } else if (kind === 'type' && text !== '' && !this.reported.has(path.join('\0'))) {
+      this.checkType(text, path);
+    }
     if (/^[“‘„].*[”’“]$/.test(text)) {
       this.mistakes.add(
         this.origin.at(...path),
@@ -201,6 +212,15 @@ export class Normaliser {
       );
     }
     return escapeText(kind === 'path' ? text.replaceAll('\\', '/') : text);
+  }
+
+  private checkType(text: string, path: Path): void {
+    try {
+      parseTypeReference(text);
+    } catch (error) {
+      const { reason, fix } = error as PluginError;
+      this.mistakes.add(this.origin.at(...path), reason, fix);
+    }
   }
 
   private substitute(value: unknown, path: Path): unknown {

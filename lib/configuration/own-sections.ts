@@ -4,9 +4,10 @@ import { builtInEntries, providerEntry } from '../../schemas/providers';
 import { composition, pluginConfiguration } from '../../schemas/sections';
 import type { Origin } from '../core/origin';
 import { closest, didYouMean, listOf } from '../core/wording';
+import { resolveModule } from '../loading/resolution';
 import { getKey, getOwn, isList, isMapping, type Mapping } from './data';
 import { BUILT_IN_PROVIDERS, builtInProviderType, type OwnSectionName } from './layouts';
-import type { Mistakes } from './mistakes';
+import { Mistakes } from './mistakes';
 import { Normaliser } from './normalise';
 import { reportDuplicates } from './sections/elements';
 import { TypeAliases } from './sections/type-aliases';
@@ -100,7 +101,9 @@ function checkProviderType(
 ): void {
   if (!aliases || aliases.names.includes(type) || !/^[\w-]+$/.test(type)) return;
   const meant = closest(type, [...BUILT_IN_PROVIDERS, ...aliases.names]);
-  if (meant) mistakes.add(origin, `There is no provider type "${type}".`, `Did you mean ${meant}?`);
+  // A bare word may also be a package that exports a provider.
+  if (meant && !new Mistakes().attempt(() => resolveModule(type, origin.directory)))
+    mistakes.add(origin, `There is no provider type "${type}".`, `Did you mean ${meant}?`);
 }
 
 function listAt(holder: unknown, key: string): unknown[] {

@@ -45,7 +45,7 @@ export function validateValue<T>(
 
   const mistakes = new Mistakes();
   for (const issue of flattenIssues(result.error.issues)) {
-    reportIssue(issue, { name: subject, value: root.value, origin, own: false }, mistakes);
+    reportIssue(issue, { name: subject, value: root.value, origin, schema, own: false }, mistakes);
   }
   if (mistakes.size === 0) mistakes.add(origin, `${subject} is not valid.`);
   throw mistakes.toError();

@@ -1,65 +1,6 @@
-import {
-  getKey,
-  getOwn,
-  isList,
-  isMapping,
-  matchWord,
-  sameData,
-  setOwn,
-  type Mapping,
-  type Path,
-} from '../data';
+import { getKey, isList, isMapping, sameData, setOwn, type Mapping, type Path } from '../data';
 import { directiveOf, layoutAt, type Entries, type Layout } from '../layouts';
 import type { Merger } from '../merge';
-import { alignItems } from './align';
-
-/**
- * `wanted` as it would be typed. `shown` is what getSection gave for the text `typed`, so whatever
- * still equals it gets back its variables and its spelling. `hide` deals with new text.
- */
-export function asTyped(
-  wanted: unknown,
-  shown: unknown,
-  typed: unknown,
-  hide: (text: string) => string,
-): unknown {
-  if (shown !== undefined && sameData(wanted, shown)) return typed;
-  if (typeof wanted === 'string') return wanted === typed ? wanted : hide(wanted);
-  if (isList(wanted)) {
-    const [before, written] = isList(shown) ? [shown, [typed].flat()] : [[], []];
-    return alignItems(before, wanted).map((old = -1, index) =>
-      asTyped(wanted[index], before[old], written[old], hide),
-    );
-  }
-  if (!isMapping(wanted)) return wanted;
-  const typedKeys = isMapping(typed) ? Object.keys(typed) : [];
-  const result: Mapping = {};
-  for (const [key, value] of Object.entries(wanted)) {
-    const old = getOwn(shown, key);
-    const spelt =
-      old === undefined || getOwn(typed, key) !== undefined
-        ? key
-        : (matchWord(key, typedKeys) ?? key);
-    setOwn(result, spelt, asTyped(value, old, getOwn(typed, spelt), hide));
-  }
-  return result;
-}
-
-/** Puts the reference in the place of each secret. A very short one would match by accident. */
-export function hideSecrets(secrets: ReadonlyMap<string, string>): (text: string) => string {
-  const names = new Map(
-    [...secrets].filter(([, value]) => value.length >= 4).map(([name, value]) => [value, name]),
-  );
-  if (names.size === 0) return (text) => text;
-  const literals = [...names.keys()]
-    .sort((a, b) => b.length - a.length)
-    .map((value) => value.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'));
-  const pattern = new RegExp(`\\$\\{\\w+(?:\\}|:-)|(\\$*?)(${literals.join('|')})`, 'g');
-  return (text) =>
-    text.replace(pattern, (match, dollars: string | undefined, secret: string | undefined) =>
-      secret === undefined ? match : `${dollars}${dollars}\${${names.get(secret)}}`,
-    );
-}
 
 /** One value in the three states that decide what a layer has to say about it. */
 export interface Versions {

@@ -1,6 +1,6 @@
 import type { Collection, Item } from '../syntax/tree';
 import type { Drafts, Opened, Slot } from './draft';
-import { commentColumn, lineStart, nextLine } from './lines';
+import { commentColumn, lineStart, nextLine } from '../syntax/lines';
 import type { FlowPrinter } from './print-flow';
 import type { Style } from './style';
 

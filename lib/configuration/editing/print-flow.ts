@@ -1,6 +1,6 @@
 import type { Collection, Item } from '../syntax/tree';
 import type { Drafts, Opened, Slot } from './draft';
-import { indentAt } from './lines';
+import { indentAt } from '../syntax/lines';
 import type { Style } from './style';
 
 /** What stands between two items, or between an item and a bracket. */

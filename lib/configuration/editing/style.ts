@@ -1,7 +1,7 @@
 import { isList, isMapping } from '../data';
 import type { DocumentFormat } from '../syntax/tree';
 
-const plainText = /^[\p{L}_./][\p{L}\p{N}_./#@-]*( [\p{L}\p{N}_./-]+)*$/u;
+const plainText = /^[\p{L}_./$][\p{L}\p{N}_./#@-]*( [\p{L}\p{N}_./-]+)*$/u;
 // What YAML 1.2 or 1.1, which other tools still read, would take for something else.
 const keyword = /^(true|false|null|yes|no|on|off|y|n|\.inf|\.nan|\.\d.*|\.\.\..*)$/i;
 

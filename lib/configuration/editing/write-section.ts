@@ -8,8 +8,9 @@ import { Merger } from '../merge';
 import { Mistakes } from '../mistakes';
 import { sectionFile, sectionOf, type Stacked } from '../stack';
 import { TracedOrigin, type Traced } from '../trace';
+import { asTyped } from './as-typed';
 import { editDocument, writable } from './edit-document';
-import { asTyped, firstDifference, hideSecrets, ownPart } from './own-part';
+import { firstDifference, ownPart } from './own-part';
 
 /**
  * The text that the layer at `index` needs for the section to be `value`. It gets only what
@@ -38,11 +39,11 @@ export function writeSection(
   const own = sectionOf(target, name);
   const layout = layoutOf(stack, name);
   const shown = new Mistakes().attempt(() => content.section(name).data);
-  const hide = hideSecrets(new Map([...secrets, ...content.secrets]));
+  const known = [...secrets, ...content.secrets];
   const wanted =
     value === undefined
       ? undefined
-      : asTyped(writable(value, layer.format, [name]), shown, merged?.data, hide);
+      : asTyped(writable(value, layer.format, [name]), shown, merged?.data, known);
   const versions = {
     merged: merged?.data,
     inherited: merge(stack.slice(0, index))?.data,

@@ -24,11 +24,15 @@ export interface RegistrationData {
 
 export interface ContainerData {
   readonly name: string;
+  /** In order, without those that are disabled. */
   readonly registrations: readonly RegistrationData[];
   readonly origin: Origin;
 }
 
-type Written = Omit<RegistrationData, 'lifetime' | 'origin'> & { lifetime?: Lifetime };
+type Written = Omit<RegistrationData, 'lifetime' | 'origin'> & {
+  enabled?: boolean;
+  lifetime?: Lifetime;
+};
 
 /** The `containers` section. */
 export class ContainerSettings {
@@ -43,12 +47,9 @@ export class ContainerSettings {
     const written = Object.entries(data as Record<string, { registrations?: Written[] }>);
     this.containers = new Map(
       written.map(([name, container]) => {
-        const registrations = (container.registrations ?? []).map(
-          (registration, index): RegistrationData => ({
-            lifetime: 'transient',
-            ...registration,
-            origin: origin.at(name, 'registrations', index),
-          }),
+        const registrations = (container.registrations ?? []).flatMap(
+          ({ enabled = true, lifetime = 'transient', ...rest }, index): RegistrationData[] =>
+            enabled ? [{ ...rest, lifetime, origin: origin.at(name, 'registrations', index) }] : [],
         );
         return [name, { name, registrations, origin: origin.at(name) }];
       }),

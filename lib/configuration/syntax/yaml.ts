@@ -10,7 +10,7 @@ import {
   type Scalar,
   type SourceText,
 } from './tree';
-import { explainYamlErrors, QUOTE_IT } from './yaml-mistakes';
+import { explainYamlErrors, ODD_SPACE, QUOTE_IT } from './yaml-mistakes';
 
 export function parseYaml(source: SourceText, oddities: Oddity[]): Node | undefined {
   const composer = new yaml.Composer({
@@ -143,6 +143,8 @@ class TreeBuilder {
     const colon = pair.srcToken?.sep?.find(({ type }) => type === 'map-value-ind')?.offset;
     const node = this.node(pair.key, colon ?? pair.key.range[0]);
     const typed = this.source.text.slice(node.start, node.end);
+    if (/^[\xa0\u2000-\u200b\u3000]/.test(typed))
+      this.mistakes.add(this.source.at(node.start), ...ODD_SPACE);
     const named = node.kind === 'alias' ? node.target : node;
     if (named.kind !== 'scalar') {
       const reason = 'YAML reads this as a mapping or a list used as a key.';

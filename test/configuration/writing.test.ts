@@ -1,0 +1,238 @@
+import * as fs from 'node:fs';
+import { FileConfigurationSource } from '../../lib';
+import { Project, until } from '../support/project';
+import { entriesOf, lines, namesOf, open, providers, setEnvironment } from './support';
+
+type Entry = { name: string; [key: string]: unknown };
+
+/** Reads the providers, lets `change` have them, and writes them back, as an application would. */
+function update(source: FileConfigurationSource, change: (entries: Entry[]) => unknown) {
+  const section = structuredClone(source.getSection('pluginConfiguration')) as {
+    pluginProviders: Entry[];
+  };
+  change(section.pluginProviders);
+  return source.setSection('pluginConfiguration', section);
+}
+
+describe('setSection', () => {
+  it('changes only what differs, and keeps variables, spelling and comments', async () => {
+    setEnvironment({ PASSWORD: 'hunter2' });
+    const before =
+      lines('# Mine', 'other: "${UNSET}"') +
+      providers(
+        '# the mailer',
+        '- Name: mail',
+        '  type: ./mail.js   # local',
+        '  Enabled: yes',
+        '  contract:',
+        '  url: smtp://me:${PASSWORD}@old',
+        '  user: ${USER_NAME:-me}',
+        '  text: $${literal}',
+        '- { name: b, type: List }',
+      );
+    const { source, project } = open(before);
+    await update(source, () => {});
+    expect(project.read('app.config.yaml')).toBe(before);
+
+    await update(source, (entries) => {
+      const mail = entries.shift()!;
+      entries.push(
+        { ...mail, url: 'smtp://me:hunter2@new' },
+        { name: 'c', type: './c.js', key: 'hunter2', port: '${PORT:-25}' },
+      );
+    });
+    expect(project.read('app.config.yaml')).toBe(
+      lines('# Mine', 'other: "${UNSET}"') +
+        providers(
+          '- { name: b, type: List }',
+          '# the mailer',
+          '- Name: mail',
+          '  type: ./mail.js   # local',
+          '  Enabled: yes',
+          '  contract:',
+          '  url: "smtp://me:${PASSWORD}@new"',
+          '  user: ${USER_NAME:-me}',
+          '  text: $${literal}',
+          '- name: c',
+          '  type: ./c.js',
+          '  key: "${PASSWORD}"',
+          '  port: "${PORT:-25}"',
+        ),
+    );
+    expect(entriesOf(source)[2]).toEqual({ name: 'c', type: './c.js', key: 'hunter2', port: '25' });
+  });
+
+  it('writes no secret back, however short it is or wherever it moved', async () => {
+    setEnvironment({ PIN: '42', OLD: 'old-secret' });
+    const { source, project } = open('app: { url: "a:${PIN}@old", key: "${OLD}" }');
+    const app = source.getSection('app') as { key: string };
+    await source.setSection('app', { url: 'a:42@new', moved: [app.key], answer: '42' });
+    expect(project.read('app.config.yaml')).toBe(
+      'app: { url: "a:${PIN}@new", moved: ["${OLD}"], answer: "42" }',
+    );
+  });
+
+  describe('over other files', () => {
+    const files = {
+      'app.config.yaml': 'extends: shared/base.yaml\n',
+      'shared/base.yaml': providers(
+        '- { name: a, type: list, plugins: [./a.js] }',
+        '- { name: b, type: directory, path: ./b, pattern: x }',
+      ),
+      'app.config.test.yaml': providers('- { name: b, recursive: true }'),
+    };
+
+    it('writes only the difference from what is inherited', async () => {
+      const { source, project } = open(files);
+      await update(source, (entries) => {
+        entries.shift();
+        entries[0]!.enabled = false;
+      });
+      expect(project.read('app.config.yaml')).toBe(
+        `extends: shared/base.yaml\n${providers('- $remove: a', '- name: b', '  enabled: false')}`,
+      );
+      expect(entriesOf(source)).toEqual([
+        {
+          name: 'b',
+          type: 'directory',
+          path: './b',
+          pattern: 'x',
+          recursive: true,
+          enabled: false,
+        },
+      ]);
+    });
+
+    it.each<[string, (entries: Entry[]) => unknown, RegExp]>([
+      [
+        'an overlay decides',
+        (entries) => (entries[1]!.recursive = false),
+        /test.yaml:3:29 +CONFIG_CONFLICT\n.*\[1\].recursive is decided by another file/,
+      ],
+      [
+        'a parent would bring back',
+        (entries) => delete entries[1]!.pattern,
+        /base.yaml:4:\d+ +CONFIG_CONFLICT/,
+      ],
+      ["a parent's order rules out", (entries) => entries.reverse(), /CONFIG_CONFLICT/],
+      [
+        'would change the meaning of a path',
+        (entries) => (entries[0]!.plugins as string[]).push('x'),
+        /base.yaml:3:\d+ +CONFIG_CONFLICT\n.*relative path/,
+      ],
+      ['is invalid', (entries) => (entries[0]!.plugns = []), /Did you mean plugins/],
+    ])('refuses a change that %s, and writes nothing', async (_, change, message) => {
+      const { source, project } = open(files);
+      await expect(update(source, change)).rejects.toThrow(message);
+      expect(project.read('app.config.yaml')).toBe(files['app.config.yaml']);
+    });
+  });
+
+  it('writes a section to the file of its own', async () => {
+    const { source, project } = open({
+      'app.config.yaml': 'containers: di.json',
+      'di.json': '{ "$schema": "s", "main": {} } // mine',
+    });
+    await source.setSection('containers', { main: { registrations: [{ type: 'A' }] } });
+    expect(project.read('app.config.yaml')).toBe('containers: di.json');
+    expect(project.read('di.json')).toBe(
+      '{ "$schema": "s", "main": { "registrations": [{ "type": "A" }] } } // mine',
+    );
+  });
+
+  it('creates the file, tells subscribers, removes a section, and writes through a link', async () => {
+    const project = new Project();
+    const source = new FileConfigurationSource(project.path('new.yaml'));
+    const heard: unknown[] = [];
+    const stop = source.subscribe('a', (value) => heard.push(value));
+    await source.setSection('a', { b: 1 });
+    await until(() => heard.length > 0).finally(stop);
+    expect([heard, project.read('new.yaml')]).toEqual([[{ b: 1 }], 'a:\n  b: 1\n']);
+
+    fs.chmodSync(source.file, 0o600);
+    fs.symlinkSync('new.yaml', project.path('link.yaml'));
+    const linked = new FileConfigurationSource(project.path('link.yaml'));
+    await linked.setSection('c', 2);
+    await linked.setSection('a', undefined);
+    expect([project.read('new.yaml'), fs.statSync(source.file).mode & 0o777]).toEqual([
+      'c: 2\n',
+      0o600,
+    ]);
+  });
+
+  it('switches to UTF-8 rather than lose a character', async () => {
+    const { source, project } = open({ 'a.yaml': Buffer.from('a: é\n', 'latin1') });
+    await source.setSection('b', 'Ω');
+    expect(project.read('a.yaml')).toBe('a: é\nb: Ω\n');
+  });
+
+  it('says why it cannot write', async () => {
+    const { source, project } = open({ 'app.config.js': 'exports.a = 1' });
+    await expect(source.setSection('a', 2)).rejects.toThrow(/WRITE_FAILED\n.*program/);
+    const lost = new FileConfigurationSource(project.path('no-folder/a.yaml'));
+    await expect(lost.setSection('a', 2)).rejects.toThrow(/WRITE_FAILED\n.*ENOENT/);
+  });
+
+  it('leaves a whole file whenever the process is killed', async () => {
+    const padding = `// ${'x'.repeat(300_000)}\n`;
+    const project = new Project({
+      'app.config.json': `${padding}{ "n": 0 }`,
+      'main.js': `
+        const source = require('plugin-block').ConfigurationSourceFactory.create();
+        (async () => { for (;;) await source.setSection('n', source.getSection('n') + 1); })();`,
+    });
+    const count = () =>
+      JSON.parse(project.read('app.config.json').slice(padding.length)).n as number;
+    for (let round = 0; round < 3; round++) {
+      const [start, { child, exited }] = [count(), project.start(['main.js'])];
+      // Each look is one that a kill at that moment would have left behind.
+      for (let seen = start; seen < start + 3 && child.exitCode === null; seen = count())
+        await new Promise(setImmediate);
+      child.kill('SIGKILL');
+      await exited;
+      expect(
+        new FileConfigurationSource(project.path('app.config.json')).getSection('n'),
+      ).toBeGreaterThan(start);
+    }
+  });
+});
+
+describe('the document', () => {
+  it('can be read and replaced while it is broken, but not with another broken one', async () => {
+    const { source } = open('\tbroken: "${A}"\n\ttoo: 1');
+    const { text, revision } = source.readDocument();
+    expect(text).toBe('\tbroken: "${A}"\n\ttoo: 1');
+    await expect(source.writeDocument('composition: 5', revision)).rejects.toThrow(
+      /CONFIG_INVALID/,
+    );
+    await source.writeDocument(providers('- { name: a, type: list }'), revision);
+    expect(namesOf(source)).toEqual(['a']);
+  });
+
+  it('is not written over an edit that its writer has not seen', async () => {
+    const { source, project } = open('a: 1');
+    const { revision } = source.readDocument();
+    project.write({ 'app.config.yaml': 'a: 2' });
+    await expect(source.writeDocument('a: 3', revision)).rejects.toThrow(/CONFIG_CONFLICT/);
+    expect(project.read('app.config.yaml')).toBe('a: 2');
+  });
+
+  it('is checked with its parents and its overlay, running no code and showing no variable', () => {
+    setEnvironment({ PRIVATE: 'private:4321' });
+    const { source, project } = open({
+      'app.config.yaml': providers('- { name: a, type: list }'),
+      'app.config.test.yaml': providers('- $remove: a'),
+      'run.cjs': "require('fs').writeFileSync(__filename + '.ran', '')",
+    });
+    expect(source.checkDocument(source.readDocument().text)).toEqual([]);
+    expect(source.checkDocument('')).toMatchObject([
+      { reason: 'There is no inherited entry "a" to remove.' },
+    ]);
+    expect(source.checkDocument('extends: run.cjs')).toEqual([]);
+    expect(fs.existsSync(project.path('run.cjs.ran'))).toBe(false);
+    const messages = source
+      .checkDocument('composition: { watch: "${PRIVATE}", providers: "${PRIVATE}" }')
+      .join();
+    expect(messages).toMatch(/but is "\*\*\*"[^]*no provider "\*\*\*"/);
+  });
+});
