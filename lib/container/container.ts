@@ -14,7 +14,7 @@ import {
 } from './injection';
 import { Holdings } from './ownership';
 import type { Parent } from './parent';
-import { classRecipe, ownRegistration } from './recipe';
+import { classRecipe, injectionsOf, ownRegistration } from './recipe';
 import { Registration } from './registration';
 import { Registry } from './registry';
 import { type ContainerState, Resolution } from './resolution';
@@ -106,6 +106,16 @@ export class Container {
   checkClass(Class: Class, label: string, hasOptions = true): PluginError[] {
     this.#retryBroken();
     return checkClass(this.#current(), Class, label, hasOptions ? 'plugin with options' : 'plugin');
+  }
+
+  /**
+   * Whether constructing a class that `checkClass` has passed would also start anything else.
+   * @internal
+   */
+  usesServices(Class: Class): boolean {
+    const own = ownRegistration(Class, this.#current());
+    const recipe = classRecipe(Class, 'plugin', own, new Trail());
+    return recipe.methods.length > 0 || injectionsOf(recipe).some(({ kind }) => kind !== 'value');
   }
 
   /** @internal */

@@ -1,0 +1,2 @@
+exports.csv = { title: 'CSV' };
+exports.pdf = { title: 'PDF' };

@@ -1,0 +1,4 @@
+localised:
+  registrations:
+    - type: Greetings
+      arguments: [{ value: french }]
