@@ -133,7 +133,7 @@ export function describeValue(value: unknown, shown: boolean): string {
 export function suggestShape(value: unknown, expected: string): string | undefined {
   if (typeof value === 'string' && ['array', 'object', 'record'].includes(expected)) {
     if (/^-\S/.test(value)) return 'Put a space after the dash.';
-    if (/^[\w-]+:\S/.test(value)) return 'Put a space after the colon.';
+    if (/^[\w-]+:[^ ]/.test(value)) return 'Put a space after the colon.';
     if (/^[\w-]+\s*=/.test(value)) return 'Write `key: value`, with a colon.';
     if (/^\s*</.test(value))
       return 'XML is not read; docs/configuration.md maps its elements to keys.';

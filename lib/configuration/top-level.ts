@@ -63,8 +63,8 @@ export function checkTopLevel(layer: Layer, mistakes: Mistakes, section?: string
 function findSlip(key: string, data: Mapping): [reason: string, fix: string] | undefined {
   const value = data[key];
   const inner = matchWord(key, ['pluginProviders', 'typeAliases', 'defaultProvider']);
-  const section = getKey(data, 'pluginConfiguration');
-  if (inner === 'pluginProviders' || (inner && section === null)) {
+
+  if (inner === 'pluginProviders' || (inner && getKey(data, 'pluginConfiguration') === null)) {
     return [
       `${key} is at the top of the file, where nothing reads it.`,
       'Indent it under `pluginConfiguration:`.',
@@ -72,7 +72,7 @@ function findSlip(key: string, data: Mapping): [reason: string, fix: string] | u
   }
   const holdsProviders = /^plugin/i.test(key) && getKey(value, 'pluginProviders') !== undefined;
   const meant = holdsProviders ? 'pluginConfiguration' : closest(key, OWN_KEYS);
-  if (meant === undefined || getKey(data, meant) !== undefined || !looksLike[meant]?.(value))
+  if (meant === undefined || !looksLike[meant]?.(value) || getKey(data, meant) !== undefined)
     return undefined;
   return [`There is no section "${key}".`, `Did you mean ${meant}?`];
 }

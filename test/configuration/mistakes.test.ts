@@ -10,11 +10,12 @@ const registration = (keys: string) =>
 it.each<[string, string, string, RegExp]>([
   [
     'tab indentation',
-    'pluginConfiguration:\n\tonError: throw\n',
+    'pluginConfiguration:\n\tonError: throw\n  typeAliases:\n    A: a\n  pluginProviders:\n',
     '2:1',
     /indented with a tab.*Indent with spaces/,
   ],
   ['no-break spaces', 'pluginConfiguration:\n\xa0\xa0onError: throw\n', '2:1', /no-break space/],
+  ['a no-break space after a colon', list('enabled:\xa0no'), '5:15', /no-break space/],
   ['a key indented too little', providers('- name: a', ' type: list'), '4:6', /not indented like/],
   ['a key indented too far', providers('- name: a', '   type: list'), '4:8', /indented further/],
   [
@@ -220,6 +221,7 @@ it.each<[string, string, string, RegExp]>([
 
 it.each<[string, string, string, RegExp]>([
   ['a missing comma', '{\n  "a": 1\n  "b": 2\n}', '3:3', /comma is missing/],
+  ['a Markdown fence', '```json\n{}\n```', '1:1', /Markdown code block/],
   ['single quotes', "{ 'a': 1 }", '1:3', /double quotes/],
   ['a duplicate key', '{\n  "a": 1,\n  "a": 2\n}', '3:3', /Duplicate key "a".*line 2/],
   ['an unclosed brace', '{ "a": {', '1:9', /never closed/],
@@ -277,6 +279,15 @@ it('names a file that is missing, a folder or not text', () => {
   ]);
   project.write({ 'app.config.yaml/inside': '' });
   expect(mistakesOf(source)).toEqual([expect.stringContaining('it is a folder')]);
+});
+
+it('points at a stray byte in UTF-8, but takes Windows-1252 that only looks like one', () => {
+  const mixed = Buffer.concat([Buffer.from('a: größe\nb: caf'), Buffer.from([0xe9])]);
+  expect(mistakesOf(open({ 'a.yaml': mixed }).source)).toEqual([
+    expect.stringMatching(/^a.yaml:2:7 This character is not UTF-8/),
+  ]);
+  const windows = Buffer.from('a: \x93CAF\xc9\x94', 'latin1');
+  expect(open({ 'a.yaml': windows }).source.getSection('a')).toBe('“CAFÉ”');
 });
 
 describe('the limits', () => {

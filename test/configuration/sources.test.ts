@@ -196,6 +196,7 @@ it("gives a user's source validation, the last good state and subscribers", asyn
   await until(() => heard.length > 0);
   expect([heard, source.getSection('a'), source.problems.length]).toEqual([[1], 1, 1]);
   expect(() => source.setSection('a', 3)).toThrow(/WRITE_FAILED/);
+  expect(() => Reflect.construct(ConfigurationSource, [])).toThrow(/no read\(\) method/);
   expect(() => source.getSection(undefined as never)).toThrow(/INVALID_ARGUMENT/);
 });
 

@@ -30,6 +30,12 @@ export abstract class ConfigurationSource {
 
   constructor(options: ConfigurationSourceOptions = {}) {
     this.baseDirectory = resolve(options.baseDirectory ?? '.');
+    // Nothing tells plain JavaScript that the method is abstract.
+    if (typeof Reflect.get(this, 'read') !== 'function') {
+      throw new PluginError('INVALID_ARGUMENT', `${new.target.name} has no read() method.`, {
+        fix: 'Return the whole configuration from read(), and leave getSection to the base class.',
+      });
+    }
   }
 
   /** The whole configuration as plain data, with a key for each section. */

@@ -21,6 +21,7 @@ export function decode(bytes: Buffer, file: string): { text: string; encoding: E
       fix: 'Save the file as UTF-8.',
     });
   }
+  if (charset === 'windows-1252') rejectMixture(bytes, file);
   const byteOrderMark = text.startsWith(BOM);
   return { text: text.replace(/^\uFEFF+/, ''), encoding: { charset, byteOrderMark } };
 }
@@ -38,6 +39,26 @@ export function encode(text: string, { charset, byteOrderMark }: Encoding): Buff
     if (toText(bytes, detect(bytes)) === text) return bytes;
   }
   return Buffer.from(marked);
+}
+
+/** One stray byte in UTF-8 would otherwise garble every other accent, in silence. */
+function rejectMixture(bytes: Buffer, file: string): void {
+  const text = bytes.toString('latin1');
+  const runs = [...text.matchAll(/[\x80-\xff]+/g)];
+  const stray = runs.find(([run]) => !isUtf8(Buffer.from(run, 'latin1')));
+  // A letter before a quote or a dash, as in É”, is valid UTF-8 by accident.
+  const isDeliberate = ([run]: RegExpExecArray): boolean =>
+    isUtf8(Buffer.from(run, 'latin1')) && !/^[\xc4-\xdf][\x85\x91-\x99\xa0\xab\xae\xbb]$/.test(run);
+  if (!stray || !runs.some(isDeliberate)) return;
+  const before = bytes.toString('utf8', 0, stray.index).split(/\r\n?|\n/);
+  throw new PluginError(
+    'CONFIG_INVALID',
+    'This character is not UTF-8, though others in the file are.',
+    {
+      location: { file, line: before.length, column: before.at(-1)!.length + 1 },
+      fix: 'Type it again, and save the file as UTF-8.',
+    },
+  );
 }
 
 function detect(bytes: Buffer): Encoding['charset'] {

@@ -1,4 +1,5 @@
 import * as jsonc from 'jsonc-parser';
+import { PluginError } from '../../core/errors';
 import { MAX_DEPTH, tooDeep } from '../limits';
 import { Mistakes } from '../mistakes';
 import { quotedPath, type Item, type Node, type SourceText } from './tree';
@@ -30,6 +31,12 @@ const advice: Record<string, readonly [reason: string, fix: string]> = {
 
 export function parseJson(source: SourceText): Node | undefined {
   const { text } = source;
+  if (text.startsWith('```')) {
+    throw new PluginError('CONFIG_INVALID', 'This is the fence of a Markdown code block.', {
+      ...source.at(0),
+      fix: 'Delete this line and the closing one.',
+    });
+  }
   checkDepth(source);
   const errors: jsonc.ParseError[] = [];
   const root = jsonc.parseTree(text, errors, options);

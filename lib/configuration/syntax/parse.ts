@@ -9,7 +9,14 @@ import {
   tooLarge,
 } from '../limits';
 import { Mistakes } from '../mistakes';
-import { mergedNodes, SourceText, type Collection, type DocumentFormat, type Node } from './tree';
+import {
+  mergedNodes,
+  SourceText,
+  type Collection,
+  type DocumentFormat,
+  type Node,
+  type Oddity,
+} from './tree';
 
 export interface Parsed {
   readonly source: SourceText;
@@ -19,13 +26,6 @@ export interface Parsed {
   /** Those that leave the rest of the document readable, such as a repeated key. */
   readonly mistakes: readonly PluginError[];
   readonly oddities: readonly Oddity[];
-}
-
-/** Legal YAML that is a slip in our sections, though the application may mean it in its own. */
-export interface Oddity {
-  readonly offset: number;
-  readonly reason: string;
-  readonly fix: string;
 }
 
 /** Throws if the text cannot be read at all. */

@@ -39,6 +39,13 @@ export interface Item {
   readonly value: Node;
 }
 
+/** Legal YAML that is a slip in our sections, though the application may mean it in its own. */
+export interface Oddity {
+  readonly offset: number;
+  readonly reason: string;
+  readonly fix: string;
+}
+
 /** The text of one document, which knows the line and column of each offset. */
 export class SourceText {
   private lineStarts: number[] | undefined;
@@ -81,23 +88,38 @@ export function findItem(root: Node, path: Path): { item: Item | undefined; exac
     const next =
       typeof step === 'number'
         ? node.kind === 'list' && node.items[step]
-        : (findKey(node, (key) => key === step) ??
-          findKey(node, (key) => key.toLowerCase() === step.toLowerCase()));
+        : (findKey(node, step, 'exact') ?? findKey(node, step.toLowerCase(), 'anyCase'));
     if (!next) return { item, exact: false };
     item = next;
   }
   return { item, exact: true };
 }
 
-function findKey(node: Node, matches: (key: string) => boolean): Item | undefined {
+interface KeyIndex {
+  readonly exact: Map<string, Item>;
+  readonly anyCase: Map<string, Item>;
+  readonly merged: readonly Node[];
+}
+
+const keyIndexes = new WeakMap<Node, KeyIndex>();
+
+function findKey(node: Node, key: string, match: 'exact' | 'anyCase'): Item | undefined {
   if (node.kind !== 'mapping') return undefined;
-  const own = node.items.find((item) => !item.merges && matches(item.key ?? ''));
-  if (own) return own;
-  for (const merged of node.items.filter((item) => item.merges).flatMap(mergedNodes)) {
-    const inherited = findKey(merged, matches);
-    if (inherited) return inherited;
+  let index = keyIndexes.get(node);
+  if (!index) {
+    // Reversed, so that the first of two equal keys is the one that stays.
+    const own = node.items.filter((item) => !item.merges).reverse();
+    index = {
+      exact: new Map(own.map((item) => [item.key!, item])),
+      anyCase: new Map(own.map((item) => [item.key!.toLowerCase(), item])),
+      merged: node.items.filter((item) => item.merges).flatMap(mergedNodes),
+    };
+    keyIndexes.set(node, index);
   }
-  return undefined;
+  return index.merged.reduce<Item | undefined>(
+    (found, each) => found ?? findKey(each, key, match),
+    index[match].get(key),
+  );
 }
 
 /** A Windows path in double quotes, whose backslashes were not meant as escapes. */

@@ -21,6 +21,11 @@ const slips: readonly (readonly [RegExp, ...Advice])[] = [
   ],
   [/^ *([\xa0\u2000-\u200b\u3000])/d, ...ODD_SPACE],
   [
+    /^[^:#]*[:-](\xa0)/d,
+    'This is a no-break space, which YAML takes as text.',
+    'Type an ordinary space.',
+  ],
+  [
     /^(<{7}|={7}|>{7})/d,
     'This is the marker of a merge conflict.',
     'Keep one side, and delete the markers.',
@@ -44,7 +49,9 @@ export function explainYamlErrors(
 ): void {
   const explained = new Set<number | undefined>();
   const seen = new Set<number | undefined>();
-  for (const error of errors) {
+  // A tab throws the indentation of the lines after it out, though they are right.
+  const tabs = errors.filter(({ code }) => code === 'TAB_AS_INDENT');
+  for (const error of tabs.length > 0 ? tabs : errors) {
     const { line } = source.at(error.pos[0]).location;
     if (mistakes.isFull()) return;
     if (seen.has(line)) continue;

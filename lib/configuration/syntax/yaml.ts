@@ -1,12 +1,13 @@
 import * as yaml from 'yaml';
 import { MAX_DEPTH, tooDeep } from '../limits';
 import { Mistakes } from '../mistakes';
-import type { Oddity } from './parse';
+
 import {
   quotedPath,
   type Collection,
   type Item,
   type Node,
+  type Oddity,
   type Scalar,
   type SourceText,
 } from './tree';
