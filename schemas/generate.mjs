@@ -2,6 +2,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { z } from 'zod';
 import { containers, registration } from './containers.ts';
+import { metrix, metrixLogger } from './metrics.ts';
 import { builtInEntries, providerEntry } from './providers.ts';
 import { composition, pluginConfiguration } from './sections.ts';
 
@@ -60,6 +61,9 @@ plugins.properties.pluginProviders.items = entries('provider');
 const named = convert(containers);
 named.additionalProperties.properties.registrations.items = entries('registration');
 
+const metrixSection = convert(metrix);
+metrixSection.properties.loggers.items = entries('metrixLogger');
+
 const schema = {
   $schema: 'http://json-schema.org/draft-07/schema#',
   title: 'plugin-block configuration',
@@ -74,6 +78,7 @@ const schema = {
     pluginConfiguration: section(plugins),
     containers: section(named),
     composition: section(convert(composition)),
+    metrix: metrixSection,
   },
   definitions: {
     provider: {
@@ -85,6 +90,7 @@ const schema = {
       })),
     },
     registration: convert(registration),
+    metrixLogger: { ...convert(metrixLogger), required: undefined },
     directive: {
       description: '{ $remove: name } drops an inherited entry, and { $clear: true } all of them.',
       type: 'object',

@@ -1,0 +1,109 @@
+import { basename } from 'node:path';
+import type { PluginError } from '../../core/errors';
+import { ChartSeries } from '../pages/chart';
+import { escapeHtml, GENERATOR, pageStart } from '../pages/html';
+import { formatValue, printable } from '../text';
+import { LogFile } from './log-file';
+import type { LogLayout, LogRow } from './log-writer';
+
+export interface OpenLog {
+  write(row: LogRow): void;
+  close(): void;
+}
+
+type Report = (problem: PluginError) => void;
+
+/** A spreadsheet runs a cell that begins like a formula, quoted or not, unless `'` comes first. */
+export function csvCell(text: string): string {
+  // Where the list separator is a semicolon or a tab, a cell begins after each of those too.
+  const inert = text.replace(/(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])/g, "$1'");
+  return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+}
+
+export function openCsv({ columns, file = 'metrix.csv' }: LogLayout, report: Report): OpenLog {
+  const header = `${['Time', ...columns.map(({ name }) => csvCell(name))].join(',')}\n`;
+  const log = new LogFile(file, {
+    owner: 'CSVLogWriter',
+    header,
+    existing: (text) =>
+      text.startsWith(header) ? 'append' : /^\ufeff?Time,/.test(text) ? 'set aside' : 'refuse',
+    report,
+  });
+  return {
+    write({ time, values }) {
+      log.add(`${[new Date(time).toISOString(), ...values.map((it) => it ?? 'n/a')].join(',')}\n`);
+      log.flush();
+    },
+    close: () => log.close(),
+  };
+}
+
+export function openDebug({ columns, file }: LogLayout, report: Report): OpenLog {
+  const log =
+    file === undefined
+      ? undefined
+      : new LogFile(file, {
+          owner: 'DebugLogWriter',
+          header: '',
+          existing: (text) => (/^\d{4}-\d\d-\d\dT/.test(text) ? 'append' : 'refuse'),
+          report,
+        });
+  return {
+    write({ time, values }) {
+      const cells = columns.map(({ name, unit }, at) => `${name}=${formatValue(values[at], unit)}`);
+      const line = printable([new Date(time).toISOString(), ...cells].join('  '));
+      // Unlike a write to process.stderr, this cannot end the program once the reader has gone.
+      if (!log) return console.error('%s', line);
+      log.add(`${line}\n`);
+      log.flush();
+    },
+    close: () => log?.close(),
+  };
+}
+
+/** Drawing the charts costs more than a row does, so a busy log does it only this often. */
+const REDRAW_MS = 1000;
+
+/**
+ * Rows are only ever added, and the charts after them are written anew, so the cost of a row does
+ * not grow with the log. The style sheet shows the charts first.
+ */
+export function openHtml({ columns, file = 'metrix.html' }: LogLayout, report: Report): OpenLog {
+  const title = `Metrix log: ${basename(file)}`;
+  const heads = columns.map(({ name }) => `<th scope="col">${escapeHtml(name)}</th>`).join('');
+  const log = new LogFile(file, {
+    owner: 'HTMLLogWriter',
+    header:
+      `${pageStart(title)}<main class="log">\n<h1>${escapeHtml(title)}</h1>\n` +
+      `<div class="scroll rows" tabindex="0"><table><thead><tr><th scope="col">Time (UTC)</th>${heads}</tr></thead><tbody>\n`,
+    hasFooter: true,
+    existing: (text) => (text.includes(GENERATOR) ? 'set aside' : 'refuse'),
+    report,
+  });
+  const series = columns.map((column) => new ChartSeries(column));
+  const footer = (): string =>
+    `</tbody></table></div>\n<section class="charts">\n${series.map((it) => it.draw()).join('')}</section>\n</main>\n</body>\n</html>\n`;
+
+  let timer: NodeJS.Timeout | undefined;
+  let behind = false;
+  const flush = (): void => {
+    timer = behind ? setTimeout(flush, REDRAW_MS).unref() : undefined;
+    if (behind) log.flush(footer());
+    behind = false;
+  };
+  process.on('exit', flush);
+  return {
+    write({ time, values }) {
+      const cells = columns.map(({ unit }, at) => `<td>${formatValue(values[at], unit)}</td>`);
+      log.add(`<tr><td>${new Date(time).toISOString()}</td>${cells.join('')}</tr>\n`);
+      series.forEach((each, at) => each.add(time, values[at]));
+      behind = true;
+      if (!timer) flush();
+    },
+    close() {
+      clearTimeout(timer);
+      process.off('exit', flush);
+      log.close(footer());
+    },
+  };
+}
