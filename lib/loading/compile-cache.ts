@@ -2,6 +2,7 @@ import { hash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import { cacheDirectory, fileStamp, writeFileAtomic } from '../core/files';
+import { nodeRequire } from './host';
 
 /** A folder for caches, false for none, or undefined for the project's own. */
 export type CacheChoice = string | false | undefined;
@@ -20,7 +21,7 @@ export function cached<T>(file: string, input: string, choice: CacheChoice, make
   const folder = join(root, 'compiled');
   const entry = join(folder, hashOf(file));
   // Installing another version of either package replaces these files.
-  toolchain ??= [require.resolve('@swc/core'), __filename].map(fileStamp).join();
+  toolchain ??= [nodeRequire.resolve('@swc/core'), __filename].map(fileStamp).join();
   const key = hashOf(toolchain + input);
 
   try {

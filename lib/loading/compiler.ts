@@ -1,5 +1,6 @@
 import type { ParseOptions, TransformConfig } from '@swc/core';
 import { cached, type CacheChoice } from './compile-cache';
+import { nodeRequire } from './host';
 import { type CompilerOptions, compilerOptions } from './packages';
 import { isTypeScript } from './paths';
 import { analyse, type StaticImport, type Syntax, withSyntaxErrors } from './syntax';
@@ -30,7 +31,7 @@ function transform(file: string, text: string, options: CompilerOptions): Compil
   const { isEsm, isAsync } = syntax;
   if (!typeScript && !isEsm) return { code: syntax.text, isEsm, isAsync, imports: [] };
 
-  const { transformSync } = require('@swc/core') as typeof import('@swc/core');
+  const { transformSync } = nodeRequire('@swc/core') as typeof import('@swc/core');
   const { code, map } = withSyntaxErrors(file, text, () =>
     transformSync(syntax.text, {
       filename: file,

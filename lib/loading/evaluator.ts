@@ -113,7 +113,15 @@ class Evaluation {
     // A reload must see its imports as the first, native load did.
     this.followsNode = isEsm && !isTypeScript(file);
     const exports = isEsm ? Object.defineProperty({}, '__esModule', { value: true }) : {};
-    const module = { id: file, filename: file, path: dirname(file), children: [], paths: [] };
+    // Old scripts take a missing `parent` to mean that they were run as the program.
+    const module = {
+      id: file,
+      filename: file,
+      path: dirname(file),
+      parent: {},
+      children: [],
+      paths: [],
+    };
     this.instance = { ...module, exports, isEsm, running: true, imported: new Set() };
   }
 

@@ -15,13 +15,19 @@ export function hostRequire(file: string): NodeJS.Require {
   return createRequire(join(dirname(file), '[plugin-block]'));
 }
 
+/**
+ * Beneath a module whose source came from a loader hook, as with a .cts file under tsx, our own
+ * `require` has no `cache` or `extensions` and cannot load an addon.
+ */
+export const nodeRequire = createRequire(__filename);
+
 export function hostModule(file: string): NodeJS.Module | undefined {
-  return file in require.cache ? require.cache[file] : undefined;
+  return file in nodeRequire.cache ? nodeRequire.cache[file] : undefined;
 }
 
 /** Whether `require` compiles what it loads, as under tsx and ts-node. */
 export function hasRequireHook(): boolean {
-  return '.ts' in require.extensions;
+  return '.ts' in nodeRequire.extensions;
 }
 
 /** Whether the application may import TypeScript itself: by a hook, ts-jest or Node 22.18. */
@@ -40,7 +46,7 @@ export function requireEsm(file: string, text: string): unknown {
 
 /** Whether `requireEsm` is sure to do what `require` would, since no hook can stand between. */
 export function hasPlainRequire(): boolean {
-  const handler = require.extensions['.js'];
+  const handler = nodeRequire.extensions['.js'];
   if (isSandboxed || 'registerHooks' in Module) return false;
   // Only Node's own code calls its primordials.
   if (handler !== nodeHandler && String(handler).includes('StringPrototypeEndsWith')) {

@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { projectRoot } from '../core/files';
 import { MissingImport, NeedsAwait, textOf } from './faults';
 import { firstSource } from './first-seen';
-import { hasPlainRequire, hostModule, hostRequire, isSandboxed, requireEsm } from './host';
+import { hasPlainRequire, hostModule, isSandboxed, nodeRequire, requireEsm } from './host';
 import { readManifest } from './paths';
 import { resolveImport } from './resolution';
 import { currentSource, scannedText } from './sources';
@@ -13,7 +13,6 @@ import { loadReflectMetadata } from './tsyringe';
 const refused = new Set<string>();
 const seenErrors = new WeakSet<object>();
 const echoes = new Set<unknown>();
-const requireFile = hostRequire(__filename);
 const packageTypes = new Map<string, unknown>();
 
 const limitsOfTheHost =
@@ -30,7 +29,7 @@ export function loadNatively(file: string): { exports: unknown } | undefined {
     if (type === 'module' && hasPlainRequire() && !hostModule(file)) {
       return { exports: requireEsm(file, scannedText(file)) };
     }
-    return { exports: requireFile(file) };
+    return { exports: nodeRequire(file) };
   } catch (error) {
     if (textOf(error, 'code') !== 'ERR_REQUIRE_ASYNC_MODULE') return giveUp(file, error);
     if (isSandboxed) return undefined;

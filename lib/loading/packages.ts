@@ -1,6 +1,6 @@
 import { dirname, join } from 'node:path';
 import type { ResolverFactory } from 'oxc-resolver';
-import { hostModule, hostRequire, isSandboxed } from './host';
+import { hostModule, hostRequire, isSandboxed, nodeRequire } from './host';
 import { isTypeScript, moduleExtensions, realPath, statOf } from './paths';
 
 /** Which build of a package is wanted. `either` is the one in use, else the `import` one. */
@@ -26,7 +26,7 @@ function resolver(condition: 'import' | 'require', withTsconfig = false): Resolv
   const key = `${condition} ${withTsconfig}`;
   let found = resolvers.get(key);
   if (!found) {
-    const { ResolverFactory } = require('oxc-resolver') as typeof import('oxc-resolver');
+    const { ResolverFactory } = nodeRequire('oxc-resolver') as typeof import('oxc-resolver');
     found = new ResolverFactory({
       conditionNames: [
         'node',

@@ -8,6 +8,7 @@ import {
   hostModule,
   importedByHost,
   isSandboxed,
+  nodeRequire,
 } from './host';
 import { ownership, takeSnapshot } from './ownership';
 import { isTypeScript } from './paths';
@@ -22,7 +23,11 @@ const helperCopies = new Map<string, { version: string; instances: Map<string, I
 /** So that a native `require` of a file that we had to compile finds the same instance. */
 function publish(file: string, exports: unknown): void {
   if (isSandboxed || hostModule(file)) return;
-  require.cache[file] = Object.assign(new Module(file), { filename: file, loaded: true, exports });
+  nodeRequire.cache[file] = Object.assign(new Module(file), {
+    filename: file,
+    loaded: true,
+    exports,
+  });
 }
 
 /** `isOwn`: the file is a plugin's own, so the host has no claim on it unless it has loaded it. */

@@ -1,5 +1,6 @@
 import type { ParseOptions } from '@swc/core';
 import { BadSyntax, textOf } from './faults';
+import { nodeRequire } from './host';
 
 export interface StaticImport {
   readonly specifier: string;
@@ -37,7 +38,7 @@ interface Node {
 
 /** Finds what must be known of a module before it can run as the body of a function. */
 export function analyse(file: string, text: string, parser: ParseOptions): Syntax {
-  const { parseSync } = require('@swc/core') as typeof import('@swc/core');
+  const { parseSync } = nodeRequire('@swc/core') as typeof import('@swc/core');
   const options = { ...parser, isModule: 'unknown', allowReturnOutsideFunction: true };
   const program = withSyntaxErrors(file, text, () => parseSync(text, options));
 

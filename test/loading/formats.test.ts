@@ -5,7 +5,8 @@ describe('a plugin module', () => {
     'gives the same default export in every format, on the first load and on a reload',
     {
       'plain.js': 'module.exports = class A { id = 1 }',
-      'named.cjs': '#!/usr/bin/env node\nmodule.exports = class A { id = 1 }; return;',
+      'named.cjs':
+        '#!/usr/bin/env node\nmodule.exports = class A { id = 1 }; if (module.parent) return; throw 1;',
       'esm.mjs': 'export default class A { id = 1 }',
       'typeless.js': '\uFEFFexport default class A { id = 1 }',
       'typed/package.json': '{ "type": "module" }',

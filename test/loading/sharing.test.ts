@@ -47,6 +47,7 @@ describe('a module that a plugin shares with its host', () => {
   it.each([
     ['an ES module', 'module', 'host.mjs', 'pool.mjs', []],
     ['TypeScript under tsx', 'commonjs', 'host.ts', 'pool.ts', ['--import=tsx']],
+    ['a .cts file under tsx', 'module', 'host.cts', 'pool.cts', ['--import=tsx']],
     ['ESM TypeScript under tsx', 'module', 'host.ts', 'pool.ts', ['--import=tsx']],
     ...(stripsTypes ? [['stripped by Node', 'module', 'host.ts', 'pool.ts', []]] : []),
   ] as [string, string, string, string, string[]][])(
