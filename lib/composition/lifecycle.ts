@@ -32,6 +32,7 @@ interface Methods {
 export class Lifecycle {
   /** The types that are not tried again until something changes. */
   readonly failed = new Set<TypeNode>();
+  callsRun = true;
   #starting: Lifetime | undefined;
 
   constructor(
@@ -108,7 +109,7 @@ export class Lifecycle {
 
   run(extension: ExtensionNode): void {
     const { run } = extension.object as Methods;
-    if (typeof run !== 'function' || extension.running) return;
+    if (typeof run !== 'function' || extension.running || !this.callsRun) return;
     const { context } = this.#lifetimeOf(extension);
     const report = (cause: unknown): void => {
       if (!isAbort(context.signal, cause)) {

@@ -193,6 +193,11 @@ export class Runtime {
     return this.#byHand(`close ${nameOf(slot)}`, (manual) => manual.close(slot));
   }
 
+  /** @internal For commands that only look: applications are started, but not run. */
+  withholdRuns(): void {
+    this.#composer.lifecycle.callsRun = false;
+  }
+
   *#begin(stillWanted: () => boolean): Step {
     const { agenda, problems } = this.#composer;
     const services = new Services(this.#settings);

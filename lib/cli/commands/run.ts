@@ -1,0 +1,19 @@
+import { printProblem } from '../output';
+import {
+  createRuntime,
+  type RuntimeCommandOptions,
+  statusOfRuntime,
+  untilInterrupted,
+} from '../runtime-options';
+
+export { defineRuntimeOptions as define } from '../runtime-options';
+
+export async function run(options: RuntimeCommandOptions): Promise<number> {
+  const runtime = createRuntime(options);
+  runtime.on('problem', printProblem);
+  const interrupted = untilInterrupted(runtime);
+  await Promise.race([runtime.start(), interrupted]);
+  await interrupted;
+  await runtime.stop();
+  return statusOfRuntime(runtime);
+}

@@ -1,0 +1,3 @@
+export { plugIntoTestHost } from './test-host';
+export type { TestHost, TestHostOptions } from './test-host';
+export { assertNoLeaks } from './leaks';

@@ -1,0 +1,121 @@
+import {
+  type Declared,
+  type ExtensionDeclaration,
+  isExtensionClass,
+  readDeclaration,
+} from '../composition/declaration';
+import type { PlugEvent } from '../composition/events';
+import type { RuntimeOptions } from '../composition/options';
+import { Runtime } from '../composition/runtime';
+import { type Contract, isContract, type Params } from '../core/contract';
+import { combineErrors, PluginError } from '../core/errors';
+import type { Class } from '../core/values';
+import { didYouMean } from '../core/wording';
+
+export interface TestHostOptions extends Pick<
+  RuntimeOptions,
+  'startTimeout' | 'stopTimeout' | 'parentContainer'
+> {
+  /** Definitions for the contracts that the extension gives by name, so that they are checked. */
+  contracts?: readonly Contract[];
+  /** Stand-ins for what its slots take, each with the plug that it is offered through. */
+  fakes?: readonly { contract: Contract | string; object: object; params?: Params }[];
+  /** Real extensions to register beside it. */
+  with?: readonly Class[];
+}
+
+export interface TestHost<T> {
+  /** The extension's instance, started and plugged. */
+  readonly object: T;
+  /** The parameters of its first plug, as a host receives them. */
+  readonly params: Params;
+  readonly runtime: Runtime;
+  /** Unplugs and stops it, and throws if it has had any problem. */
+  stop(): Promise<void>;
+}
+
+/** Starts one extension under a host that has a slot for each of its plugs. Throws if it cannot. */
+export async function plugIntoTestHost<T extends object>(
+  type: Class<T>,
+  options: TestHostOptions = {},
+): Promise<TestHost<T>> {
+  const { contracts = [], fakes = [], with: others = [], ...runtimeOptions } = options;
+  const declared = declarationOf(type);
+  if (!contracts.every(isContract)) throw invalid('`contracts` must list contracts.');
+  const runtime = new Runtime(runtimeOptions);
+  // Problems are thrown, so they need no warning too.
+  runtime.on('problem', () => {});
+
+  const events: PlugEvent[] = [];
+  runtime.on('plugged', (event) => event.object instanceof type && events.push(event));
+  runtime.register(hostFor(declared, contracts), type, ...fakeClasses(declared, fakes), ...others);
+  await runtime.start();
+
+  const stop = async (): Promise<void> => {
+    await runtime.stop();
+    if (runtime.problems.length > 0) throw combineErrors(runtime.problems);
+  };
+  try {
+    const untried = declared.plugs.length === 0 && runtime.problems.length === 0;
+    const extension = untried ? await runtime.create(type) : events[0]?.extension;
+    if (runtime.problems.length > 0) throw combineErrors(runtime.problems);
+    if (extension?.state !== 'started') {
+      throw new PluginError('START_FAILED', runtime.explain(declared.name).reasons.join('\n'), {
+        culprit: declared.name,
+        fix: 'Fill its required slots with the option `fakes` or `with`.',
+      });
+    }
+    return { object: extension.object as T, params: events[0]?.params ?? {}, runtime, stop };
+  } catch (error) {
+    await runtime.stop();
+    throw error;
+  }
+}
+
+function declarationOf(type: Class): Declared {
+  if (isExtensionClass(type)) return readDeclaration(type.extension, type.name);
+  throw invalid('The first argument must be a class that declares plugs or slots.');
+}
+
+function hostFor({ plugs, name }: Declared, contracts: readonly Contract[]): Class {
+  const wanted = new Map(plugs.map((plug) => [plug.contractName, plug.contract]));
+  for (const contract of contracts) wanted.set(contract.name, contract);
+  // The core has these slots already.
+  for (const core of ['Startup', 'Discovery']) wanted.delete(core);
+  const slots = [...wanted].map(([contractName, contract]) => ({
+    contract: contract ?? contractName,
+    multiple: true,
+    autoPlug: false,
+    onRegistered: 'choose',
+  }));
+  return class TestHost {
+    static extension: ExtensionDeclaration = { plugs: [{ contract: 'Startup' }], slots };
+    choose(event: { extensionType: { name: string }; plug(): void }): void {
+      if (event.extensionType.name === name) event.plug();
+    }
+    run(): void {}
+  };
+}
+
+function fakeClasses(
+  { slots, name }: Declared,
+  fakes: NonNullable<TestHostOptions['fakes']>,
+): Class[] {
+  const known = slots.map(({ contractName }) => contractName);
+  return fakes.map(({ object, ...plug }) => {
+    const contract = isContract(plug.contract) ? plug.contract.name : plug.contract;
+    if (!known.includes(contract)) {
+      throw invalid(`${name} has no slot for ${contract}.`, didYouMean(String(contract), known));
+    }
+    return class {
+      static extension: ExtensionDeclaration = { name: `Fake${contract}`, plugs: [plug] };
+      constructor() {
+        return object;
+      }
+    };
+  });
+}
+
+function invalid(reason: string, fix?: string): PluginError {
+  return new PluginError('INVALID_ARGUMENT', reason, { culprit: 'plugIntoTestHost', fix });
+}

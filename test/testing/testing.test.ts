@@ -1,0 +1,93 @@
+import { createServer } from 'node:net';
+import { z } from 'zod';
+import { defineContract, plug, slot, Startup } from '../../lib';
+import { assertNoLeaks, plugIntoTestHost } from '../../lib/testing';
+import { onTestEnd, Project } from '../support/project';
+
+const IExporter = defineContract('IExporter', { methods: ['write'] }).withParams(
+  z.object({ fileType: z.string().default('txt') }),
+);
+
+@plug('IExporter')
+@slot('IEncoder', { required: true, onPlugged: 'use' })
+class Csv {
+  use({ object }) {
+    this.encoder = object;
+  }
+  write(text) {
+    return this.encoder.encode(text);
+  }
+}
+const fakes = [{ contract: 'IEncoder', object: { encode: (text) => text.toUpperCase() } }];
+
+describe('a test host', () => {
+  it('plugs one extension, with fakes in its slots', async () => {
+    const host = await plugIntoTestHost(Csv, { contracts: [IExporter], fakes });
+    expect([host.object.write('a'), host.params]).toEqual(['A', { fileType: 'txt' }]);
+    await host.stop();
+  });
+
+  it('throws why the extension is not plugged', async () => {
+    await expect(plugIntoTestHost(Csv)).rejects.toThrow('its required slot IEncoder is empty');
+    const contracts = [defineContract('IExporter', { methods: ['flush'] })];
+    await expect(plugIntoTestHost(Csv, { fakes, contracts })).rejects.toThrow('no method flush');
+    await expect(
+      plugIntoTestHost(Csv, { fakes: [{ contract: 'IEncodr', object: {} }] }),
+    ).rejects.toThrow('Did you mean IEncoder?');
+  });
+
+  it('throws from stop what went wrong there', async () => {
+    class Tool {
+      static extension = {};
+      stop = () => Promise.reject(new Error('boom'));
+    }
+    await expect((await plugIntoTestHost(Tool)).stop()).rejects.toThrow(
+      'Tool failed in stop: boom',
+    );
+  });
+});
+
+describe('the check for leaks', () => {
+  const application = (start) => {
+    @plug(Startup)
+    class App {
+      start = start;
+    }
+    return App;
+  };
+
+  it('passes an extension that releases all it makes', async () => {
+    let exercised = false;
+    const App = application(async (context) => {
+      context.setInterval(() => {}, 1000);
+      const server = createServer();
+      await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+      context.onDispose(() => server.close());
+    });
+    await assertNoLeaks(App, { exercise: () => (exercised = true) });
+    expect(exercised).toBe(true);
+  });
+
+  it('names each thing that is left, and where it was made', async () => {
+    const App = application(async () => {
+      const timer = setInterval(() => {}, 1000).unref();
+      const server = createServer();
+      await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+      onTestEnd(() => (clearInterval(timer), server.close()));
+    });
+    await expect(assertNoLeaks(App)).rejects.toThrow(
+      /App still held:\n {2}a timer, made at .*testing.test.ts:\d+:\d+\n {2}a server\n/,
+    );
+  });
+
+  it('works from the entry point under plain Node, and sees listeners on process', async () => {
+    const project = new Project({
+      'main.mjs': `import { assertNoLeaks } from 'plugin-block/testing';
+        class App { static extension = {}; start() { console.log('hi'); process.on('exit', () => {}); } }
+        await assertNoLeaks(App).catch((error) => console.log(error.reason));`,
+    });
+    expect((await project.node(['main.mjs'])).stdout).toBe(
+      'hi\nAfter it had stopped, App still held:\n  a listener for "exit" on process\n',
+    );
+  });
+});
