@@ -2,11 +2,10 @@ import { PluginFactory } from 'plugin-block';
 import source from './source.js';
 
 PluginFactory.configure(source);
-await source.ready();
 
 const show = (plugins) => console.log(plugins.map((plugin) => plugin.title).join(', '));
 const manager = PluginFactory.getManager();
-show(manager.getPlugins());
+show(await manager.loadPlugins());
 const stopWatching = manager.watch(show);
 
 process.once('SIGTERM', async () => {

@@ -50,3 +50,13 @@ export function mentions(Class: ServiceClass, word: string): boolean {
   }
   return false;
 }
+
+/** A reloaded plugin module has new copies of its classes, which are still the registered ones. */
+export function isSameClass(value: unknown, Class: ServiceClass): boolean {
+  if (value === Class) return true;
+  if (typeof value !== 'function' || value.name !== Class.name) return false;
+  // The first copy may have been Node's, and the next one the compiler's, with other spacing.
+  const bare = (each: ServiceClass): string =>
+    sourceOf(each).replace(comments, '').replace(/[\s;]/g, '');
+  return bare(value as ServiceClass) === bare(Class);
+}

@@ -2,6 +2,7 @@ import type { PluginError } from '../core/errors';
 import type { Origin } from '../core/origin';
 import { isClass } from '../core/values';
 import { didYouMean } from '../core/wording';
+import { isSameClass } from './constructor-source';
 import { constructorInjections, type Role } from './declarations';
 import { type Injection, readInjection, type ServiceClass, typeName } from './injection';
 import type { Registration } from './registration';
@@ -73,7 +74,7 @@ export function serviceRecipe(
 export function ownRegistration(Class: ServiceClass, registry: Registry): Registration | undefined {
   const [registration] = registry.registrationsFor({ kind: 'optional', type: Class }) ?? [];
   try {
-    return registration?.implementation(new Trail()) === Class ? registration : undefined;
+    return isSameClass(registration?.implementation(new Trail()), Class) ? registration : undefined;
   } catch {
     // What it maps to cannot be loaded, so it is not this class, which was.
     return undefined;

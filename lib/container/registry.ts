@@ -4,6 +4,7 @@ import type { PluginError } from '../core/errors';
 import type { Origin } from '../core/origin';
 import { isClass } from '../core/values';
 import { didYouMean, listOf } from '../core/wording';
+import { isSameClass } from './constructor-source';
 import {
   type Dependency,
   type ServiceClass,
@@ -106,6 +107,9 @@ export class Registry {
     const exact = this.#lookUp(this.#keyOf(token), wanted);
     if (exact.length > 0 || typeof token === 'symbol') return exact;
     if (typeof token === 'string') return this.#lookUp(['class', token], wanted);
+    const namesakes = this.#lookUp(['class', token.name], wanted);
+    const copies = namesakes.filter((each) => isSameClass(each.token, token));
+    if (copies.length > 0) return copies;
     return this.#lookUp(token.name, wanted).filter((each) => mayProvide(each, token));
   }
 
@@ -147,7 +151,7 @@ export class Registry {
 function mayProvide(registration: Registration, Class: ServiceClass): boolean {
   try {
     const value = registration.implementation(new Trail());
-    return value === Class || (isClass(value) ? value.prototype : value) instanceof Class;
+    return isSameClass(value, Class) || (isClass(value) ? value.prototype : value) instanceof Class;
   } catch {
     return true;
   }

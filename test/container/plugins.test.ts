@@ -171,6 +171,40 @@ it('replaces only the plugins and singletons that use an edited registration, us
   expect(log.findLast((line: string) => line.startsWith('dispose'))).toBe('dispose db1');
 });
 
+it('serves a Runtime, which restarts only the extension that uses an edited registration', async () => {
+  const project = new Project({
+    's.js': services,
+    'p.js': `const { Service } = require('./s.js');
+      class Job extends Service { run() {} }
+      const extension = { plugs: [{ contract: 'Startup' }] };
+      exports.User = class User extends Job { static extension = extension; static inject = [{ value: 'user' }, 'IDb']; };
+      exports.Bystander = class Bystander extends Job { static extension = extension; static inject = [{ value: 'bystander' }]; };`,
+    'app.config.yaml': configuration(
+      ['name: listed, type: list, plugins: [./p.js#User, ./p.js#Bystander]'],
+      [service('IDb', 'db1', 'lifetime: singleton')],
+    ),
+  });
+  const { edited, stopped, problems } = await run(
+    project,
+    `const runtime = new Runtime({ configuration: ConfigurationSourceFactory.create() });
+    await runtime.start();
+    log.length = 0;
+    edit('db1', 'db2');
+    await runtime.refresh();
+    const [edited, problems] = [log.splice(0), runtime.problems];
+    await runtime.stop();
+    return { edited, stopped: log, problems };`,
+  );
+  expect(problems).toEqual([]);
+  expect(edited.filter((line: string) => line.startsWith('new'))).toEqual(['new db2', 'new user']);
+  expect(edited.filter((line: string) => line.startsWith('dispose'))).toEqual([
+    'dispose user',
+    'dispose db1',
+  ]);
+  expect(stopped.toSorted()).toEqual(['dispose bystander', 'dispose db2', 'dispose user']);
+  expect(stopped.at(-1)).toBe('dispose db2');
+});
+
 describe('a decorated plugin', () => {
   const report = `import { inject, injectable, injectAll } from 'tsyringe';
     @injectable()
@@ -239,6 +273,28 @@ describe('a decorated plugin', () => {
     ]);
   });
 
+  it('keeps receiving a singleton that its own module defines, after a reload', async () => {
+    const project = new Project({
+      'both.ts': `import { injectable } from 'tsyringe';
+        export class Clock { ticks = 0; }
+        @injectable()
+        export class Report { constructor(readonly clock: Clock) {} }`,
+      'other.js': 'exports.Clock = class Clock { hours = 0; };',
+      'app.config.yaml': configuration(
+        ['name: listed, type: list, plugins: [./both.ts#Report]'],
+        ['type: ./both.ts#Clock, lifetime: singleton'],
+      ),
+    }).link('tsyringe');
+    const body = `const manager = PluginFactory.getManager();
+      const [before] = manager.getPlugins();
+      fs.appendFileSync('both.ts', '// edited');
+      await manager.refresh();
+      const [after] = manager.getPlugins();
+      const namesake = PluginFactory.getContainer('main').resolve(require('./other.js').Clock);
+      return [after === before, after.clock === before.clock, namesake];`;
+    expect(await run(project, body)).toEqual([false, true, { hours: 0 }]);
+  });
+
   it('is not retained when replaced, nor are its classes and transients', async () => {
     const project = new Project({
       's.js': 'exports.Service = class Service { dispose() {} };',
@@ -269,6 +325,7 @@ describe('a decorated plugin', () => {
       return references.flatMap((round, at) => round.flatMap((each, part) => (each.deref() ? [at + ':' + part] : [])));`,
       ['--expose-gc'],
     );
+    // The first version of a module is the application's own instance, and stays.
     expect(alive.filter((place: string) => !place.startsWith('0:'))).toEqual([]);
   });
 });

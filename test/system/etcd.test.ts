@@ -2,6 +2,9 @@ import { chmodSync, readdirSync, statSync } from 'node:fs';
 import { PluginLoaderSettings } from '../../lib/configuration/sections/plugin-loader-settings';
 import type { PluginError } from '../../lib/core/errors';
 import { EtcdConfigurationSource, type EtcdConfigurationSourceOptions } from '../../lib/etcd';
+import { Connection } from '../../lib/etcd/connection';
+import { checkOptions } from '../../lib/etcd/options';
+import { RemoteKey } from '../../lib/etcd/remote-key';
 import { onTestEnd, Project, until } from '../support/project';
 import { EtcdServer, makeCertificates } from './etcd-server';
 
@@ -81,6 +84,8 @@ describe('following a key', () => {
 
     await etcd.put(key, saying('back'));
     await until(() => word(source) === 'back');
+    await etcd.put(key, '');
+    await until(() => source.getSection('app') === undefined);
     expect(source.problems).toEqual([]);
   });
 
@@ -114,6 +119,28 @@ describe('following a key', () => {
       member.signal('SIGCONT');
     }
     await until(() => source.problems.length === 0);
+  });
+
+  it('ends a watch whose start has been compacted, so that the key is read afresh', async () => {
+    const etcd = await holding(saying('one'));
+    const connection = new Connection(
+      etcd.endpoint,
+      checkOptions({ endpoints: etcd.endpoint, key }),
+    );
+    onTestEnd(() => connection.close());
+    const before = await connection.read();
+    await etcd.put(key, saying('two'));
+    const revision = await etcd.put(key, saying('three'));
+    await etcd.admin((client) => client.kv.compact({ revision, physical: true }));
+
+    const heard: unknown[] = [];
+    await connection.watch(
+      before,
+      () => {},
+      (entry) => heard.push(entry),
+    );
+    expect(heard).toEqual([]);
+    expect(String((await connection.read()).value)).toBe(saying('three'));
   });
 
   it('follows a cluster that was rebuilt, whose revisions start again', async () => {
@@ -153,6 +180,21 @@ describe('writing', () => {
     expect((await write(saying('two'))).code).toBe('CONFIG_UNAVAILABLE');
     await etcd.start();
     expect([await etcd.get(key), word(source)]).toEqual([saying('one'), 'one']);
+  });
+
+  it('says that a write may have been made when its answer does not come', async () => {
+    const etcd = await holding(saying('one'));
+    // A write first reads the key, so this freezes etcd just before the swap is sent.
+    const listener = { onEntry: () => etcd.signal('SIGSTOP'), onOutage() {} };
+    const remote = new RemoteKey(
+      checkOptions({ endpoints: etcd.endpoint, key, timeout: 2000 }),
+      listener,
+    );
+    onTestEnd(() => remote.close());
+    expect(await refusal(remote.write(Buffer.from(saying('two')), '2'))).toMatchObject({
+      code: 'CONFIG_UNAVAILABLE',
+      fix: expect.stringContaining('may have been written'),
+    });
   });
 
   it('lets exactly one of several writers at the same revision win', async () => {
