@@ -1,4 +1,4 @@
-// Fails if an import points up the layers of the package, or closes a cycle.
+// Fails if an import points up the layers of the package, or closes a cycle at run time.
 // Usage: node scripts/check-layers.mjs [root]
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
@@ -38,9 +38,9 @@ const files = ['lib', 'providers', 'schemas']
   .filter((file) => /\.tsx?$/.test(file))
   .sort();
 
-/** Counts type-only imports and `require` calls too. */
-function importsOf(file) {
-  const { importedFiles } = ts.preProcessFile(readFileSync(join(root, file), 'utf8'), true, true);
+/** Counts `require` calls too. */
+function importsOf(file, text) {
+  const { importedFiles } = ts.preProcessFile(text, true, true);
   const paths = importedFiles
     .filter(({ fileName }) => fileName.startsWith('.'))
     .map(({ fileName }) => posix.join(posix.dirname(file), fileName).replace(/\.js$/, ''));
@@ -56,7 +56,8 @@ const providerTables = new Set();
 for (const file of files) {
   const from = folderOf(file);
   if (!from) faults.push(`${file} is in no layer; add its folder to scripts/check-layers.mjs`);
-  const targets = importsOf(file).filter((target) => {
+  const text = readFileSync(join(root, file), 'utf8');
+  const targets = importsOf(file, text).filter((target) => {
     const to = folderOf(target);
     // The one step upwards: a table in the block loads the built-in providers on demand.
     if (from === 'lib/block' && to === 'providers') return void providerTables.add(file);
@@ -65,7 +66,13 @@ for (const file of files) {
     }
     return true;
   });
-  graph.set(file, targets);
+  // Within a layer, types may refer to each other, as a context and its runtime must.
+  const compilerOptions = { module: 'esnext', target: 'esnext', jsx: 'preserve' };
+  const { outputText } = ts.transpileModule(text, { fileName: file, compilerOptions });
+  graph.set(
+    file,
+    importsOf(file, outputText).filter((target) => targets.includes(target)),
+  );
 }
 if (providerTables.size > 1) {
   faults.push(`only one table may import providers/: ${[...providerTables].join(', ')}`);

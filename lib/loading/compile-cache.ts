@@ -11,7 +11,7 @@ const unusedFor = 30 * 24 * 60 * 60 * 1000;
 const swept = new Set<string>();
 let toolchain: string | undefined;
 
-const hashOf = (text: string): string => hash('sha1', text);
+const digest = (text: string): string => hash('sha1', text);
 
 /** One entry for each source file, so that edits do not pile up. Any failure costs time only. */
 export function cached<T>(file: string, input: string, choice: CacheChoice, make: () => T): T {
@@ -19,14 +19,14 @@ export function cached<T>(file: string, input: string, choice: CacheChoice, make
   const root = choice ?? cacheDirectory(dirname(file).split(`${sep}node_modules${sep}`)[0]!);
   if (!root) return make();
   const folder = join(root, 'compiled');
-  const entry = join(folder, hashOf(file));
+  const entry = join(folder, digest(file));
   // Installing another version of either package replaces these files.
   toolchain ??= [nodeRequire.resolve('@swc/core'), __filename].map(fileStamp).join();
-  const key = hashOf(toolchain + input);
+  const key = digest(toolchain + input);
 
   try {
     const [check, json = ''] = fs.readFileSync(entry, 'utf8').split('\n', 2);
-    if (check === hashOf(key + json)) return JSON.parse(json) as T;
+    if (check === digest(key + json)) return JSON.parse(json) as T;
   } catch {
     // Not cached yet.
   }
@@ -35,7 +35,7 @@ export function cached<T>(file: string, input: string, choice: CacheChoice, make
     const json = JSON.stringify(value);
     fs.mkdirSync(folder, { recursive: true });
     // The source may be readable by its owner alone.
-    writeFileAtomic(entry, `${hashOf(key + json)}\n${json}`, { mode: 0o600 });
+    writeFileAtomic(entry, `${digest(key + json)}\n${json}`, { mode: 0o600 });
     sweep(folder);
   } catch {
     // A read-only or full disk.

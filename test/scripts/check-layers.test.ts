@@ -7,12 +7,13 @@ function check(files: Record<string, string>) {
 
 describe('the layer check', () => {
   const sound = {
-    'lib/core/a.ts': '',
+    'lib/core/a.ts': 'import type { B } from "./b"; export type A = B[];',
+    'lib/core/b.ts': 'import "./a"; export type B = 1;',
     'lib/block/table.ts': 'import "../core/a"; const load = () => require("../../providers/list");',
     'providers/list.ts': 'import "../lib/block/table";',
   };
 
-  it('lets imports run downwards, and one table reach the providers', async () => {
+  it('lets imports run downwards, types refer to each other, and one table reach the providers', async () => {
     expect(await check(sound)).toMatchObject({ status: 0, stderr: '' });
   });
 
@@ -21,8 +22,8 @@ describe('the layer check', () => {
       ...sound,
       'lib/core/up.ts': 'const load = () => require("../block/table");',
       'lib/etcd/index.ts': '',
-      'lib/testing/side.ts': 'export * from "../etcd";',
-      'lib/loading/a.ts': 'import type { B } from "./b";',
+      'lib/testing/side.ts': 'export type * from "../etcd";',
+      'lib/loading/a.ts': 'import { b } from "./b"; b();',
       'lib/loading/b.ts': 'import "./a";',
       'lib/block/second.ts': 'import "../../providers/list";',
       'lib/stray/a.ts': '',
