@@ -100,7 +100,7 @@ function describe(module: ModuleLocation, cause: unknown): PluginError {
   if (cause instanceof MissingExport) {
     const { exportName, target, offered, location } = cause;
     const has = offered.length > 0 ? `only ${listOf(offered)}` : 'nothing';
-    const what = `imports ${exportName} from ${displayPath(target)}, but that exports ${has}.`;
+    const what = `imports ${exportName} from ${displayPath(target)}, a module that exports ${has}.`;
     return failed(location, what, didYouMean(exportName, offered) ?? 'Correct the import.');
   }
   const location = thrownAt(cause) ?? { file: module.file };
@@ -132,13 +132,16 @@ function missingImport(module: ModuleLocation, cause: MissingImport): Failure {
   const name = packageName(specifier);
   const installed = !isPath(specifier) && packageFolder(name, dirname(importer));
   const [what, fix] = isPath(specifier)
-    ? ['there is no such file', `Add ${basename(specifier)}, or correct the path.`]
+    ? ['a file that is not there', `Add ${basename(specifier)}, or correct the path.`]
     : installed
-      ? [`package ${name} has no such module`, `Check the path, and the version of ${name}.`]
-      : ['that package is not installed', `Install it: npm install ${name}`];
+      ? [
+          `a module that package ${name} does not have`,
+          `Check the path, and the version of ${name}.`,
+        ]
+      : ['a package that is not installed', `Install it: npm install ${name}`];
   const error = new PluginError(
     'PLUGIN_LOAD_FAILED',
-    `${subject(module, importer)} imports ${specifier}, but ${what}.`,
+    `${subject(module, importer)} imports ${specifier}, ${what}.`,
     { culprit: module.name, location: findText(importer, specifier), fix, cause },
   );
   const wanted = isPath(specifier)

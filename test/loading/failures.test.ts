@@ -37,8 +37,7 @@ describe('a module that does not load', () => {
         'throws.ts': /throws\.ts:3:7 .*\nthrows\.ts threw while loading: no licence/,
         'text.cjs': /text\.cjs threw while loading: just text/,
         'parses.cjs': /parses\.cjs:2:6 .*\nparses\.cjs threw while loading/,
-        'file.cjs':
-          /file\.cjs:2:9 .*\nfile\.cjs imports \.\/_absent\.js, but there is no such file/,
+        'file.cjs': /file\.cjs:2:9 .*\nfile\.cjs imports \.\/_absent\.js, a file that is not there/,
         'package.mjs': /package\.mjs:2:8 .*\n.*not installed.\nInstall it: npm install absent$/,
         'deep.mjs': /_deep\.cjs:2:9 .*\ndeep\.mjs needs .*_deep\.cjs, which imports absent,/,
         'helper.ts': /_helper\.mjs:2:9 .*\nhelper\.ts needs .*_helper\.mjs, which has a syntax/,
