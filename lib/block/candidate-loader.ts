@@ -33,6 +33,7 @@ export interface Workshop {
 export class CandidateLoader {
   /** For each variant, the exports that have been taken. */
   readonly #taken = new Map<string, Set<unknown>>();
+  readonly #takenKeys = new Set<string>();
 
   constructor(
     private readonly context: ProviderContext,
@@ -93,6 +94,8 @@ export class CandidateLoader {
     if (unfit) return unfit;
 
     const key = pluginKey(context.name, candidate.location, choice.exportPath, candidate.variant);
+    // Two candidates can hold different versions of one module, and so different values.
+    if (this.#takenKeys.has(key)) return undefined;
     const plugin = { context, candidate, module, choice };
     const attempt = workshop.instances.obtain(key, plugin, (value) => !check(value));
     const { outcome } = attempt;
@@ -118,6 +121,7 @@ export class CandidateLoader {
       result.problems.push(candidateFailure(context, candidate, delay));
     }
     taken.add(choice.value);
+    this.#takenKeys.add(key);
     return undefined;
   }
 

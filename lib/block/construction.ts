@@ -49,7 +49,7 @@ export function construct(
     try {
       return context.getContainer().construct(Plugin, parameters, name);
     } catch (error) {
-      throw candidateFailure(context, candidate, error);
+      throw candidateFailure(context, candidate, withThrower(candidate, error));
     }
   }
   if (Array.isArray(Plugin.inject) && Plugin.inject.length > 0) {
@@ -141,6 +141,13 @@ function threw(
   const fix = cause instanceof PluginError ? cause.fix : undefined;
   const culprit = shownAs(candidate);
   return new PluginError('PLUGIN_LOAD_FAILED', reason, { culprit, location, cause, fix });
+}
+
+/** A container places the faults of its registrations, but not a throw from the plugin itself. */
+function withThrower(candidate: Candidate, error: unknown): unknown {
+  if (!(error instanceof PluginError) || error.location || error.cause === undefined) return error;
+  const { location } = explainFailure(candidate.location, error.cause).error;
+  return new PluginError(error.code, error.reason, { ...error, cause: error.cause, location });
 }
 
 function wrongKind(

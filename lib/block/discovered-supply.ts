@@ -43,6 +43,7 @@ export class DiscoveredSupply extends Supply {
   }
 
   retry(): void {
+    if (this.#discovery?.attempt.outcome.state === 'failed') this.#discovery = undefined;
     this.#workshop.instances.forgetFailures();
     this.touch();
   }

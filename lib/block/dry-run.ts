@@ -33,7 +33,7 @@ export async function checkWithoutConstructing(
       checked.problems.push(...container.checkClass(type, `provider "${data.name}"`, false));
       factory.contractOf(data);
       // Only the provider could name its plugins, and making it would construct its services.
-      if (checked.problems.length > 0 || type.length > 0 || 'inject' in type) return checked;
+      if (checked.problems.length > 0 || container.usesServices(type)) return checked;
     }
   } catch (error) {
     checked.problems.push(...splitErrors(error as PluginError));

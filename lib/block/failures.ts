@@ -10,7 +10,7 @@ import { didYouMean, listOf } from '../core/wording';
 export function blame(lead: string, culprit: string, origin: Origin, cause: unknown): PluginError {
   const known = cause instanceof PluginError ? cause : undefined;
   const reason = (known?.reason ?? describeCause(cause)).replace(
-    /^(There|The|Package|Container|Its?)(?= )/,
+    /^(There|The|Package|Container|Its?|Dependencies|Item|One|A|(?:Construct|Load|Sett|Call|Transform)ing)(?= )/,
     (word) => word.toLowerCase(),
   );
   return new PluginError(known?.code ?? 'PLUGIN_LOAD_FAILED', `${lead}, but ${reason}`, {
@@ -49,6 +49,10 @@ export function noSuchEntry(
     location: origin.location,
     fix: didYouMean(name, names) ?? `Add the entry \`- { name: ${name}, type: … }\`.`,
   });
+}
+
+export function sameProblems(a: readonly PluginError[], b: readonly PluginError[]): boolean {
+  return a.length === b.length && a.every(({ message }, index) => message === b[index]!.message);
 }
 
 export function hasCode(error: unknown, code: PluginErrorCode): boolean {

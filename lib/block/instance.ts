@@ -60,26 +60,25 @@ export class Instance {
 /** The clean-ups under way. They start at once, since the call that causes them cannot wait. */
 export class Disposals {
   readonly #running = new Set<Promise<unknown>>();
+  /** Those of `running` that dispose of plugins, and so go before providers and services. */
+  readonly ofPlugins = new Set<Promise<unknown>>();
   #collected: PluginError[] | undefined;
 
   release(instances: Iterable<Instance>): void {
     const batch = new DisposalScope('a plugin');
     for (const instance of instances) instance.release(batch);
-    if (batch.size > 0) this.track(batch.dispose());
+    if (batch.size > 0) this.ofPlugins.add(this.track(batch.dispose()));
   }
 
-  track(work: Promise<readonly PluginError[] | void>): void {
+  track(work: Promise<readonly PluginError[]>): Promise<void> {
     const running = work.then((failures) => {
       this.#running.delete(running);
-      if (this.#collected) this.#collected.push(...(failures ?? []));
-      else failures?.forEach(warn);
+      this.ofPlugins.delete(running);
+      if (this.#collected) this.#collected.push(...failures);
+      else failures.forEach(warn);
     });
     this.#running.add(running);
-  }
-
-  /** Runs `cleanup` once all that is under way now has ended: users go before what they use. */
-  after(cleanup: () => Promise<readonly PluginError[]>): void {
-    this.track(this.#running.size > 0 ? Promise.all(this.#running).then(cleanup) : cleanup());
+    return running;
   }
 
   async idle(): Promise<void> {

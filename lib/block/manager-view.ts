@@ -1,9 +1,11 @@
-import { PluginError, warn } from '../core/errors';
+import { PluginError } from '../core/errors';
+import { sameProblems } from './failures';
 import { sameItems } from './plain-data';
 import type { ProviderEntry } from './provider-entry';
 import type { ProviderSet } from './provider-set';
 import { selectEntries, type Selector } from './selection';
 import type { Asked } from './supply';
+import { Warnings } from './warnings';
 
 export interface ManagerState {
   readonly plugins: readonly unknown[];
@@ -24,8 +26,7 @@ export class ManagerView {
   #byEntry: [ProviderEntry, readonly PluginError[]][] = [];
   #selectedAt = -1;
   #listedAt = -1;
-  #warnedAt = -1;
-  #warnedRefusal: string | undefined;
+  readonly #warnings = new Warnings();
 
   constructor(
     readonly set: ProviderSet,
@@ -50,15 +51,14 @@ export class ManagerView {
       ...listings.flatMap((each) => each.problems),
     ];
     const problems = [...set.sourceProblems, ...skipped];
-    const texts = (all: readonly PluginError[]): string[] => all.map(({ message }) => message);
-    const sameProblems = sameItems(texts(problems), texts(before.problems));
+    const isSame = sameProblems(problems, before.problems);
     this.#state = {
       plugins: sameItems(plugins, before.plugins) ? before.plugins : Object.freeze(plugins),
-      problems: sameProblems ? before.problems : Object.freeze(problems),
+      problems: isSame ? before.problems : Object.freeze(problems),
       skipped,
     };
     this.#listedAt = set.host.revision;
-    if (this.#state.plugins !== before.plugins || !sameProblems) set.notify();
+    if (this.#state.plugins !== before.plugins || !isSame) set.notify();
     return this.#state;
   }
 
@@ -85,9 +85,7 @@ export class ManagerView {
     this.#select();
     if (isFirst && this.#refusal) throw this.#refusal;
     for (const entry of this.entries) if (stale?.(entry)) entry.reload();
-    if (changed) {
-      for (const entry of set.entries.values()) if (!this.entries.includes(entry)) entry.update();
-    }
+    if (changed) set.flush();
 
     // Another caller may change the configuration, or start a reload, during any wait.
     let loaded: readonly ProviderEntry[];
@@ -96,19 +94,18 @@ export class ManagerView {
       await Promise.all(loaded.map((entry) => entry.load(this.#asked)));
       void this.state;
     } while (!sameItems(loaded, this.entries) || loaded.some(({ plugins }) => plugins.isWaiting));
-    if (changed || stale) set.retire();
+    // A provider that could be made only now has replaced another.
+    if (changed || stale) set.flush();
   }
 
-  /** Warns of each problem that nobody has been warned of. */
-  warn(alsoSkipped: boolean): void {
-    const { set } = this;
-    if (this.#warnedAt === this.#listedAt) return;
-    this.#warnedAt = this.#listedAt;
-    set.warnings.give(set.sourceProblems);
-    if (!alsoSkipped) return;
-    if (this.#refusal && this.#refusal.reason !== this.#warnedRefusal) warn(this.#refusal);
-    this.#warnedRefusal = this.#refusal?.reason;
-    for (const [entry, problems] of this.#byEntry) entry.plugins.warnings.give(problems);
+  /** Warns of each problem that nobody has been warned of; of an entry's, if `only` takes it. */
+  warn(only: (problem: PluginError) => boolean): void {
+    this.set.warnings.give(this.set.sourceProblems);
+    const refusal = this.#refusal && only(this.#refusal) ? [this.#refusal] : [];
+    this.#warnings.keepOnly(refusal);
+    this.#warnings.give(refusal);
+    for (const [entry, problems] of this.#byEntry)
+      entry.plugins.warnings.give(problems.filter(only));
   }
 
   #select(): void {
@@ -118,6 +115,7 @@ export class ManagerView {
     try {
       this.entries = set.isDisposed ? [] : selectEntries(set, this.selector);
       this.#refusal = undefined;
+      this.#warnings.keepOnly([]);
     } catch (error) {
       if (!(error instanceof PluginError)) throw error;
       // A held manager goes on with the entries that it had, as far as they are still there.

@@ -1,15 +1,22 @@
 import { describeCause, PluginError, warn } from '../core/errors';
 import { FileWatcher, type WatchTarget } from '../core/watching';
 import type { ManagerState, ManagerView } from './manager-view';
+import { sameProblems } from './failures';
+import { sameItems } from './plain-data';
 
-type Listener = (state: ManagerState, before: ManagerState) => unknown;
+export type Told = Pick<ManagerState, 'plugins' | 'problems'>;
+type Listener = (state: Told, before: Told) => unknown;
+
+/** While some plugin is slow to load, the listener hears of the others this often. */
+const PROGRESS_MS = 250;
 
 /** Keeps one manager up to date with the disk and its source, and tells one listener. */
 export class ManagerWatch {
   readonly #watcher: FileWatcher;
   readonly #undo: (() => void)[] = [];
   #watched = new Set<string>();
-  #told: ManagerState | undefined;
+  #told: Told = { plugins: [], problems: [] };
+  #lastSeen: ManagerState | undefined;
   #isScheduled = false;
   #isStopped = false;
 
@@ -19,7 +26,7 @@ export class ManagerWatch {
     poll: boolean,
   ) {
     const { set } = view;
-    if (set.isReady) this.#told = view.state;
+    if (set.isReady || set.host.settings) this.#told = withoutWaiting(view.state);
     this.#watcher = new FileWatcher({ poll, onChange: () => this.#look(true), onError: warn });
     if (set.isDisposed) return;
 
@@ -55,22 +62,28 @@ export class ManagerWatch {
     if (this.#isStopped) return;
     const isStale = (entry: ManagerView['entries'][number]): boolean =>
       entry.plugins.isWatchable || entry.failures.length > 0;
+    const progress = setInterval(() => {
+      if (this.#isStopped) clearInterval(progress);
+      else if (this.view.set.host.settings && this.view.state !== this.#lastSeen) this.#tell();
+    }, PROGRESS_MS).unref();
     this.view
       .load(atDisk ? isStale : undefined)
+      .finally(() => clearInterval(progress))
       .then(() => this.#tell())
       .catch((cause: unknown) => warn(asWarning('Watching the plugins failed', cause)));
   }
 
   #tell(): void {
     if (this.#isStopped) return;
-    const { state } = this.view;
-    this.view.warn(true);
+    const state = withoutWaiting((this.#lastSeen = this.view.state));
+    this.view.warn(isFinal);
     // A file may have changed between being loaded and being watched.
     if (this.#retarget()) this.#look(true);
 
-    const before = this.#told ?? { plugins: [], problems: [], skipped: [] };
+    const before = this.#told;
     this.#told = state;
-    if (state.plugins === before.plugins && state.problems === before.problems) return;
+    if (sameItems(state.plugins, before.plugins) && sameProblems(state.problems, before.problems))
+      return;
     // The executor turns a throw into a rejection, so one handler serves both kinds of listener.
     new Promise((resolve) => resolve(this.listener(state, before))).catch((cause: unknown) => {
       const reason = `A listener of manager.watch() failed: ${describeCause(cause)}`;
@@ -91,6 +104,15 @@ export class ManagerWatch {
     this.#watched = keys;
     return hasGrown;
   }
+}
+
+/** A watch waits for what is asynchronous, so that is no problem to it. */
+function isFinal({ code }: PluginError): boolean {
+  return code !== 'ASYNC_REQUIRED';
+}
+
+function withoutWaiting({ plugins, problems }: Told): Told {
+  return { plugins, problems: Object.freeze(problems.filter(isFinal)) };
 }
 
 function asWarning(lead: string, cause: unknown): PluginError {

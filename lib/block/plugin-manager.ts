@@ -1,5 +1,6 @@
 import { combineErrors, PluginError } from '../core/errors';
 import type { ManagerState, ManagerView } from './manager-view';
+import type { Told } from './manager-watch';
 
 /** What a listener of `watch` is told besides the plugins. A reloaded plugin is in both lists. */
 export interface PluginChange<T> {
@@ -16,6 +17,7 @@ export interface WatchOptions {
 /** The live plugins of some provider entries. Get one from `PluginFactory` or a `PluginManagerFactory`. */
 export class PluginManager<T = unknown> {
   readonly #view: ManagerView;
+  #warnedOf: ManagerState | undefined;
 
   /** @internal */
   constructor(view: ManagerView) {
@@ -24,13 +26,14 @@ export class PluginManager<T = unknown> {
 
   /** A frozen array, and the same one until something changes. */
   getPlugins(): readonly T[] {
-    const view = this.#view;
-    const { plugins, problems, skipped } = view.state;
-    if (problems.length === 0) return plugins as readonly T[];
-    const throws = view.set.host.settings?.onError === 'throw';
-    view.warn(!throws);
-    if (throws && skipped.length > 0) throw combineErrors(skipped);
-    return plugins as readonly T[];
+    const { state, set } = this.#view;
+    if (state.problems.length > 0) {
+      const throws = set.host.settings?.onError === 'throw';
+      if (state !== this.#warnedOf) this.#view.warn(() => !throws);
+      this.#warnedOf = state;
+      if (throws && state.skipped.length > 0) throw combineErrors(state.skipped);
+    }
+    return state.plugins as readonly T[];
   }
 
   /** The same, and also serves top-level await, async factories and async providers. */
@@ -66,7 +69,7 @@ export class PluginManager<T = unknown> {
         fix: 'Write manager.watch((plugins) => { … }).',
       });
     }
-    const tell = (state: ManagerState, before: ManagerState): unknown =>
+    const tell = (state: Told, before: Told): unknown =>
       listener(state.plugins as readonly T[], {
         added: without(state.plugins, before.plugins) as T[],
         removed: without(before.plugins, state.plugins) as T[],

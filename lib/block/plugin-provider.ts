@@ -2,7 +2,6 @@ import type { Container } from '../container/container';
 import type { Contract } from '../core/contract';
 import type { PluginError } from '../core/errors';
 import type { Origin } from '../core/origin';
-import type { Schema } from '../core/schema';
 import {
   inheritedKey,
   type KeptPlugin,
@@ -23,13 +22,9 @@ export interface PluginProviderOptions<T = unknown, Settings = unknown> {
 
 /**
  * A source of plugins. A subclass overrides `discover()`, to say where they are, or else
- * `getPlugins()` or `loadPlugins()`, to make them itself.
+ * `getPlugins()` or `loadPlugins()`, to make them itself. It may have a `static settings` schema.
  */
 export abstract class PluginProvider<T = unknown, Settings = Record<string, unknown>> {
-  // Not declared as a member, or subclasses under noImplicitOverride would have to say `override`.
-  /** @internal */
-  declare static readonly settings?: Schema;
-
   declare readonly name: string;
   /** The entry's contract. */
   declare readonly pluginType: Contract<T> | undefined;

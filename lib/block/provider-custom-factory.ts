@@ -1,6 +1,5 @@
 import {
   builtInProviderType,
-  type BuiltInProviderType,
   PluginProviderData,
 } from '../configuration/sections/plugin-loader-settings';
 import type { ConfigurationSource } from '../configuration/sources/source';
@@ -14,20 +13,13 @@ import {
   type BlockConfiguration,
 } from './assembler-based-custom-factory';
 import { type Assembler, assembler, type AssemblyContext } from './bindings';
+import { builtInProvider } from './built-in-providers';
 import { blame, kindOf } from './failures';
 import type { PluginProvider } from './plugin-provider';
 import { contextOf, ProviderContext } from './provider-context';
 import { type PluginFactoryOptions, ProviderHost } from './provider-host';
 import { overridesNothing, ProviderPlugins } from './provider-plugins';
 import { inheritedKey, linkKey, offerLink } from './provider-types';
-
-// They stand on this folder, so they are required by path when an entry first names them.
-const builtIn: Record<BuiltInProviderType, () => unknown> = {
-  list: () => require('../../providers/list').ListProvider,
-  directory: () => require('../../providers/directory').DirectoryProvider,
-  package: () => require('../../providers/package').PackageProvider,
-  container: () => require('../../providers/container').ContainerProvider,
-};
 
 interface ProviderAssembly extends AssemblyContext<PluginProvider> {
   readonly context: ProviderContext;
@@ -126,7 +118,7 @@ export class ProviderCustomFactory extends AssemblerBasedCustomFactory<
 
   protected override resolveType(reference: string, origin: Origin): unknown {
     const name = builtInProviderType(reference);
-    const type = name ? builtIn[name]() : super.resolveType(reference, origin);
+    const type = name ? builtInProvider(name) : super.resolveType(reference, origin);
     if (typeof type !== 'function' || isProviderClass(type)) return type;
     throw new PluginError('CONFIG_INVALID', 'that does not extend PluginProvider.', {
       fix: 'Extend PluginProvider. A plugin belongs under the `plugins` of a `type: list` entry.',

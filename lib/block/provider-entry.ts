@@ -26,6 +26,7 @@ export class ProviderEntry {
   #failures: readonly PluginError[] = [];
   #isStale = true;
   #isRemoved = false;
+  #prepared: Promise<void> | undefined;
   #loading = 0;
   #hasLoaded = false;
 
@@ -33,7 +34,7 @@ export class ProviderEntry {
   constructor(
     public data: PluginProviderData,
     private readonly factory: ProviderCustomFactory,
-    private readonly retired: () => DisposalScope,
+    private readonly retired: DisposalScope,
   ) {
     this.plugins = new ProviderPlugins(factory.host, true);
     this.#identity = this.#identify();
@@ -70,7 +71,7 @@ export class ProviderEntry {
   }
 
   /** Takes in a new state of the configuration, in which the entry itself may be unchanged. */
-  configure(data: PluginProviderData): void {
+  configure(data: PluginProviderData, servicesChanged: boolean): void {
     this.data = data;
     this.#identity = this.#identify();
     const context = this.#context;
@@ -78,7 +79,7 @@ export class ProviderEntry {
     if (context && isSame) context.writtenAt = data.origin;
     this.#isStale = !isSame || context?.owned?.isCurrent?.() === false;
     if (!this.#isStale) this.#failures = [];
-    this.plugins.each(data.container === undefined ? 'touch' : 'retry');
+    this.plugins.each(servicesChanged && data.container !== undefined ? 'retry' : 'touch');
   }
 
   listing(asked: Asked): Listing {
@@ -103,8 +104,11 @@ export class ProviderEntry {
     const { container } = this.data;
     const { host } = this.factory;
     if (container !== undefined && host.containerSettings?.containers.has(container)) {
-      if (!this.#isRemoved) await host.containers.get(container).prepare();
-      if (this.plugins.problems.some(needsAwait) && this.#loading < 2) this.plugins.each('retry');
+      const preparing = this.#isRemoved ? undefined : host.containers.get(container).prepare();
+      await preparing;
+      const isNews = preparing !== this.#prepared;
+      this.#prepared = preparing;
+      if (isNews && this.plugins.problems.some(needsAwait)) this.plugins.each('retry');
     }
     if (!this.failures.some(needsAwait)) return;
     await this.factory.preload(this.data);
@@ -140,7 +144,7 @@ export class ProviderEntry {
     this.#isRemoved = true;
     this.#failures = [];
     this.plugins.clear();
-    this.#context?.retireTo(this.retired());
+    this.#context?.retireTo(this.retired);
     this.#context = undefined;
   }
 
@@ -164,7 +168,7 @@ export class ProviderEntry {
     this.factory.host.revision++;
     try {
       const context = this.factory.createFor(this.data, this.plugins);
-      this.#context?.retireTo(this.retired());
+      this.#context?.retireTo(this.retired);
       this.#context = context;
       this.#contextIdentity = this.#identity;
       this.#failures = [];
@@ -174,7 +178,7 @@ export class ProviderEntry {
       // It cannot stand in if the services that it was built from are gone.
       if (this.#context?.owned?.isCurrent?.() !== false) return;
       this.plugins.clear();
-      this.#context.retireTo(this.retired());
+      this.#context.retireTo(this.retired);
       this.#context = this.#contextIdentity = undefined;
     }
   }

@@ -122,7 +122,11 @@ export class ProviderPlugins implements PluginKeeper {
   }
 
   keep(key: string, create: () => KeptPlugin<unknown>): unknown {
-    return this.#context && this.#own.keep(this.#context, key, create);
+    const context = this.#context;
+    if (!context) return undefined;
+    const value = this.#own.keep(context, key, create);
+    if (!this.isManaged) this.warnings.give(context.reported);
+    return value;
   }
 
   async disposeByHand(): Promise<void> {

@@ -5,7 +5,8 @@ import type { PluginProvider } from './plugin-provider';
 import { ProviderCustomFactory } from './provider-custom-factory';
 import { ProviderEntry } from './provider-entry';
 import type { PluginFactoryOptions, ProviderHost } from './provider-host';
-import { sameItems } from './plain-data';
+import { sameProblems } from './failures';
+import { fingerprint } from './plain-data';
 import { Warnings } from './warnings';
 
 /** The live providers and containers of one source. The managers of a factory share one. */
@@ -23,8 +24,11 @@ export class ProviderSet {
   isDisposed = false;
   /** Called whenever a manager has taken in a change. */
   readonly listeners = new Set<() => void>();
+  /** Stands for all that containers are set up from. */
+  #services: string | undefined;
   #removed: ProviderEntry[] = [];
-  #retired = new DisposalScope('a provider');
+  readonly #retired = new DisposalScope('a provider');
+  #retiring = Promise.resolve();
 
   constructor(
     readonly source: ConfigurationSource,
@@ -62,7 +66,7 @@ export class ProviderSet {
       if (!before) throw error;
       problems = splitErrors(error);
     }
-    if (!sameItems(problems, this.sourceProblems)) {
+    if (!sameProblems(problems, this.sourceProblems)) {
       this.sourceProblems = problems;
       this.warnings.keepOnly(problems);
       this.host.revision++;
@@ -95,24 +99,13 @@ export class ProviderSet {
 
   /** Has the plugins in use follow the configuration, and starts disposing of what it has lost. */
   flush(): void {
-    for (const entry of this.entries.values()) entry.update();
-    this.retire();
-  }
-
-  /** Starts disposing of removed entries, replaced providers and retired services, in that order. */
-  retire(): void {
-    for (const entry of this.#removed.splice(0).reverse()) entry.remove();
-    const providers = this.#retired;
-    this.#retired = new DisposalScope('a provider');
-    this.host.disposals.after(async () => [
-      ...(await providers.dispose()),
-      ...(await this.host.disposeRetiredServices()),
-    ]);
+    this.#update();
+    this.#retiring = this.host.disposals.track(this.#retiring.then(() => this.#retire()));
   }
 
   /** To be called once the plugins of the providers that have gone are gone too. */
   disposeRetired(): Promise<PluginError[]> {
-    return this.host.disposals.collect(() => this.retire());
+    return this.host.disposals.collect(() => this.flush());
   }
 
   dispose(): Promise<PluginError[]> {
@@ -123,8 +116,7 @@ export class ProviderSet {
       this.entries = new Map();
       this.sourceProblems = [];
       this.host.revision++;
-      this.retire();
-      this.host.disposals.after(() => this.host.disposeServices());
+      this.flush();
       this.notify();
     });
   }
@@ -133,13 +125,41 @@ export class ProviderSet {
     for (const listener of [...this.listeners]) listener();
   }
 
+  #update(): void {
+    for (const entry of this.#removed.splice(0).reverse()) entry.remove();
+    for (const entry of this.entries.values()) entry.update();
+  }
+
+  /** Plugins, then providers, then services, though the configuration may move on during any wait. */
+  async #retire(): Promise<PluginError[]> {
+    const { host } = this;
+    const failures: PluginError[] = [];
+    for (this.#update(); ; this.#update()) {
+      if (host.disposals.ofPlugins.size > 0) await Promise.all(host.disposals.ofPlugins);
+      else if (this.#retired.size > 0) failures.push(...(await this.#retired.dispose()));
+      else break;
+    }
+    const ofServices = this.isDisposed ? host.disposeServices() : host.disposeRetiredServices();
+    return [...failures, ...(await ofServices)];
+  }
+
   #reconcile(): void {
+    const { settings, containerSettings } = this.host;
+    const { typeAliases, origin } = settings!;
+    const aliases = typeAliases.names.map((name) => {
+      const target = typeAliases.resolve(name, origin);
+      return [name, target.reference, target.origin.directory];
+    });
+    const services = fingerprint([containerSettings, aliases]);
+    const servicesChanged = services !== this.#services;
+    this.#services = services;
+
     const entries = new Map<string, ProviderEntry>();
-    for (const data of this.host.settings!.pluginProviders) {
+    for (const data of settings!.pluginProviders) {
       if (!data.enabled) continue;
       const known = this.entries.get(data.name);
-      known?.configure(data);
-      entries.set(data.name, known ?? new ProviderEntry(data, this.factory, () => this.#retired));
+      known?.configure(data, servicesChanged);
+      entries.set(data.name, known ?? new ProviderEntry(data, this.factory, this.#retired));
     }
     for (const [name, entry] of this.entries) if (!entries.has(name)) this.#removed.push(entry);
     this.entries = entries;

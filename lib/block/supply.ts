@@ -35,6 +35,7 @@ export abstract class Supply {
   /** Every instance that may need releasing. */
   #alive = new Set<Instance>();
   #listings = new Map<Asked, Listing>();
+  readonly #sleepers: (() => void)[] = [];
   #dirty = true;
   #busy = false;
 
@@ -88,7 +89,12 @@ export abstract class Supply {
   async settle(asked: Asked): Promise<void> {
     for (this.listing(asked); this.isWaiting; this.listing(asked)) {
       const attempts = [...this.waiting];
-      await Promise.all(attempts.map((attempt) => attempt.finish().then(() => this.touch())));
+      const finished = attempts.map((attempt) => attempt.finish().then(() => this.touch()));
+      // Somebody else's pass may drop what we wait for, as when a plugin that hangs is mended.
+      await new Promise<void>((resolve) => {
+        this.#sleepers.push(resolve);
+        void Promise.all(finished).then(() => resolve());
+      });
     }
   }
 
@@ -112,6 +118,7 @@ export abstract class Supply {
     this.#alive = new Set(wanted);
     for (const instance of this.#alive) before.delete(instance);
     this.host.disposals.release(before);
+    for (const wake of this.#sleepers.splice(0)) wake();
   }
 
   protected inUse(listings: readonly Listing[]): Instance[] {
