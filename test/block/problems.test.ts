@@ -1,0 +1,162 @@
+import { PluginError } from '../../lib';
+import { App, codes, exporter, ids, list, plugin, thrown } from './kit';
+
+const broken = {
+  'a.js': plugin('A'),
+  'z.js': plugin('Z'),
+  'import.js': '\nthrow new Error("no database");',
+  'ctor.js': 'module.exports = class Ctor {\n  constructor() { throw new Error("no port"); } }',
+  'two.js': 'exports.Csv = class Csv {}; exports.Pdf = class Pdf {};',
+};
+
+describe('a broken plugin', () => {
+  it('is skipped, listed with who, where, why and what to do, and hides no other', () => {
+    const app = new App(
+      broken,
+      list('./a.js, ./gone.js, ./import.js, ./ctor.js, "./two.js#Cvs", ./z.js'),
+    );
+    const manager = app.factory.create();
+    expect(ids(manager.getPlugins())).toEqual(['A', 'Z']);
+    const [gone, onImport, onConstruct, misspelt] = manager.problems;
+    expect(manager.problems.every((each) => each instanceof PluginError)).toBe(true);
+    expect(gone).toMatchObject({
+      code: 'PLUGIN_NOT_FOUND',
+      culprit: './gone.js',
+      location: { line: 3, column: 51 },
+    });
+    expect(onImport).toMatchObject({
+      code: 'PLUGIN_LOAD_FAILED',
+      cause: { message: 'no database' },
+      location: { file: app.path('import.js'), line: 2 },
+    });
+    expect(onConstruct).toMatchObject({
+      reason: 'Provider "main" lists ./ctor.js, but the constructor of Ctor threw: no port',
+      cause: { message: 'no port' },
+      location: { file: app.path('ctor.js'), line: 2 },
+    });
+    expect(misspelt!.message).toMatch(
+      /app\.config\.yaml:3:\d+ {2}PLUGIN_NOT_FOUND\nProvider "main" lists \.\/two\.js#Cvs, but .* only Csv and Pdf\.\nDid you mean Csv\?/,
+    );
+  });
+
+  it('is warned of once, by whichever manager and however its line moves, and again if it comes back', async () => {
+    const app = new App(broken, list('./ctor.js, ./gone.js'));
+    app.factory.create().getPlugins();
+    app.factory.create('main').getPlugins();
+    await app.factory.create().refresh();
+    app.configure(list('./a.js', '', 'first'), list('./z.js, ./ctor.js, ./gone.js'));
+    app.factory.create().getPlugins();
+    expect(app.warnings).toHaveLength(2);
+
+    for (const plugins of ['./z.js', './gone.js']) {
+      app.configure(list(plugins));
+      app.factory.create().getPlugins();
+    }
+    expect(app.warnings).toHaveLength(3);
+  });
+
+  it('throws under onError: throw, with every problem, until it is mended', async () => {
+    const app = new App(broken, list('./a.js, ./gone.js, ./ctor.js'), '+  onError: throw');
+    const manager = app.factory.create();
+    const error = thrown(() => manager.getPlugins());
+    expect(codes(error.errors!)).toEqual(['PLUGIN_NOT_FOUND', 'PLUGIN_LOAD_FAILED']);
+    await expect(manager.loadPlugins()).rejects.toMatchObject({ code: 'PLUGIN_NOT_FOUND' });
+    await expect(manager.refresh()).rejects.toMatchObject({ code: 'PLUGIN_NOT_FOUND' });
+    app.configure(list('./a.js'), '+  onError: throw');
+    expect(ids(app.factory.create().getPlugins())).toEqual(['A']);
+    expect(app.log).toEqual(['new A']);
+    expect(app.warnings).toEqual([]);
+  });
+
+  it('may throw anything, and from a getter', () => {
+    const app = new App(
+      {
+        'null.js': 'module.exports = class { constructor() { throw null; } }',
+        'getter.js': 'module.exports = { get write() { throw new Error("trap"); } }',
+      },
+      list('./null.js, ./getter.js', exporter),
+    );
+    const [first, second] = app.factory.create().problems;
+    expect(first!.reason).toMatch(/threw: null$/);
+    expect(second!.reason).toMatch(/threw when checked against IExporter: trap$/);
+  });
+
+  it('is told when it asks for the plugins that it is one of, but may ask for others', () => {
+    const asking = (name: string) =>
+      `module.exports = class { id = 'asks ${name}'; got = factory.create('${name}').getPlugins(); }`;
+    const app = new App(
+      { 'a.js': plugin('A'), 'self.js': asking('main'), 'other.js': asking('other') },
+      list('./self.js, ./other.js'),
+      list('./a.js', '', 'other'),
+    );
+    Object.assign(globalThis, { factory: app.factory });
+    const manager = app.factory.create();
+    expect(ids(manager.getPlugins())).toEqual(['asks other', 'A']);
+    expect(manager.problems).toMatchObject([{ cause: { code: 'CYCLE' } }]);
+  });
+
+  it('never shows a secret from its options', () => {
+    process.env.BLOCK_TEST_TOKEN = 'hunter2-secret';
+    const app = new App(
+      {
+        'a.js': 'module.exports = class { constructor(o) { throw new Error("bad " + o.token); } }',
+      },
+      list('{ type: ./a.js, options: { token: "${BLOCK_TEST_TOKEN}" } }'),
+    );
+    expect(app.factory.create().problems[0]!.reason).toMatch(/threw: bad \*\*\*$/);
+    delete process.env.BLOCK_TEST_TOKEN;
+  });
+});
+
+describe('a broken configuration', () => {
+  it('throws on first use, and works once it is mended', () => {
+    const app = new App({ ...broken, 'app.config.yaml': 'pluginConfiguration: [' });
+    expect(thrown(() => app.factory.create()).code).toBe('CONFIG_INVALID');
+    app.configure(list('./a.js'));
+    expect(ids(app.factory.create().getPlugins())).toEqual(['A']);
+  });
+
+  it.each(['skip', 'throw'])(
+    'leaves the last good one in force after an edit, under onError: %s',
+    (mode) => {
+      const app = new App(broken, list('./a.js'), `+  onError: ${mode}`);
+      const plugins = app.factory.create().getPlugins();
+      app.configure('name: main, type: list, plugns: []');
+      expect(app.factory.create().getPlugins()).toBe(plugins);
+      expect(codes(app.factory.create().problems)).toEqual(['CONFIG_INVALID']);
+      expect(app.warnings).toHaveLength(1);
+      app.configure(list('./a.js'));
+      expect(app.factory.create().problems).toEqual([]);
+      expect(app.factory.create().getPlugins()).toBe(plugins);
+    },
+  );
+});
+
+describe('a failing clean-up', () => {
+  const files = {
+    'a.js': plugin('A'),
+    'sync.js': 'module.exports = class Sync { dispose() { throw new Error("stuck"); } }',
+    'async.js': 'module.exports = class Async { async dispose() { throw new Error("late"); } }',
+  };
+
+  it('stops no other, and makes dispose() reject with all', async () => {
+    const app = new App(files, list('./a.js, ./sync.js, ./async.js'));
+    app.factory.create().getPlugins();
+    const error = (await app.factory.dispose().catch((cause: unknown) => cause)) as PluginError;
+    expect(error.errors).toMatchObject([
+      { code: 'DISPOSE_FAILED', culprit: 'Async' },
+      { code: 'DISPOSE_FAILED', culprit: 'Sync' },
+    ]);
+    expect(app.log).toContain('dispose A');
+    expect(thrown(() => app.factory.create()).code).toBe('INVALID_ARGUMENT');
+  });
+
+  it('is a warning when an edit caused it', async () => {
+    const app = new App(files, list('./async.js'));
+    const manager = app.factory.create();
+    manager.getPlugins();
+    app.configure(list('./a.js'));
+    await manager.refresh();
+    expect(app.warnings).toEqual([expect.stringContaining('Disposing of Async failed: late')]);
+  });
+});
