@@ -1,0 +1,3 @@
+export interface ITheme {
+  decorate(text: string): string;
+}

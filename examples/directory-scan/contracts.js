@@ -1,0 +1,3 @@
+const { defineContract } = require('plugin-block');
+
+exports.IFilter = defineContract('IFilter', { methods: ['apply'], properties: ['title'] });

@@ -1,0 +1,2 @@
+// A helper: the scan leaves out names that start with an underscore.
+exports.wordsOf = (text) => text.split(' ');

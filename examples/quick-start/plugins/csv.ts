@@ -1,0 +1,3 @@
+export default class Csv {
+  write = (row: string[]) => row.join(',');
+}
