@@ -14,6 +14,7 @@ if (!quick || !existsSync('dist')) {
 }
 const flags = quick ? ['--incremental', '--tsBuildInfoFile', buildInfo] : [];
 execFileSync(process.execPath, [tsc, '--noCheck', ...flags], { stdio: 'inherit' });
+await import('./build-page.mjs');
 
 const command = 'dist/lib/cli/bin.js';
 if (existsSync(command)) chmodSync(command, 0o755);

@@ -13,7 +13,7 @@ const summaries: Record<string, string> = {
   why: 'explain why an extension is plugged or not',
   graph: 'print the composition as a tree, Mermaid or JSON',
   console: 'inspect and steer a runtime from a prompt',
-  ui: 'open the configuration console in a browser',
+  ui: 'serve a console for the browser: edit, graph and measure',
 };
 
 /** Resolves to the exit status. */

@@ -1,0 +1,148 @@
+import { basename, isAbsolute } from 'node:path';
+import { editDocument } from '../configuration/editing/edit-document';
+import { TextLayer } from '../configuration/layer';
+import { Mistakes } from '../configuration/mistakes';
+import type { TextConfigurationSource } from '../configuration/sources/text-source';
+import type { Node } from '../configuration/syntax/tree';
+import { originOf } from '../configuration/trace';
+import { validateValue } from '../configuration/validate-value';
+import { substituteSecrets } from '../configuration/variables';
+import { combineErrors, PluginError } from '../core/errors';
+import { otherLayers } from './layers';
+import { toProblem } from './masking';
+import { OwnSchemas } from './own-schemas';
+import { Place } from './place';
+import type {
+  ConfigurationDocument,
+  Draft,
+  Edit,
+  Layer,
+  Mistake,
+  Path,
+  SchemaRole,
+} from './protocol';
+
+const RESERVED = /^(name|type|contract|container|enabled|\$.*)$/i;
+
+/** Works on the configuration as it was typed. No substituted value passes through here to the page. */
+export class Editor {
+  readonly schemas: OwnSchemas;
+
+  constructor(private readonly source: TextConfigurationSource) {
+    this.schemas = new OwnSchemas(source);
+  }
+
+  /** Undefined while the file cannot be read. The rest of the console goes on all the same. */
+  get revision(): string | undefined {
+    return new Mistakes().attempt(() => this.source.readDocument().revision);
+  }
+
+  read(): { document: ConfigurationDocument; draft: Draft } {
+    const { text, format, revision, file } = this.source.readDocument();
+    const name = isAbsolute(file) ? basename(file) : file;
+    const draft = format === 'module' ? { text, layers: [], mistakes: [] } : this.draft(text, []);
+    return { document: { name, text, format, revision }, draft };
+  }
+
+  /** Makes `edits` in `typed`, and checks the result. Nothing is written, and no module loaded. */
+  draft(typed: string, edits: readonly Edit[]): Draft {
+    const { format, file } = this.#writable();
+    const text = edits.length > 0 ? editDocument(typed, format, edits, file) : typed;
+    const layer = new TextLayer(text, format, file, this.source.baseDirectory);
+    const parsed = new Mistakes().attempt(() => layer.parsed);
+    const layers = otherLayers(this.source, file);
+
+    const toMistake = (error: PluginError, blocking: boolean): Mistake => {
+      const mistake = { ...toProblem(error), blocking };
+      const { line, column = 1 } = error.location ?? {};
+      if (error.location?.file !== file || line === undefined) return mistake;
+      const path = parsed?.root && pathAt(parsed.root, (lineStarts[line - 1] ?? 0) + column - 1);
+      return { ...mistake, line, column, path };
+    };
+    const lineStarts = [0, ...Array.from(text.matchAll(/\r\n?|\n/g), (m) => m.index + m[0].length)];
+    const mistakes = [
+      ...this.source.checkDocument(text).map((error) => toMistake(error, true)),
+      ...(parsed ? this.#checkOwn(layer, layers) : []).map((error) => toMistake(error, false)),
+    ];
+    return {
+      text,
+      data: parsed?.mistakes.length === 0 ? parsed.data : undefined,
+      layers,
+      mistakes,
+    };
+  }
+
+  async save(text: string, revision: string): Promise<void> {
+    // The check takes care that a mistake's message does not give a variable's value away.
+    const mistakes = this.#writable().revision === revision ? this.source.checkDocument(text) : [];
+    if (mistakes.length > 0) throw combineErrors(mistakes);
+    await this.source.writeDocument(text, revision);
+  }
+
+  #writable(): { format: 'yaml' | 'json'; file: string; revision: string } {
+    const { format, file, revision } = this.source.readDocument();
+    if (format !== 'module') return { format, file, revision };
+    throw new PluginError(
+      'WRITE_FAILED',
+      'A configuration that is a program cannot be edited here.',
+      {
+        location: { file },
+        fix: 'Edit it by hand, or extend it from a YAML or JSON file.',
+      },
+    );
+  }
+
+  /** What the schemas of custom providers and of plugins say, as far as they are loaded already. */
+  #checkOwn(layer: TextLayer, layers: readonly Layer[]): PluginError[] {
+    const mistakes = new Mistakes();
+    const check = (
+      role: SchemaRole,
+      type: string,
+      { value, path }: Place,
+      subject: string,
+    ): void => {
+      const schema = this.schemas.known(role, type);
+      if (!schema) return;
+      const origin = originOf(layer).at(...path);
+      const unset = new Mistakes();
+      const typed = value ?? (schema.safeParse(undefined).success ? undefined : {});
+      const given = substituteSecrets(typed, origin, (name) => process.env[name], unset, new Map());
+      if (unset.size === 0) mistakes.attempt(() => validateValue(schema, given, origin, subject));
+    };
+    const entriesOf = (data: unknown): Place[] =>
+      new Place(data).at('pluginConfiguration').at('pluginProviders').items;
+    const inherited = layers.flatMap(({ data }) => entriesOf(data));
+
+    for (const entry of entriesOf(layer.data)) {
+      const name = entry.at('name').text;
+      const parts = [...inherited.filter((other) => other.at('name').text === name), entry];
+      const members = parts.flatMap((part) =>
+        part.keys.map((key) => [key, part.exactly(key).value]),
+      );
+      const whole = new Place(Object.fromEntries(members));
+      if (whole.at('enabled').isOff) continue;
+      const settings = Object.fromEntries(members.filter(([key]) => !RESERVED.test(String(key))));
+      check(
+        'settings',
+        whole.at('type').text,
+        new Place(settings, entry.path),
+        `Provider "${name}"`,
+      );
+
+      for (const item of entry.at('plugins').items) {
+        const type = item.text || item.at('type').text;
+        if (!item.at('enabled').isOff)
+          check('options', type, item.at('options'), `Options of ${type}`);
+      }
+    }
+    return mistakes.list();
+  }
+}
+
+/** The value that a mistake at `offset` is about. A mapping starts where its first key does. */
+function pathAt(node: Node, offset: number): Path {
+  if (!('items' in node) || node.start === offset) return [];
+  const index = node.items.findLastIndex((item) => item.start <= offset);
+  const item = node.items[index];
+  return item ? [item.key ?? index, ...pathAt(item.value, offset)] : [];
+}

@@ -1,0 +1,168 @@
+import { createHash } from 'node:crypto';
+import type {
+  ExtensionInfo,
+  ExtensionTypeInfo,
+  SlotInfo,
+  SlotTypeInfo,
+} from '../composition/model';
+import type { Runtime } from '../composition/runtime';
+import { displayPath, type PluginError } from '../core/errors';
+import { maskSecrets } from '../core/secrets';
+import { builtInNames } from './figures';
+import { showMembers, toProblem } from './masking';
+import type { Explanation, Graph, GraphNode, GraphSlot, ModuleCost } from './protocol';
+
+// Not `problem`: a listener for that would turn the application's warnings off.
+const changes = ['taskDone', 'added', 'removed', 'updated', 'started', 'plugged'] as const;
+
+const digest = (text: string): string =>
+  createHash('sha256').update(text).digest('base64url').slice(0, 12);
+
+/** The runtime's model as the page shows it. Reading it loads nothing and changes nothing. */
+export class GraphView {
+  #changes = 0;
+  /** What `explain` knows each node of the latest graph as. */
+  #subjects = new Map<string, string>();
+  readonly #unsubscribe: (() => void)[];
+
+  constructor(private readonly runtime: Runtime) {
+    this.#unsubscribe = changes.map((event) => runtime.on(event, () => void this.#changes++));
+  }
+
+  get version(): string {
+    const { info, problems } = this.runtime;
+    return digest([this.#changes, info.startedAt, ...problems.map((p) => p.message)].join('\n'));
+  }
+
+  /** `subject` is the key of a node, or a name. */
+  explain(subject: string): Explanation {
+    const { plugged, reasons } = this.runtime.explain(this.#subjects.get(subject) ?? subject);
+    return { plugged, reasons: reasons.map(maskSecrets) };
+  }
+
+  read(): Graph {
+    const { problems, info } = this.runtime;
+    const types = this.runtime.elements('ExtensionTypeInfo');
+    const keys = new Map<ExtensionInfo | ExtensionTypeInfo, string>();
+    this.#subjects = new Map();
+    for (const type of types) {
+      const name = `${type.parent.file ?? type.parent.name}#${type.name}`;
+      let ordinal = 0;
+      for (const element of type.extensions.size > 0 ? type.extensions : [type]) {
+        let key: string;
+        do key = digest(`${ordinal++} ${name}`);
+        while (this.#subjects.has(key));
+        this.#subjects.set(key, name);
+        keys.set(element, key);
+        if (!keys.has(type)) keys.set(type, key);
+      }
+    }
+
+    const blamed = blameOf(problems);
+    const nodes = types.flatMap((type) => {
+      const instances = type.extensions.size > 0 ? [...type.extensions] : [undefined];
+      return instances.map((extension) => nodeOf(type, extension, keys, blamed(type)));
+    });
+    return {
+      version: this.version,
+      running: info.startedAt !== undefined,
+      nodes,
+      problems: problems.map(toProblem),
+      costs: this.#costs(),
+    };
+  }
+
+  #costs(): ModuleCost[] {
+    return [...this.runtime.info.plugins]
+      .filter((plugin) => plugin.name !== '(core)')
+      .map((plugin) => ({
+        module: maskSecrets(plugin.name),
+        load: plugin.loadDuration ?? 0,
+        start: [...plugin.extensionTypes]
+          .flatMap((type) => [...type.extensions])
+          .reduce((sum, extension) => sum + (extension.startDuration ?? 0), 0),
+      }))
+      .filter(({ load, start }) => load + start > 0)
+      .sort((a, b) => b.load + b.start - (a.load + a.start));
+  }
+
+  close(): void {
+    for (const unsubscribe of this.#unsubscribe) unsubscribe();
+  }
+}
+
+/** A problem names an extension or a module, or points into a module's file. */
+function blameOf(problems: readonly PluginError[]): (type: ExtensionTypeInfo) => number[] {
+  const byName = new Map<string | undefined, number[]>();
+  problems.forEach(({ culprit }, index) =>
+    byName.set(culprit, [...(byName.get(culprit) ?? []), index]),
+  );
+  return ({ name, parent }) => {
+    const names = new Set([
+      name,
+      parent.name,
+      ...(parent.file ? [parent.file, displayPath(parent.file)] : []),
+    ]);
+    return [...names].flatMap((one) => byName.get(one) ?? []);
+  };
+}
+
+type Keys = ReadonlyMap<ExtensionInfo | ExtensionTypeInfo, string>;
+
+function nodeOf(
+  type: ExtensionTypeInfo,
+  extension: ExtensionInfo | undefined,
+  keys: Keys,
+  problems: number[],
+): GraphNode {
+  const key = keys.get(extension ?? type)!;
+  const { name: module, file, provider } = type.parent;
+  const state = extension?.state ?? 'released';
+  return {
+    key,
+    name: maskSecrets(type.name),
+    state: state !== 'released' ? state : problems.length > 0 ? 'failed' : 'idle',
+    module: maskSecrets(module),
+    file: file && maskSecrets(displayPath(file)),
+    provider: provider && maskSecrets(provider),
+    builtIn: module === '(core)' || (file === undefined && builtInNames.has(type.name)),
+    shared: extension?.shared,
+    startDuration: extension?.startDuration,
+    plugs: type.plugTypes.map(({ name, version, params }) => ({
+      contract: maskSecrets(name),
+      version: version && maskSecrets(version),
+      params: showMembers(params),
+    })),
+    slots: extension
+      ? extension.slots.map((slot, index) => slotOf(`${key}.${index}`, slot.type, slot, keys))
+      : type.slotTypes.map((slot, index) => slotOf(`${key}.${index}`, slot, undefined, keys)),
+    problems,
+  };
+}
+
+function slotOf(
+  key: string,
+  type: SlotTypeInfo,
+  slot: SlotInfo | undefined,
+  keys: Keys,
+): GraphSlot {
+  const plugs = slot?.ordered ?? [];
+  const plugged = new Set(plugs.map((plug) => plug.type));
+  const options = {
+    multiple: type.multiple,
+    required: type.required,
+    unique: type.unique,
+    'chosen by the host': !type.autoPlug,
+  };
+  return {
+    key,
+    name: maskSecrets(type.name),
+    contract: maskSecrets(type.definition.name),
+    state: !slot ? 'declared' : slot.isOpen ? 'open' : 'closed',
+    options: Object.entries(options).flatMap(([name, set]) => (set ? name : [])),
+    plugged: plugs.flatMap((plug) => keys.get(plug.parent) ?? []),
+    registered: [...(slot?.registered ?? [])].flatMap((plugType) =>
+      plugged.has(plugType) ? [] : (keys.get(plugType.parent) ?? []),
+    ),
+  };
+}

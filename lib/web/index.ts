@@ -1,0 +1,2 @@
+export { openWebConsole } from './web-console';
+export type { WebConsole, WebConsoleOptions } from './web-console';

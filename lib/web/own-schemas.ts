@@ -1,0 +1,80 @@
+import { PluginLoaderSettings } from '../configuration/sections/plugin-loader-settings';
+import type { ConfigurationSource } from '../configuration/sources/source';
+import { describeCause } from '../core/errors';
+import type { Origin } from '../core/origin';
+import { isSchema, type Schema } from '../core/schema';
+import { selectExport } from '../loading/exports';
+import { loadModuleAsync } from '../loading/loader';
+import { resolveModule } from '../loading/resolution';
+import { loadTypeAsync } from '../loading/shared-types';
+import { parseTypeReference } from '../loading/type-reference';
+import { formOf } from './form-schema';
+import { Place } from './place';
+import type { OwnForm, SchemaRole } from './protocol';
+
+const LOAD_TIMEOUT = 5000;
+
+/**
+ * The schemas of custom providers and of plugins' options. Reading one runs its module, so that is
+ * done only for a type that the saved configuration names and has not switched off.
+ */
+export class OwnSchemas {
+  readonly #known = new Map<string, Schema>();
+
+  constructor(private readonly source: ConfigurationSource) {}
+
+  /** One that a form has been made of. It loads nothing. */
+  known(role: SchemaRole, type: string): Schema | undefined {
+    return this.#known.get(`${role} ${type}`);
+  }
+
+  async form(role: SchemaRole, type: string): Promise<OwnForm> {
+    this.#known.delete(`${role} ${type}`);
+    try {
+      const saved = this.#find(role, type);
+      if (!saved)
+        return { missing: 'Its own form, if it has one, appears once it is saved and enabled.' };
+      const owner = await withDeadline(load(role, saved.reference, saved.origin.directory));
+      const schema = (owner as Record<SchemaRole, unknown> | undefined)?.[role];
+      if (!isSchema(schema)) return { missing: `It has no static ${role} schema.` };
+      this.#known.set(`${role} ${type}`, schema);
+      if (!('_zod' in schema)) return { missing: 'Only a schema of zod 4 can be shown as a form.' };
+      return { schema: formOf(schema) };
+    } catch (cause) {
+      return { missing: `Its form cannot be made: ${describeCause(cause)}` };
+    }
+  }
+
+  #find(role: SchemaRole, type: string): { reference: string; origin: Origin } | undefined {
+    const { pluginProviders, typeAliases } = this.source.getSection(PluginLoaderSettings);
+    for (const entry of pluginProviders) {
+      if (!entry.enabled) continue;
+      if (role === 'settings' && entry.type === type) {
+        return typeAliases.resolve(type, entry.origin.at('type'));
+      }
+      if (role === 'settings' || entry.type.toLowerCase() !== 'list') continue;
+      const item = new Place(entry.settings)
+        .at('plugins')
+        .items.find(
+          (one) => (one.text || one.at('type').text) === type && !one.at('enabled').isOff,
+        );
+      if (item) return typeAliases.resolve(type, entry.origin.at(...item.path));
+    }
+    return undefined;
+  }
+}
+
+async function load(role: SchemaRole, reference: string, directory: string): Promise<unknown> {
+  if (role === 'settings') return (await loadTypeAsync(reference, directory)).value;
+  const { module, exportPath } = parseTypeReference(reference);
+  if (exportPath === '*') return undefined;
+  return selectExport(await loadModuleAsync(resolveModule(module, directory)), exportPath).value;
+}
+
+/** A top-level await may never end. */
+function withDeadline<T>(work: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(reject, LOAD_TIMEOUT, new Error('its module is still loading.'));
+    work.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}

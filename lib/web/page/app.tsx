@@ -1,0 +1,126 @@
+import { signal } from '@preact/signals';
+import type { VNode } from 'preact';
+import { useEffect } from 'preact/hooks';
+import { connection } from './api';
+import { CompositionView } from './composition/view';
+import { dirty } from './configuration/draft';
+import { ConfigurationView } from './configuration/view';
+import { MetricsView } from './metrics/view';
+import { Dialog } from './parts/dialog';
+import { useKeys } from './parts/keys';
+import { failure, graph, status, view, views } from './session';
+import { dark, toggleTheme } from './theme';
+
+const helping = signal(false);
+
+const shortcuts = [
+  ['1 2 3', 'Composition, Configuration, Metrics'],
+  ['/', 'Search, or name a descriptor'],
+  ['↑ ↓ Home End', 'Move in a list'],
+  ['Escape', 'Leave a field, or close a dialog'],
+  ['f', 'Fit the graph; in it, arrows pan and + − zoom'],
+  ['a', 'Add a provider'],
+  ['Enter', 'Edit the chosen entry'],
+  ['Space', 'Disable or enable it'],
+  ['Alt+↑ Alt+↓', 'Move it'],
+  ['Delete', 'Remove it'],
+  ['e', 'Switch between forms and text'],
+  ['Ctrl+Z Ctrl+Shift+Z', 'Undo and redo'],
+  ['Ctrl+S', 'Review the changes, then save'],
+  ['t', 'Light or dark'],
+] as const;
+
+const screens = {
+  Composition: CompositionView,
+  Configuration: ConfigurationView,
+  Metrics: MetricsView,
+};
+
+export function App(): VNode {
+  useKeys({
+    ...Object.fromEntries(views.map((name, index) => [index + 1, () => (view.value = name)])),
+    '/': () => document.querySelector<HTMLInputElement>('[data-search]')?.focus(),
+    '?': () => (helping.value = true),
+    t: toggleTheme,
+  });
+  const project = status.value?.project;
+  useEffect(() => {
+    if (project) document.title = `${project} · plugin-block`;
+  }, [project]);
+
+  const Screen = screens[view.value];
+  const problems = graph.value?.problems.length ?? 0;
+  return (
+    <>
+      <header class="top">
+        <img src="/icon.svg" alt="" width={16} height={16} />
+        <h1>{project ?? 'plugin-block'}</h1>
+        <nav aria-label="Views">
+          {views.map((name) => (
+            <button aria-current={view.value === name} onClick={() => (view.value = name)}>
+              {name}
+              {name === 'Composition' && problems > 0 && <span class="badge bad">{problems}</span>}
+              {name === 'Configuration' && dirty.value && <span class="badge warn">unsaved</span>}
+            </button>
+          ))}
+        </nav>
+        {status.value?.readOnly && <span class="badge">read-only</span>}
+        <button class="quiet" onClick={toggleTheme}>
+          {dark.value ? 'Light' : 'Dark'}
+        </button>
+        <button class="quiet" onClick={() => (helping.value = true)}>
+          Keys <kbd>?</kbd>
+        </button>
+      </header>
+      <Trouble />
+      {status.value && <Screen />}
+      {helping.value && <Help />}
+    </>
+  );
+}
+
+function Trouble(): VNode | null {
+  if (connection.value !== 'open') {
+    return (
+      <p class="banner bad" role="alert">
+        {connection.value === 'lost'
+          ? 'The console does not answer. This is what it last showed; unsaved changes stay in this tab.'
+          : 'This page has no valid token. Open the whole address that the console printed when it started.'}
+      </p>
+    );
+  }
+  if (!failure.value) return null;
+  return (
+    <p class="banner bad" role="alert">
+      <span>
+        {failure.value.reason} {failure.value.fix}
+      </span>
+      <button onClick={() => (failure.value = undefined)}>Dismiss</button>
+    </p>
+  );
+}
+
+function Help(): VNode {
+  return (
+    <Dialog title="Keys" onClose={() => (helping.value = false)}>
+      <dl class="facts keys">
+        {shortcuts.map(([keys, meaning]) => (
+          <>
+            <dt>
+              {keys.split(' ').map((key) => (
+                <kbd>{key}</kbd>
+              ))}
+            </dt>
+            <dd>{meaning}</dd>
+          </>
+        ))}
+      </dl>
+      <footer>
+        <a href="/licenses.txt" target="_blank">
+          Licences of the libraries in this page
+        </a>
+        <button onClick={() => (helping.value = false)}>Close</button>
+      </footer>
+    </Dialog>
+  );
+}

@@ -1,0 +1,34 @@
+import { isMapping } from '../../place';
+import type { FormSchema } from '../../protocol';
+
+/** The least that a new value of this kind must have. */
+export function blankOf(schema: FormSchema): unknown {
+  if (schema.anyOf?.[0]) return blankOf(schema.anyOf[0]);
+  if (schema.enum) return schema.enum[0];
+  if (schema.type === 'array') return [];
+  if (schema.type !== 'object') return '';
+  const { required = [], properties = {} } = schema;
+  return Object.fromEntries(required.map((key) => [key, blankOf(properties[key] ?? {})]));
+}
+
+/** The member of a union that `value` looks most like; -1 if it has the shape of none. */
+export function variantOf(variants: readonly FormSchema[], value: unknown): number {
+  if (value == null) return 0;
+  const scores = variants.map((variant) => {
+    if (Array.isArray(value)) return Number(variant.type === 'array');
+    if (!isMapping(value)) return Number(variant.type !== 'object' && variant.type !== 'array');
+    if (variant.type !== 'object') return 0;
+    return Object.entries(variant.properties ?? {}).reduce((score, [key, { enum: options }]) => {
+      if (!Object.hasOwn(value, key)) return variant.required?.includes(key) ? score / 2 : score;
+      return !options || options.includes(value[key]) ? score * 2 : score / 8;
+    }, 1);
+  });
+  const best = Math.max(...scores);
+  return best > 0 ? scores.indexOf(best) : -1;
+}
+
+export function nameOfVariant({ type, properties = {}, required = [] }: FormSchema): string {
+  if (type !== 'object') return type === 'array' ? 'list' : 'single value';
+  const tag = Object.values(properties).find((property) => property.enum?.length === 1);
+  return String(tag?.enum?.[0] ?? required[0] ?? Object.keys(properties)[0] ?? 'mapping');
+}

@@ -1,0 +1,18 @@
+import { render } from 'preact';
+import { App } from './app';
+import { followDocument } from './configuration/draft';
+import { sample, SAMPLE_PAUSE } from './metrics/series';
+import { refreshSession, repeat } from './session';
+import 'uplot/dist/uPlot.min.css';
+import './styles/base.css';
+import './styles/composition.css';
+import './styles/configuration.css';
+import './styles/metrics.css';
+
+repeat(async () => {
+  await refreshSession();
+  await followDocument();
+}, 500);
+repeat(sample, SAMPLE_PAUSE);
+
+render(<App />, document.body);

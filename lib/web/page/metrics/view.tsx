@@ -1,0 +1,110 @@
+import type { VNode } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import type { FigureChoice, Problem } from '../../protocol';
+import { call, problemOf } from '../api';
+import { Picker, type Choice } from '../parts/picker';
+import { graph, report } from '../session';
+import { Plot } from './plot';
+import { addSeries, chooseDefaults, MOST_SERIES, series } from './series';
+import { Startup } from './startup';
+
+export function MetricsView(): VNode {
+  useEffect(chooseDefaults, []);
+  return (
+    <main class="panes metrics" tabIndex={-1}>
+      <section>
+        <DescriptorForm />
+        <div class="plots">
+          {series.value.map((one) => (
+            <Plot key={one.descriptor} series={one} />
+          ))}
+        </div>
+      </section>
+      <Startup />
+    </main>
+  );
+}
+
+function DescriptorForm(): VNode {
+  const [text, setText] = useState('');
+  const [problem, setProblem] = useState<Problem>();
+  const [figures, setFigures] = useState<FigureChoice[]>([]);
+  const [elements, setElements] = useState<string[]>([]);
+  const scope = /^(\w+)\[/.exec(text)?.[1];
+
+  useEffect(() => void call('GET /api/figures').then(setFigures, report), [graph.value]);
+  useEffect(() => {
+    setElements([]);
+    if (scope) call('POST /api/elements', { scope }).then(setElements, report);
+  }, [scope]);
+
+  const plot = async (descriptor: string): Promise<void> => {
+    const reason = await addSeries(descriptor.trim()).catch(problemOf);
+    setProblem(reason);
+    setText(reason ? descriptor : '');
+  };
+  const full = series.value.length >= MOST_SERIES;
+  return (
+    <form
+      class="descriptor"
+      onSubmit={(event) => {
+        event.preventDefault();
+        if (text.trim()) void plot(text);
+      }}
+    >
+      <Picker
+        value={text}
+        choices={completions(text, figures, elements)}
+        onInput={(value) => {
+          setText(value);
+          setProblem(undefined);
+        }}
+        onPick={(value) => void plot(value)}
+        attributes={{
+          'data-search': true,
+          'aria-label': 'Descriptor',
+          disabled: full,
+          placeholder: full
+            ? 'Remove a plot to add another'
+            : 'Runtime.Pluggedplugs, or SlotInfo[IExporter;parent=Reports].Pluggedinbound.Total',
+        }}
+      />
+      <button class="primary" disabled={full}>
+        Plot
+      </button>
+      {problem && (
+        <pre class="mistake" role="alert">
+          {problem.reason}
+          {'\n'}
+          {problem.fix}
+        </pre>
+      )}
+    </form>
+  );
+}
+
+/** A descriptor is completed a part at a time: the scope, the element, then the figure. */
+function completions(text: string, figures: FigureChoice[], elements: string[]): Choice[] {
+  const of = (scope: string, prefix: string): Choice[] =>
+    figures
+      .filter((figure) => figure.scope.toLowerCase() === scope.toLowerCase())
+      .flatMap(({ name, description, total }) => {
+        const value = `${prefix}.${name[0]?.toUpperCase()}${name.slice(1)}`;
+        const current = { value, note: description };
+        return total ? [current, { value: `${value}.Total`, note: 'Never falls' }] : current;
+      });
+  const [prefix, scope, closed] = /^(\w+)\[(?:(.*\])|.*)/.exec(text) ?? [];
+  if (prefix && scope && closed) return of(scope, prefix);
+  if (scope) return elements.map((element) => ({ value: `${scope}[${element}].`, partial: true }));
+  const scopes = new Set(
+    figures.map((figure) => figure.scope).filter((name) => name !== 'Runtime'),
+  );
+  return [
+    ...of('Runtime', 'Runtime'),
+    ...[...scopes].map((name) => ({
+      value: `${name}[`,
+      note: 'Choose an element next',
+      partial: true,
+    })),
+  ];
+}

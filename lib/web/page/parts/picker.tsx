@@ -1,0 +1,109 @@
+import type { VNode } from 'preact';
+import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { handleKey } from './keys';
+
+export interface Choice {
+  value: string;
+  note?: string;
+  /** Only the beginning of a value: picking it goes on to what may follow. */
+  partial?: boolean;
+}
+
+interface Props {
+  value: string;
+  choices: readonly Choice[];
+  onInput(value: string): void;
+  onPick?(value: string): void;
+  onBlur?(): void;
+  /** For the text field itself. */
+  attributes?: object;
+}
+
+/** A text field that suggests values, and takes any other too. */
+export function Picker({ value, choices, onInput, onPick, onBlur, attributes }: Props): VNode {
+  const id = useId();
+  const list = useRef<HTMLUListElement>(null);
+  // Undefined while closed. Opened on a value that is there already, it shows every choice.
+  const [filter, setFilter] = useState<string>();
+  const [active, setActive] = useState(-1);
+
+  const words = filter?.toLowerCase().split(/\s+/);
+  const shown = words
+    ? choices
+        .filter((choice) => words.every((word) => choice.value.toLowerCase().includes(word)))
+        .filter((choice) => choice.value !== filter)
+        .slice(0, 100)
+    : [];
+  useLayoutEffect(() => {
+    list.current?.children[active]?.scrollIntoView({ block: 'nearest' });
+  }, [active]);
+
+  const show = (text: string | undefined): void => {
+    setFilter(text);
+    setActive(-1);
+  };
+  const pick = (choice: Choice): void => {
+    show(choice.partial ? choice.value : undefined);
+    (onPick && !choice.partial ? onPick : onInput)(choice.value);
+  };
+  const chosen = shown[active];
+  const keys = {
+    ArrowDown: () => {
+      setFilter(filter ?? '');
+      setActive(Math.max(0, Math.min(active + 1, shown.length - 1)));
+    },
+    ArrowUp: () => setActive(Math.max(active - 1, -1)),
+    Enter: chosen && (() => pick(chosen)),
+    Escape: shown.length > 0 ? () => show(undefined) : undefined,
+  };
+
+  return (
+    <div class="picker">
+      <input
+        {...attributes}
+        type="text"
+        role="combobox"
+        autocomplete="off"
+        spellcheck={false}
+        aria-autocomplete="list"
+        aria-controls={id}
+        aria-expanded={shown.length > 0}
+        aria-activedescendant={chosen && `${id}-${active}`}
+        value={value}
+        onClick={() => show('')}
+        onInput={(event) => {
+          show(event.currentTarget.value);
+          onInput(event.currentTarget.value);
+        }}
+        onBlur={() => {
+          show(undefined);
+          onBlur?.();
+        }}
+        onKeyDown={(event) => {
+          handleKey(event, keys);
+          if (event.key === 'Enter' && !chosen) show(undefined);
+        }}
+      />
+      <ul
+        ref={list}
+        id={id}
+        role="listbox"
+        tabIndex={-1}
+        hidden={shown.length === 0}
+        onMouseDown={(event) => event.preventDefault()}
+      >
+        {shown.map((choice, index) => (
+          <li
+            id={`${id}-${index}`}
+            role="option"
+            aria-selected={index === active}
+            onClick={() => pick(choice)}
+          >
+            <code>{choice.value}</code>
+            <small>{choice.note}</small>
+          </li>
+        ))}
+      </ul>
+    </div>
+  );
+}

@@ -1,0 +1,35 @@
+import { computed, signal } from '@preact/signals';
+import type { Graph, Problem, Status } from '../protocol';
+import { call, connection, problemOf } from './api';
+
+export const views = ['Composition', 'Configuration', 'Metrics'] as const;
+export type View = (typeof views)[number];
+
+export const view = signal<View>(
+  views.find((name) => name === sessionStorage.getItem('view')) ?? 'Composition',
+);
+view.subscribe((name) => sessionStorage.setItem('view', name));
+
+export const status = signal<Status | undefined>(undefined);
+export const graph = signal<Graph | undefined>(undefined);
+export const readOnly = computed(() => status.value?.readOnly ?? true);
+
+/** A request that failed where no form is there to say so. */
+export const failure = signal<Problem | undefined>(undefined);
+
+export function report(error: unknown): void {
+  if (connection.value === 'open') failure.value = problemOf(error);
+}
+
+/** Runs `task` for as long as the page is open, never twice at once. */
+export function repeat(task: () => Promise<void>, pause: number): void {
+  void task()
+    .catch(report)
+    .finally(() => setTimeout(repeat, pause, task, pause));
+}
+
+export async function refreshSession(): Promise<void> {
+  const next = await call('GET /api/status');
+  if (JSON.stringify(next) !== JSON.stringify(status.value)) status.value = next;
+  if (next.graphVersion !== graph.value?.version) graph.value = await call('GET /api/graph');
+}

@@ -1,0 +1,173 @@
+// What the server and the page say to each other. Both compile this file, so it imports nothing.
+
+export type Path = readonly (string | number)[];
+
+export interface Problem {
+  code: string;
+  reason: string;
+  fix: string;
+  culprit?: string;
+  /** `file:line:column`, as far as known. */
+  where?: string;
+}
+
+/** A mistake in a text that has not been saved. */
+export interface Mistake extends Problem {
+  /** False where the file could be saved, but a provider or plugin would reject its part. */
+  blocking: boolean;
+  /** Set only when the mistake is in this text, and not in a file that it extends. */
+  line?: number;
+  column?: number;
+  path?: Path;
+}
+
+/** Small enough to ask for twice a second. The page fetches the rest when a version moves. */
+export interface Status {
+  project: string;
+  readOnly: boolean;
+  graphVersion: string;
+  revision?: string;
+}
+
+export interface ConfigurationDocument {
+  name: string;
+  text: string;
+  revision: string;
+  format: 'yaml' | 'json' | 'module';
+}
+
+/** A file that is merged with the edited one. */
+export interface Layer {
+  name: string;
+  role: 'extended' | 'overlay';
+  data: unknown;
+}
+
+export interface Draft {
+  text: string;
+  /** As typed, with no variable substituted. Absent while the text does not parse. */
+  data?: unknown;
+  layers: Layer[];
+  mistakes: Mistake[];
+}
+
+export type Edit =
+  | { op: 'set'; path: Path; value: unknown }
+  | { op: 'insert'; path: Path; value: unknown }
+  | { op: 'remove'; path: Path }
+  | { op: 'move'; path: Path; to: number };
+
+/** The part of JSON Schema that forms are made from. */
+export interface FormSchema {
+  type?: 'string' | 'number' | 'array' | 'object';
+  description?: string;
+  default?: unknown;
+  enum?: unknown[];
+  anyOf?: FormSchema[];
+  properties?: Record<string, FormSchema>;
+  required?: string[];
+  additionalProperties?: FormSchema;
+  items?: FormSchema;
+}
+
+export type TypeKind = 'provider' | 'contract' | 'class' | 'value' | 'package';
+
+export interface FoundType {
+  reference: string;
+  kind: TypeKind;
+}
+
+export interface Forms {
+  section: FormSchema;
+  entry: FormSchema;
+  plugin: FormSchema;
+  registration: FormSchema;
+  composition: FormSchema;
+  /** The settings of each built-in provider type. */
+  providers: Record<string, FormSchema>;
+}
+
+export type SchemaRole = 'settings' | 'options';
+
+/** The form of a custom provider or a plugin, or the reason that it has none. */
+export type OwnForm = { schema: FormSchema } | { missing: string };
+
+export interface GraphSlot {
+  key: string;
+  name: string;
+  contract: string;
+  state: 'open' | 'closed' | 'declared';
+  options: string[];
+  /** Keys of nodes. `registered` holds those that fit but are not plugged. */
+  plugged: string[];
+  registered: string[];
+}
+
+/** A live extension, or an extension type while it has no instance. */
+export interface GraphNode {
+  /** Outlasts a reload of the plugin, so that the selection does too. */
+  key: string;
+  name: string;
+  state: 'started' | 'starting' | 'stopping' | 'waiting' | 'idle' | 'failed';
+  module: string;
+  file?: string;
+  provider?: string;
+  /** Comes with this package: the core and its watcher. */
+  builtIn: boolean;
+  shared?: boolean;
+  startDuration?: number;
+  plugs: { contract: string; version?: string; params: [name: string, value: string][] }[];
+  slots: GraphSlot[];
+  /** Positions in the graph's `problems`. */
+  problems: number[];
+}
+
+/** Milliseconds. */
+export interface ModuleCost {
+  module: string;
+  load: number;
+  start: number;
+}
+
+export interface Graph {
+  version: string;
+  running: boolean;
+  nodes: GraphNode[];
+  problems: Problem[];
+  costs: ModuleCost[];
+}
+
+export interface Explanation {
+  plugged: boolean;
+  reasons: string[];
+}
+
+export interface FigureChoice {
+  scope: string;
+  name: string;
+  description: string;
+  total: boolean;
+}
+
+/** `value` is null while there is nothing to measure. */
+export type Reading = { value: number | null; unit?: string } | { problem: Problem };
+
+export interface Routes {
+  'GET /api/status': { request: undefined; response: Status };
+  'GET /api/graph': { request: undefined; response: Graph };
+  'POST /api/explain': { request: { subject: string }; response: Explanation };
+  'GET /api/figures': { request: undefined; response: FigureChoice[] };
+  'POST /api/elements': { request: { scope: string }; response: string[] };
+  'POST /api/readings': { request: { page: string; descriptors: string[] }; response: Reading[] };
+  'GET /api/document': {
+    request: undefined;
+    response: { document?: ConfigurationDocument; draft?: Draft };
+  };
+  'GET /api/forms': { request: undefined; response: Forms };
+  'GET /api/types': { request: undefined; response: FoundType[] };
+  'POST /api/own-form': { request: { role: SchemaRole; type: string }; response: OwnForm };
+  'POST /api/draft': { request: { text: string; edits: Edit[] }; response: Draft };
+  'POST /api/save': { request: { text: string; revision: string }; response: object };
+}
+
+export type Route = keyof Routes;

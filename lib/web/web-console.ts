@@ -1,0 +1,64 @@
+import type { Runtime } from '../composition/runtime';
+import { PluginError } from '../core/errors';
+import { didYouMean } from '../core/wording';
+
+export interface WebConsoleOptions {
+  /** On 127.0.0.1. The default is any free port. */
+  port?: number;
+  /** Refuses every request that would write, or load code. */
+  readOnly?: boolean;
+}
+
+export interface WebConsole {
+  /** Holds the token, with which anyone on this machine can run code as the application. */
+  readonly url: string;
+  /** Leaves the runtime running. An open console keeps the process alive. */
+  close(): Promise<void>;
+}
+
+/** Serves the web console for `runtime`, which need not have started. */
+export async function openWebConsole(
+  runtime: Runtime,
+  options: WebConsoleOptions = {},
+): Promise<WebConsole> {
+  checkArguments(runtime, options);
+  const { port = 0, readOnly = false } = options;
+  const { createEndpoints } = require('./endpoints') as typeof import('./endpoints');
+  const { GraphView } = require('./graph') as typeof import('./graph');
+  const { Meter } = require('./meter') as typeof import('./meter');
+  const { listen } = require('./server') as typeof import('./server');
+
+  const graph = new GraphView(runtime);
+  const meter = new Meter(runtime, readOnly);
+  const server = await listen(createEndpoints(runtime, { graph, meter, readOnly }), port).catch(
+    (error: unknown) => {
+      graph.close();
+      throw error;
+    },
+  );
+  return {
+    url: server.url,
+    async close() {
+      await server.close();
+      graph.close();
+      await meter.close();
+    },
+  };
+}
+
+/** A misspelt `readOnly` must not open a console that can write. */
+function checkArguments(runtime: Runtime, options: WebConsoleOptions): void {
+  const reject = (reason: string, fix?: string): never => {
+    throw new PluginError('INVALID_ARGUMENT', `openWebConsole: ${reason}.`, { fix });
+  };
+  if (typeof runtime?.explain !== 'function') reject('the first argument must be a Runtime');
+  if (typeof options !== 'object' || options === null) reject('the options must be an object');
+  const { port = 0, readOnly = false, ...others } = options;
+  for (const key of Object.keys(others)) {
+    const fix = didYouMean(key, ['port', 'readOnly']) ?? 'The options are port and readOnly.';
+    reject(`there is no option "${key}"`, fix);
+  }
+  if (!Number.isInteger(port) || port < 0 || port > 65535)
+    reject('port must be a number from 0 to 65535');
+  if (typeof readOnly !== 'boolean') reject('readOnly must be true or false');
+}

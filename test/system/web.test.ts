@@ -1,0 +1,272 @@
+import { Project, until } from '../support/project';
+import { configuration, exporter, extension, reports, startConsole } from '../web/support';
+import { button, drawn, field, openPage, openView, row, save } from './web-support';
+
+async function open(files: Record<string, string> = {}, args: string[] = []) {
+  const project = new Project({ ...reports, ...files }).link('zod');
+  const client = await startConsole(project, args);
+  const page = await openPage(client.url);
+  await page.locator('main').waitFor();
+  return { project, client, page, file: () => project.read('app.config.yaml') };
+}
+
+it('adds a provider, shows the diff, saves with the comments intact, and draws its plugin', async () => {
+  const { page, file } = await open({ 'more/pdf.js': exporter('Pdf') });
+  expect(page.url()).not.toContain('token');
+  await openView(page, 'Configuration');
+  await button(page, 'Add provider').click();
+  await field(page, 'name').fill('more');
+  await field(page, 'type').fill('dir');
+  await page.getByRole('option', { name: 'directory' }).click();
+  await page.getByText('path is missing').waitFor();
+  await field(page, 'path').fill('${FOLDER:-./more}');
+
+  const added = ['    - name: more', '      type: directory', '      path: "${FOLDER:-./more}"'];
+  await until(
+    async () => String(await page.locator('ins code').allTextContents()) === String(added),
+  );
+  expect(file()).toBe(configuration);
+  await save(page);
+  expect(file()).toBe(`${configuration}${added.join('\n')}\n`);
+
+  await openView(page, 'Composition');
+  await until(async () => (await drawn(page, '.started')).includes('Pdf'));
+});
+
+it('shows why a plugin that breaks while it runs leaves its host waiting', async () => {
+  const { page, project } = await open({
+    'reports.js': extension('Reports', {
+      plugs: [{ contract: 'Startup' }],
+      slots: [{ contract: 'IExporter', required: true }],
+    }),
+  });
+  await row(page, 'Csv').waitFor();
+  project.write({ 'csv.js': 'module.exports = {{' });
+  await page.getByText('PLUGIN_LOAD_FAILED').first().waitFor();
+  await button(page, 'Explain').click();
+  await field(page, 'Explanation').getByText('is not in force').waitFor();
+
+  project.remove('csv.js');
+  await until(async () => (await drawn(page, '.waiting')).includes('Reports'));
+  project.write({ 'csv.js': exporter('Csv', 'start() { throw new Error("disk is gone"); }') });
+  await until(async () => (await drawn(page, '.failed')).includes('Csv'));
+  await row(page, 'Reports').click();
+  await field(page, 'Explanation').getByText('disk is gone').waitFor();
+  expect(await field(page, 'Explanation').innerText()).toContain(
+    'required slot IExporter is empty',
+  );
+});
+
+it('keeps both edits when the file changes meanwhile, even where they overlap', async () => {
+  const { page, project, file } = await open();
+  await openView(page, 'Configuration');
+  await button(page, 'Add provider').click();
+  await field(page, 'name').fill('mine');
+  await page.locator('ins').getByText('name: mine').waitFor();
+  await page.reload();
+  await page.locator('ins').getByText('name: mine').waitFor();
+
+  const theirs = `${configuration.replace('the host', 'the only host')}    - { name: theirs, type: list }\n`;
+  project.write({ 'app.config.yaml': theirs });
+  await page.getByRole('alert').getByText('changed by someone else').waitFor();
+  await button(page, 'Merge…').click();
+  await page.getByText('Both changed line').waitFor();
+  await button(page, 'Merge').click();
+  expect(file()).toBe(theirs);
+  await save(page);
+  expect(file()).toBe(`${theirs}    - name: mine\n      type: list\n`);
+});
+
+it('is worked by keyboard alone', async () => {
+  const { page, file } = await open({ 'pdf.js': exporter('Pdf') });
+  const press = async (...keys: string[]) => {
+    for (const key of keys) await page.keyboard.press(key);
+  };
+  const focused = (text: string) => page.locator(`:focus${text}`).waitFor();
+  await row(page, 'Csv').waitFor();
+  await press('/', 'c', 's', 'Enter');
+  await page.getByRole('heading', { name: 'Csv' }).waitFor();
+  expect(await drawn(page, '.match')).toEqual(['Csv']);
+
+  await press('2');
+  await row(page, 'bundled').waitFor();
+  await press('Escape', 'ArrowDown', 'ArrowDown', 'ArrowDown', 'Alt+ArrowUp', 'Space');
+  await page.locator('ins').getByText('enabled: false').waitFor();
+  await press('Control+z');
+  await page.locator('ins').getByText('enabled: false').waitFor({ state: 'detached' });
+  await press('Control+Shift+z');
+  await page.locator('ins').getByText('enabled: false').waitFor();
+  await press('Space', 'a');
+  await focused('[type=text]');
+  await page.keyboard.type('extra');
+  await press('Shift+Tab');
+  while (!(await page.locator(':focus').innerText()).includes('Add plugin'))
+    await press('Shift+Tab');
+  await press('Enter');
+  await focused('[role=combobox]');
+  await page.keyboard.type('pdf');
+  await press('ArrowDown', 'Enter', 'Control+s');
+  await focused('.primary');
+  await press('Enter');
+  await until(() => file().includes('extra'));
+  expect(file()).toBe(
+    configuration.replace(/(.*reports\.js.*\n)(.*csv.*\n)/, '$2$1') +
+      '    - name: extra\n      type: list\n      plugins:\n        - ./pdf.js\n',
+  );
+
+  await page.getByRole('dialog').waitFor({ state: 'detached' });
+  await press('Escape', '3');
+  await field(page, 'Descriptor').waitFor();
+  await press('/');
+  await page.keyboard.type('SlotInfo[IExporter].pluggedin');
+  await page.getByRole('option', { name: 'Pluggedinbound' }).first().waitFor();
+  await press('ArrowDown', 'Enter');
+  await field(page, 'SlotInfo[IExporter].Pluggedinbound')
+    .locator('strong')
+    .getByText('2')
+    .waitFor();
+  expect(await field(page, 'Start-up').innerText()).toContain('pdf.js');
+
+  await press('Escape', 't');
+  expect(await page.locator('html').getAttribute('data-theme')).toBe('dark');
+});
+
+it('keeps markup in the names and messages of plugins as text', async () => {
+  const markup = '<img src=x onerror="document.title=1"><b>x</b>';
+  const { page } = await open({
+    'app.config.yaml': configuration.replace('bundled', `'${markup}'`),
+    'csv.js': extension(
+      markup,
+      { plugs: [{ contract: 'IExporter', params: { [markup]: markup } }] },
+      `start() { throw new Error('${markup}'); }`,
+    ),
+  });
+  const injected = () => page.locator('img[src=x], b:text-is("x")').count();
+  await row(page, markup).click();
+  await field(page, 'Explanation').getByText(markup).first().waitFor();
+  expect(await drawn(page)).toContain(markup);
+  expect(await injected()).toBe(0);
+
+  await openView(page, 'Configuration');
+  await row(page, markup).click();
+  await button(page, 'Remove').click();
+  await page.locator('del').getByText(markup).waitFor();
+  expect(await injected()).toBe(0);
+});
+
+it("edits a plugin's options in the form of its schema, with variables as typed", async () => {
+  const { page, file } = await open({
+    'csv.js': exporter(
+      'Csv',
+      `static options = ((z) => z.object({
+      width: z.number().max(80).default(72), header: z.boolean().optional(), columns: z.array(z.string()).optional(),
+    }))(require('zod').z);`,
+    ),
+  });
+  await openView(page, 'Configuration');
+  await row(page, 'csv.js').click();
+  await field(page, 'width').fill('99');
+  await page.locator('.field .mistake').getByText('80').waitFor();
+  await field(page, 'width').fill('64');
+  await page
+    .locator('.field', { has: field(page, 'header') })
+    .getByRole('button')
+    .click();
+  await field(page, 'header').fill('${HEADER:-yes}');
+  await button(page, 'Add to columns').click();
+  await field(page, 'columns 1').fill('12');
+  await save(page);
+  expect(require('yaml').parse(file()).pluginConfiguration.pluginProviders[0].plugins).toEqual([
+    './reports.js',
+    { type: './csv.js', options: { width: 64, header: '${HEADER:-yes}', columns: ['12'] } },
+  ]);
+});
+
+it('marks inherited entries, overrides and removes them, and edits registrations', async () => {
+  const base = `${configuration}    - { name: spare, type: list }\n`;
+  const { page, file, project } = await open({
+    'base.yaml': base,
+    'app.config.yaml': 'extends: ./base.yaml\n',
+  });
+  await openView(page, 'Configuration');
+  await row(page, 'bundled').filter({ hasText: 'from base.yaml' }).click();
+  expect(await field(page, 'name').isDisabled()).toBe(true);
+  await button(page, 'Disable').click();
+  await row(page, 'spare').click();
+  await button(page, 'Remove').click();
+  await button(page, 'Restore').waitFor();
+
+  await row(page, 'Containers').click();
+  await field(page, 'Name of the new container').fill('main');
+  await button(page, 'Add container').click();
+  await button(page, 'Add registration').click();
+  await field(page, 'type').fill('./csv.js');
+  await field(page, 'type').press('Tab');
+  await field(page, 'lifetime').selectOption('singleton');
+  await button(page, 'Add to arguments').click();
+  await field(page, 'Kind of arguments 1').selectOption('optional');
+  await field(page, 'optional').fill('ICache');
+  await button(page, 'Disable').click();
+  await save(page);
+
+  const registration = {
+    type: './csv.js',
+    lifetime: 'singleton',
+    arguments: [{ optional: 'ICache' }],
+    enabled: false,
+  };
+  expect(require('yaml').parse(file())).toEqual({
+    extends: './base.yaml',
+    pluginConfiguration: {
+      pluginProviders: [{ name: 'bundled', enabled: false }, { $remove: 'spare' }],
+    },
+    containers: { main: { registrations: [registration] } },
+  });
+  expect(project.read('base.yaml')).toBe(base);
+});
+
+it('mends a broken file in the text editor, and keeps its line endings', async () => {
+  const windows = configuration.replaceAll('\n', '\r\n');
+  const { page, file } = await open({
+    'app.config.yaml': windows.replace('      type', '\t      type'),
+  });
+  await button(page, 'Open the configuration').first().click();
+  await button(page, 'Show').first().click();
+  await page.locator('.cm-focused').waitFor();
+  await page.keyboard.press('Delete');
+  await save(page);
+  expect(file()).toBe(windows);
+  await openView(page, 'Composition');
+  await row(page, 'Csv').waitFor();
+});
+
+it('offers no way to change anything when it is read-only, and shows nothing without the token', async () => {
+  const { page, client } = await open({}, ['--read-only']);
+  await openView(page, 'Configuration');
+  await row(page, 'bundled').click();
+  await page.keyboard.press('Delete');
+  expect(await field(page, 'name').inputValue()).toBe('bundled');
+  expect(await field(page, 'name').isDisabled()).toBe(true);
+  expect(await button(page, /Save|Remove|Add/).count()).toBe(0);
+
+  const stranger = await openPage(client.url.replace(/#.*/, ''));
+  await stranger.getByRole('alert').getByText('no valid token').waitFor();
+  expect(await stranger.locator('main').count()).toBe(0);
+});
+
+it('finds one extension among a thousand, and follows a change to them', async () => {
+  const many = `for (let n = 0; n < 1000; n++) {
+    exports['E' + n] = class { static extension = { name: 'Exporter' + n, plugs: [{ contract: 'IExporter' }] }; };
+  }`;
+  const { page, project } = await open(
+    { 'plugins/reports.js': reports['reports.js'], 'plugins/many.js': many },
+    ['--directory', 'plugins'],
+  );
+  await until(async () => (await drawn(page)).includes('Exporter999'));
+  await field(page, 'Search').fill('exporter737');
+  await page.keyboard.press('Enter');
+  await page.getByRole('heading', { name: 'Exporter737' }).waitFor();
+  await until(async () => String(await drawn(page, '.chosen')) === 'Exporter737');
+  project.write({ 'plugins/late.js': exporter('Late') });
+  await until(async () => (await drawn(page)).includes('Late'));
+});
