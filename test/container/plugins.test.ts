@@ -345,6 +345,7 @@ it('validate finds missing dependencies and cycles without constructing anything
         service('Fine', 'fine'),
         service('A', 'a', '', '{ dependency: B }'),
         service('B', 'b', '', '{ dependency: A }'),
+        'type: ./s.js#Mine, properties: { fine: { dependency: Fine } }',
       ],
     ),
   });
