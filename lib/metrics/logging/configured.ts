@@ -2,12 +2,12 @@ import { Startup } from '../../composition/core-contracts';
 import type { ExtensionDeclaration } from '../../composition/declaration';
 import type { ExtensionContext } from '../../composition/extension-context';
 import type { ConfigurationSource } from '../../configuration/sources/source';
-import { PluginError, splitErrors } from '../../core/errors';
+import { PluginError } from '../../core/errors';
 import type { Origin } from '../../core/origin';
 import { createInstance, type Instance } from '../instances';
 import { MetrixLogger } from './logger';
 import type { LogPlan } from './options';
-import type { MetrixSettings } from './settings';
+import { readLoggers } from './section';
 
 /** Keeps the running loggers in step with the `metrix` section. */
 export class MetrixConfiguration {
@@ -38,7 +38,11 @@ export class MetrixConfiguration {
   }
 
   async #apply(context: ExtensionContext, source: ConfigurationSource): Promise<void> {
-    const loggers = context.signal.aborted ? undefined : this.#read(context, source);
+    if (context.signal.aborted) return;
+    const { loggers, mistakes } = readLoggers(source);
+    for (const mistake of mistakes)
+      if (!this.#reported.has(mistake.message)) context.report(mistake);
+    this.#reported = new Set(mistakes.map(({ message }) => message));
     if (!loggers) return;
     const wanted = new Map(loggers.map((logger) => [JSON.stringify(logger.plan), logger]));
     for (const [key, logger] of this.#running) {
@@ -49,25 +53,6 @@ export class MetrixConfiguration {
     for (const [key, { plan, origin }] of wanted) {
       if (this.#running.has(key) || context.signal.aborted) continue;
       this.#running.set(key, await startLogger(context, plan, origin));
-    }
-  }
-
-  #read(
-    context: ExtensionContext,
-    source: ConfigurationSource,
-  ): MetrixSettings['loggers'] | undefined {
-    // Without the section there is no need to load zod.
-    if (source.getSection('metrix') == null) return [];
-    const { MetrixSettings } = require('./settings') as typeof import('./settings');
-    try {
-      return source.getSection(MetrixSettings).loggers;
-    } catch (error) {
-      // Once a good version has been read, the source keeps it, and lists later mistakes itself.
-      if (!(error instanceof PluginError)) throw error;
-      const mistakes = splitErrors(error);
-      for (const it of mistakes) if (!this.#reported.has(it.message)) context.report(it);
-      this.#reported = new Set(mistakes.map(({ message }) => message));
-      return undefined;
     }
   }
 }

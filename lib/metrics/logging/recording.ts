@@ -25,6 +25,7 @@ export class Recording {
   #channel: Channel | undefined;
   #settled = false;
   #writing = false;
+  #finished = false;
 
   constructor(
     private readonly context: ExtensionContext,
@@ -46,6 +47,8 @@ export class Recording {
       });
       context.onDispose(() => resolve(undefined));
     });
+    // The log ends with the program as it ran, and not with each step of taking it apart.
+    context.on(context.runtime, 'taskStarted', ({ task }) => task === 'stop' && this.#finish());
     if (plan.interval === undefined) return;
     // Measuring a program must not keep it from ending.
     const timer = setInterval(() => this.#write(), plan.interval).unref();
@@ -68,7 +71,7 @@ export class Recording {
   }
 
   end(): Promise<void> | undefined {
-    this.#noteChange();
+    this.#finish();
     return this.#close();
   }
 
@@ -99,6 +102,12 @@ export class Recording {
     return channel?.close();
   }
 
+  #finish(): void {
+    this.#noteChange();
+    this.#writeDraft();
+    this.#finished = true;
+  }
+
   #read(): LogRow {
     return { time: Date.now(), values: this.#values.map(({ value }) => value) };
   }
@@ -126,6 +135,7 @@ export class Recording {
   }
 
   #write(row = this.#read()): void {
+    if (this.#finished) return;
     this.#writeDraft();
     this.#written = row.values;
     this.#writing = true;

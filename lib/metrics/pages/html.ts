@@ -32,7 +32,8 @@ th, td { padding: .25rem .6rem; text-align: right; white-space: nowrap; border-b
 th:first-child, td:first-child { text-align: left; }
 thead th { position: sticky; top: 0; background: var(--shade); }
 tbody tr:hover { background: var(--shade); }
-.matrix td, .matrix thead th + th { text-align: center; border-left: 1px solid var(--rule); }
+.matrix td, .matrix thead th + th { text-align: center; padding-inline: .35rem; border-left: 1px solid var(--rule); }
+.matrix thead th { font-size: 12px; font-weight: 500; }
 .matrix tbody th { font-weight: normal; max-width: 16rem; white-space: normal; overflow-wrap: break-word; }
 .log { display: flex; flex-direction: column; }
 .rows { order: 1; max-height: 32rem; }
