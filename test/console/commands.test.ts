@@ -326,7 +326,8 @@ describe('the prompt', () => {
       '\x03start-m\t-me\tRuntime.Shared,sloti\tie\topen\t',
       'Runtime.Shared,SlotInfo[IExporter;parent=Reports].opentime ',
     );
-    await type('\x03exit\r', 'exit');
+    await type('\x03why cs\tvl\t\r', 'CSVLogWriter: not plugged');
+    await type('exit\r', 'exit');
     expect(await closed).toEqual({ failures: 0 });
   });
 

@@ -1,3 +1,4 @@
+import { addMetrics } from '../../metrics/add-metrics';
 import { printProblem } from '../output';
 import {
   createRuntime,
@@ -10,6 +11,7 @@ export { defineRuntimeOptions as define } from '../runtime-options';
 
 export async function run(options: RuntimeCommandOptions): Promise<number> {
   const runtime = createRuntime(options);
+  addMetrics(runtime);
   runtime.on('problem', printProblem);
   const interrupted = untilInterrupted(runtime);
   await Promise.race([runtime.start(), interrupted]);

@@ -1,3 +1,4 @@
+import { sameName } from '../../metrics/text';
 import { assignWords } from './binding';
 import type { ConsoleCommand } from './command';
 import type { Session } from './session';
@@ -53,7 +54,15 @@ function completeStage(
     .sort()
     .map(spell);
   const finished = spelled.length === 1 && !/[.[]$/.test(spelled[0]!);
-  return [finished ? [`${spelled[0]} `] : spelled, line.slice(word.offset)];
+  const replaced = line.slice(word.offset);
+  if (finished) return [[`${spelled[0]} `], replaced];
+  // Readline swaps the word for what the options share, which is less if their letter case differs.
+  const beginnings = new Set(spelled.map((it) => it.slice(0, replaced.length)));
+  const keep = (option: string): string =>
+    beginnings.size > 1 && sameName(option.slice(0, replaced.length), replaced)
+      ? replaced + option.slice(replaced.length)
+      : option;
+  return [spelled.map(keep), replaced];
 }
 
 function valuesFor(

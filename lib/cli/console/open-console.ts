@@ -41,15 +41,15 @@ export function openConsole(
   runtime: Runtime,
   options: ConsoleOptions = {},
 ): Promise<{ failures: number }> {
-  return runConsole(runtime, options);
+  return withPrompt(runtime, options, async (prompt) => ({ failures: await prompt.run() }));
 }
 
-/** `onOpen` gets the prompt before it reads its first line. */
-export async function runConsole(
+/** The console stays in the runtime for as long as `use` takes. */
+export async function withPrompt<T>(
   runtime: Runtime,
   options: ConsoleOptions,
-  onOpen?: (prompt: Prompt) => void,
-): Promise<{ failures: number }> {
+  use: (prompt: Prompt) => Promise<T>,
+): Promise<T> {
   addMetrics(runtime);
   runtime.register(...builtInCommands);
   const { object, release } = await createInstance(runtime, ConsoleHost);
@@ -63,9 +63,7 @@ export async function runConsole(
         },
       );
     }
-    const prompt = new Prompt(object.session, options);
-    onOpen?.(prompt);
-    return { failures: await prompt.run() };
+    return await use(new Prompt(object.session, options));
   } finally {
     await release();
   }

@@ -2,7 +2,7 @@ import type { ElementKind } from '../../../composition/model';
 import { didYouMean } from '../../../core/wording';
 import { type ConsoleCommand, defineCommand } from '../command';
 import { titleOf } from '../rows';
-import { elementParameter, inputElements, matcher, mistake, namesOf, select } from '../selection';
+import { elementParameter, matcher, mistake, namesOf, select } from '../selection';
 
 function lister(
   name: string,
@@ -39,7 +39,7 @@ const why = defineCommand({
   examples: ['why Csv', 'get-plugin exporters.js | why'],
   execute({ runtime, input, args }) {
     if (!input && !args.Name) throw mistake('why needs a name.', 'Write: why Csv');
-    if (input) inputElements(input);
+
     const types = select({ runtime, input }, 'ExtensionTypeInfo', undefined);
     const names = (args.Name ?? ['*']).flatMap((pattern) => {
       const fits = matcher(pattern);
@@ -58,7 +58,7 @@ const why = defineCommand({
       if (name !== undefined) return name;
       throw mistake(
         `No extension or plugin is named ${pattern}.`,
-        didYouMean(pattern, [...types.map(titleOf), ...known]) ??
+        didYouMean(pattern, [...types, ...runtime.elements('PluginInfo')].map(titleOf)) ??
           'get-extensiontype and get-problem show what was found.',
       );
     });
