@@ -6,6 +6,8 @@ export class Agenda {
   readonly slots = new Set<SlotNode>();
   /** Hosts that have stopped for a required slot, and may yet start again in this task. */
   readonly suspended = new Set<ExtensionNode>();
+  /** Extensions that may no longer be needed. */
+  readonly doubtful = new Set<ExtensionNode>();
   /** Extensions that may be waiting for each other. */
   readonly suspects = new Set<ExtensionNode>();
   /** Links to the Startup slot whose `run` has not been called. */

@@ -57,9 +57,13 @@ export class Assembly {
 
   /** Ends every task. */
   *settle(): Step {
-    const { slots, suspended, runs } = this.agenda;
-    while (slots.size > 0 || suspended.size > 0) {
+    const { slots, doubtful, suspended, runs } = this.agenda;
+    while (slots.size + doubtful.size + suspended.size > 0) {
       yield this.tendSlots();
+      for (const extension of doubtful) {
+        doubtful.delete(extension);
+        yield this.disassembly.releaseIfUnneeded(extension);
+      }
       for (const host of suspended) {
         suspended.delete(host);
         if (host.state === 'waiting' && !host.releasing) yield this.#park(host);
@@ -74,7 +78,8 @@ export class Assembly {
 
   /** Fills the slots of an instance that waits, and starts it if the required ones allow. */
   *bringUp(extension: ExtensionNode, requester?: Link): Step {
-    if (extension.rising || extension.parent.failure) return;
+    if (extension.rising) return;
+    if (extension.parent.failure) return void (yield this.disassembly.release(extension));
     extension.rising = true;
     const { slots } = extension;
     for (const slot of slots) if (slot.type.required) yield this.fill(slot);
@@ -100,7 +105,8 @@ export class Assembly {
       for (const plugType of orderPlugs(slot.arrivals.splice(0)).ordered) {
         const { parent: type } = plugType;
         // An extension that wraps its own contract must not be handed itself.
-        if (type.removed || type === slot.type.parent || slot.links.has(plugType)) continue;
+        if (type.removed || type.isVersionOf(slot.type.parent) || slot.links.has(plugType))
+          continue;
         const pending = this.board.register(slot, plugType);
         if (pending) yield pending;
       }

@@ -105,9 +105,10 @@ export class Composer {
     }
   }
 
-  /** The agenda has grown outside a step; the task under way, or else a new one, sees to it. */
+  /** The agenda has grown outside a step; any task, under way or waiting, sees to it. */
   #tend(name: string): void {
-    if (!this.#settling) this.request(name, () => this.assembly.tendSlots());
+    if (this.#settling || this.queue.length > 0) return;
+    this.request(name, () => this.assembly.tendSlots());
   }
 
   #choose(link: Link): void {

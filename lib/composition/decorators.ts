@@ -23,7 +23,10 @@ type PlugArguments<C> =
     ? [options?: PlugOptions<DeclaredParams<C>>]
     : [options: PlugOptions<DeclaredParams<C>> & { params: DeclaredParams<C> }];
 
-type Handlers<Name extends string, Event> = { [K in Name]: (event: Event) => unknown };
+/** Of a contract that is given by name the compiler knows nothing, so any event type will do. */
+type Handlers<C, Name extends string, Event> = {
+  [K in Name]: (event: C extends string ? never : Event) => unknown;
+};
 
 /** Names an extension, or sets its order or its way of being replaced. */
 export function extension(options: ExtensionOptions = {}): ExtensionDecorator {
@@ -62,8 +65,8 @@ export function slot<
   },
 ): ExtensionDecorator<
   NoInfer<
-    Handlers<Registered | Unregistered, RegisterEvent<C>> &
-      Handlers<Plugged | Unplugged, PlugEvent<C>>
+    Handlers<C, Registered | Unregistered, RegisterEvent<C>> &
+      Handlers<C, Plugged | Unplugged, PlugEvent<C>>
   >
 > {
   const declared = { contract, ...options };

@@ -41,7 +41,13 @@ export class Disassembly {
     if (!extension) return;
     link.extension = undefined;
     extension.holders.delete(link);
-    if (!isNeeded(extension)) yield this.release(extension);
+    yield* this.releaseIfUnneeded(extension);
+  }
+
+  *releaseIfUnneeded(extension: ExtensionNode): Step {
+    const needed = extension.releasing || isNeeded(extension);
+    if (needed === 'for now') this.agenda.doubtful.add(extension);
+    else if (!needed) yield this.release(extension);
   }
 
   /** Stops an instance, which then waits to be started again. */

@@ -6,9 +6,13 @@ export function requiredSlots(extension: ExtensionNode): SlotNode[] {
   return extension.slots.filter((slot) => slot.type.required);
 }
 
-/** Whether anything needs it, other than extensions that only hold each other. */
-export function isNeeded(extension: ExtensionNode): boolean {
+/**
+ * Whether anything needs it, other than extensions that only hold each other. The answer is
+ * `for now` if it rests on an extension whose slots are being filled, further up the task.
+ */
+export function isNeeded(extension: ExtensionNode): boolean | 'for now' {
   if (extension.pinned) return true;
+  if (isBusy(extension)) return 'for now';
   if (extension.holders.size === 0) return false;
   if (extension.slots.length === 0) return true;
 
@@ -19,6 +23,7 @@ export function isNeeded(extension: ExtensionNode): boolean {
     if (!host) path.pop();
     // A host that is being released lets go in its turn, after it has stopped.
     else if (host.pinned || host.releasing) return true;
+    else if (isBusy(host)) return 'for now';
     else if (!seen.has(host)) {
       seen.add(host);
       path.push(host.holders.values());
@@ -27,28 +32,35 @@ export function isNeeded(extension: ExtensionNode): boolean {
   return false;
 }
 
-/**
- * Whether the host of a required slot can go on without `leaving`. Contributors that themselves
- * run only because the host does are no support.
- */
-export function survivesWithout(leaving: Link): boolean {
-  const host = leaving.slot.parent;
-  const supporters = function* (slot: SlotNode): Generator<ExtensionNode> {
-    for (const plug of slot.plugged) {
-      const gone = slot === leaving.slot && plug === leaving.plug;
-      if (!gone && plug.parent.state === 'started') yield plug.parent;
-    }
-  };
-  if (leaving.slot.plugged.size === 1) return false;
-  for (const other of supporters(leaving.slot)) if (requiredSlots(other).length === 0) return true;
+function isBusy({ rising, slots }: ExtensionNode): boolean {
+  return rising || slots.some(({ filling }) => filling);
+}
 
+/** Whether the host of a required slot can go on without `leaving`. */
+export function survivesWithout(leaving: Link): boolean {
+  if (leaving.slot.plugged.size === 1) return false;
+  for (const other of supporters(leaving.slot, leaving)) {
+    if (requiredSlots(other).length === 0) return true;
+  }
+  return isGrounded(leaving.slot.parent, leaving);
+}
+
+function* supporters(slot: SlotNode, leaving: Link | undefined): Generator<ExtensionNode> {
+  for (const plug of slot.plugged) {
+    const gone = slot === leaving?.slot && plug === leaving.plug;
+    if (!gone && plug.parent.state === 'started') yield plug.parent;
+  }
+}
+
+/** Whether its required slots are filled, and not just by what runs only because it does. */
+export function isGrounded(host: ExtensionNode, leaving?: Link): boolean {
   // Everything that the host rests on, and then upwards from those that require nothing.
   const supported = new Map<ExtensionNode, SlotNode[]>([[host, []]]);
   const unfilled = new Map<ExtensionNode, Set<SlotNode>>();
   for (const extension of supported.keys()) {
     unfilled.set(extension, new Set(requiredSlots(extension)));
     for (const slot of requiredSlots(extension)) {
-      for (const other of supporters(slot)) {
+      for (const other of supporters(slot, leaving)) {
         if (!supported.get(other)?.push(slot)) supported.set(other, [slot]);
       }
     }

@@ -2,7 +2,7 @@ import type { PluginError } from '../core/errors';
 import type { Composer } from './composer';
 import type { ExtensionNode } from './instance-nodes';
 import { checkMembers, fit } from './matching';
-import { isNeeded } from './reachability';
+import { isGrounded } from './reachability';
 import type { Step } from './steps';
 import type { Blueprint, PluginNode, TypeNode } from './type-nodes';
 
@@ -151,7 +151,7 @@ export class Replacement {
     yield this.composer.assembly.tendSlots();
     for (const [old, standby] of pairs) {
       standby.pinned = old.pinned;
-      if (!isNeeded(standby)) yield disassembly.release(standby);
+      yield disassembly.releaseIfUnneeded(standby);
     }
   }
 
@@ -179,6 +179,8 @@ export class Replacement {
       if (next.wanted && assembly.hold(next, standby)) handlers.push(board.plug(next));
     }
     yield Promise.all(handlers);
+    // It may require something that ran only thanks to the old version.
+    if (!isGrounded(standby)) yield disassembly.suspend(standby);
     for (const slot of slots.filter(({ plugged }) => plugged.size === 0)) {
       if (slot.type.required) yield disassembly.suspend(slot.parent);
       this.composer.agenda.reconsider(slot);

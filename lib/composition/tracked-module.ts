@@ -1,5 +1,6 @@
 import { PluginError, splitErrors } from '../core/errors';
 import { isThenable, type Class } from '../core/values';
+import { statOrNothing } from '../core/watch-plan';
 import { forgetModule, type LoadedModule, moduleFiles } from '../loading/loader';
 import type { ModuleLocation } from '../loading/resolution';
 import type { Composer } from './composer';
@@ -103,7 +104,7 @@ export class TrackedModule {
       file: this.location.file,
       provider: this.uses[0]?.provider,
       rank: this.#rank,
-      fileSize: this.description?.size ?? 0,
+      fileSize: this.description?.size ?? statOrNothing(this.location.file)?.size ?? 0,
       loadDuration: this.description?.module?.loadDuration,
     }));
     const { description, types } = this;

@@ -139,6 +139,11 @@ export class TypeNode implements model.ExtensionTypeInfo {
     return false;
   }
 
+  isVersionOf(other: TypeNode): boolean {
+    if (this === other) return true;
+    return this.parent === other.parent && this.name === other.name && Boolean(this.parent.file);
+  }
+
   /** The same for every version of its code. */
   get lineage(): string {
     return `${this.parent.id}#${this.name}`;

@@ -251,6 +251,15 @@ describe('replacing a plugin', () => {
     await host.serves('new');
   });
 
+  it('with overlap, does not let the new version rest on the old one', async () => {
+    const options = "replace: 'overlap'";
+    const { host, replace } = await running({ options });
+    await replace(
+      plugin("'new'", { options: `${options}, slots: [{ contract: 'I', required: true }]` }),
+    );
+    await host.serves();
+  });
+
   it('frees a port for the new version', async () => {
     const listen = `const server = require('node:net').createServer();
       await new Promise((resolve, reject) => server.on('error', reject).listen(globalThis.port ?? 0, '127.0.0.1', resolve));

@@ -142,6 +142,20 @@ describe('a required slot', () => {
     expect(runtime.problems).toEqual([]);
   });
 
+  it('leaves nothing running when a spare plug breaks a cycle in the midst of starting', async () => {
+    const { make, app } = recorder();
+    const App = make('App', { plugs: ['I', 'Startup'], slots: [needs('J', { unique: true })] });
+    const runtime = await started([App, make('D', { plugs: ['J'], slots: [needs('I')] })]);
+    runtime.register(make('Spare', { plugs: ['I', 'J'] }), app('Other'));
+    await runtime.idle();
+    await runtime.close(slotOf(runtime, 'App'));
+    expect(runtime.elements('ExtensionInfo').map(({ name }) => name)).toEqual([
+      'Core',
+      'App',
+      'Other',
+    ]);
+  });
+
   it('reports unique slots that would make instances without end', async () => {
     const { make, app } = recorder();
     const A = make('A', { plugs: ['IA'], slots: [{ contract: 'IB', unique: true }] });

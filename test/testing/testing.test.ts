@@ -1,8 +1,9 @@
 import { createServer } from 'node:net';
+import { join } from 'node:path';
 import { z } from 'zod';
 import { defineContract, plug, slot, Startup } from '../../lib';
 import { assertNoLeaks, plugIntoTestHost } from '../../lib/testing';
-import { onTestEnd, Project } from '../support/project';
+import { onTestEnd, packageRoot, Project, startNode } from '../support/project';
 
 const IExporter = defineContract('IExporter', { methods: ['write'] }).withParams(
   z.object({ fileType: z.string().default('txt') }),
@@ -90,4 +91,10 @@ describe('the check for leaks', () => {
       'hi\nAfter it had stopped, App still held:\n  a listener for "exit" on process\n',
     );
   });
+});
+
+it("passes the manual's example under Node's own test runner", async () => {
+  const example = join(packageRoot, 'examples/testing/heartbeat.test.js');
+  const { status, stdout } = await startNode(['--test-reporter=tap', example]).exited;
+  expect([status, stdout]).toEqual([0, expect.stringContaining('# pass 2')]);
 });
