@@ -41,7 +41,7 @@ export function construct(
   if (typeof exported !== 'function' || !exported.prototype) {
     throw wrongKind(context, candidate, exported, 'class');
   }
-  const Plugin = exported as Class & { inject?: unknown };
+  const Plugin = exported as Class;
   const parameters = guarded(context, candidate, 'options schema', () =>
     argumentsFor(context, candidate, Plugin),
   );
@@ -52,9 +52,8 @@ export function construct(
       throw candidateFailure(context, candidate, withThrower(candidate, error));
     }
   }
-  if (Array.isArray(Plugin.inject) && Plugin.inject.length > 0) {
-    throw needsContainer(context, candidate, name, Plugin.inject);
-  }
+  const wanted = declaredDependencies(Plugin);
+  if (wanted.length > 0) throw needsContainer(context, candidate, name, wanted);
   try {
     return { value: new Plugin(...(parameters as never[])) };
   } catch (cause) {
@@ -166,6 +165,13 @@ function wrongKind(
   });
 }
 
+/** Those of `static inject`, or of tsyringe's `@inject`, which it notes under this metadata key. */
+function declaredDependencies(Plugin: Class & { inject?: unknown }): readonly unknown[] {
+  if (Array.isArray(Plugin.inject)) return Plugin.inject;
+  const { getOwnMetadata } = Reflect as { getOwnMetadata?(key: string, target: object): unknown };
+  return Object.values(getOwnMetadata?.('injectionTokens', Plugin) ?? {});
+}
+
 function needsContainer(
   context: ProviderContext,
   candidate: Candidate,
@@ -173,10 +179,12 @@ function needsContainer(
   inject: readonly unknown[],
 ): PluginError {
   const names = inject.map((each) => {
-    const token = isRecord(each) ? (each.dependency ?? each.optional ?? each.all ?? each) : each;
+    const token = isRecord(each)
+      ? (each.dependency ?? each.optional ?? each.all ?? each.token ?? each)
+      : each;
     return typeof token === 'string' ? token : String((Object(token) as Class).name ?? 'a value');
   });
-  const reason = `${mention(context, candidate)}, but ${name} asks for ${listOf(names)} with \`static inject\`, and the entry names no container.`;
+  const reason = `${mention(context, candidate)}, but ${name} asks for ${listOf(names)}, and the entry names no container.`;
   return new PluginError('DEPENDENCY_NOT_FOUND', reason, {
     culprit: shownAs(candidate),
     location: context.origin.location,

@@ -31,7 +31,7 @@ export class PluginManagerFactory<T = unknown> {
     const view = known?.view ?? new ManagerView(this.#set, selector);
     // A remote source cannot answer before loadPlugins() has waited for it.
     if (this.#set.isReady || this.#set.host.settings) view.open();
-    if (!known) this.#managers.set(key, (known = { view, manager: new PluginManager(view) }));
+    if (!known) this.#managers.set(key, (known = { view, manager: PluginManager.of(view) }));
     return known.manager;
   }
 

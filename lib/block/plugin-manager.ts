@@ -19,9 +19,13 @@ export class PluginManager<T = unknown> {
   readonly #view: ManagerView;
   #warnedOf: ManagerState | undefined;
 
-  /** @internal */
-  constructor(view: ManagerView) {
+  private constructor(view: ManagerView) {
     this.#view = view;
+  }
+
+  /** @internal */
+  static of(view: ManagerView): PluginManager {
+    return new PluginManager(view);
   }
 
   /** A frozen array, and the same one until something changes. */

@@ -1,6 +1,8 @@
 import { type Contract, missingMembers } from '../core/contract';
+import { PluginError } from '../core/errors';
 import { isClass } from '../core/values';
 import { exportNames, scanExports, selectExport } from '../loading/exports';
+import { isEsModule } from '../loading/interop';
 import type { LoadedModule } from '../loading/loader';
 import type { Candidate } from './candidate';
 
@@ -22,6 +24,11 @@ export function chooseExports(
   { exportPath }: Candidate,
   contract: Contract | undefined,
 ): Choices {
+  if (!contract && exportsNothing(module)) {
+    throw new PluginError('PLUGIN_NOT_FOUND', 'it exports nothing.', {
+      fix: "Export the plugin, or start the file's name with _ if it is a helper.",
+    });
+  }
   if (exportPath !== '*') {
     return { likely: [{ ...selectExport(module, exportPath), exportPath }], passedOver: [] };
   }
@@ -53,6 +60,14 @@ export function otherExports(
     });
   const named = fitting(exportNames(module.exports).map((name) => [name]));
   return named.length > 0 ? named : fitting([[]]);
+}
+
+/** As with types alone, or a file that is being saved. Its `{}` must not pass for a plugin. */
+function exportsNothing({ exports, size }: LoadedModule): boolean {
+  return (
+    size === 0 ||
+    (isEsModule(exports) && !('default' in Object(exports)) && exportNames(exports).length === 0)
+  );
 }
 
 function looksLike(value: unknown, { methods, properties }: Contract): boolean {

@@ -214,6 +214,15 @@ describe('a scan', () => {
     expect(log).toEqual([]);
   });
 
+  it.each([
+    ['types.ts', 'export interface Row {}'],
+    ['saving.js', ''],
+  ])('takes no plugin from %s, which exports nothing, and says so', (name, source) => {
+    const manager = new App({ [`plugins/${name}`]: source }, directory()).factory.create();
+    expect(manager.getPlugins()).toEqual([]);
+    expect(manager.problems).toMatchObject([{ reason: expect.stringMatching(/exports nothing/) }]);
+  });
+
   it('yields once a class that two modules export', () => {
     const app = new App(
       {
@@ -288,6 +297,23 @@ describe('an entry with a container', () => {
     expect(factory.create().getPlugins()[0]!.given[0]).toBe('mine');
     expect(thrown(() => factory.getContainer('mian')).fix).toBe('Did you mean main?');
     await factory.dispose();
+  });
+
+  it('is what a class with @inject is told to get', () => {
+    const source = `import { inject, injectable } from 'tsyringe';
+      @injectable() export default class D { constructor(@inject('ILogger') logger: unknown) {} }`;
+    const app = new App({ 'd.ts': source }, list('./d.ts')).link('tsyringe');
+    expect(app.factory.create().problems).toMatchObject([
+      { code: 'DEPENDENCY_NOT_FOUND', reason: expect.stringContaining('D asks for ILogger,') },
+    ]);
+  });
+
+  it("places a throw in the plugin's own file", () => {
+    const source = 'module.exports = class {\n constructor() { throw new Error("no"); } }';
+    const app = new App({ ...files, 'b.js': source }, entry, main());
+    expect(app.factory.create().problems).toMatchObject([
+      { location: { file: app.path('b.js'), line: 2 } },
+    ]);
   });
 
   it('is what a class with static inject is told to get', () => {
