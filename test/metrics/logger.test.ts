@@ -1,5 +1,5 @@
 import * as fs from 'node:fs';
-import { type ExtensionContext, FileConfigurationSource, Startup } from '../../lib';
+import { type ExtensionContext, FileConfigurationSource, Runtime, Startup } from '../../lib';
 import {
   CSVLogWriter,
   HTMLLogWriter,
@@ -7,7 +7,7 @@ import {
   LogWriter,
   MetrixLogger,
 } from '../../lib/metrics';
-import { Project, until } from '../support/project';
+import { onTestEnd, Project, until } from '../support/project';
 import { exporter, extensionClass, host, startRuntime } from './support';
 
 const exporters = 'SlotInfo[IExporter].Pluggedinbound';
@@ -152,6 +152,14 @@ describe('MetrixLogger', () => {
       'mine',
       '<p>mine',
     ]);
+  });
+
+  it('says what is missing on a runtime without the metrics', async () => {
+    const runtime = new Runtime();
+    onTestEnd(() => runtime.stop());
+    await runtime.start();
+    const starting = MetrixLogger.start(runtime, { measurements: ['Runtime.Shared'], interval: 5 });
+    await expect(starting).rejects.toThrow('Call addMetrics(runtime) first.');
   });
 
   it('continues a log with the same columns, sets another aside, and shares none', async () => {

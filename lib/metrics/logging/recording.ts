@@ -156,7 +156,9 @@ export class Recording {
       fix:
         didYouMean(culprit, names) ??
         didYouMean(`${culprit}LogWriter`, names) ??
-        `The log writers are ${listOf(names)}.`,
+        (names.length > 0
+          ? `The log writers are ${listOf(names)}.`
+          : 'Call addMetrics(runtime) first.'),
     });
   }
 }
