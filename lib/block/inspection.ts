@@ -39,19 +39,18 @@ export class Inspection {
 
   /** The same, but containers and their entries are checked, and construct nothing. */
   async validate(): Promise<void> {
-    const { host, factory } = await this.#open();
-    if (host.containerSettings!.containers.size > 0) {
-      await host.containers.prepare();
-      this.#ofContainers = host.containers.check();
-    }
+    const { factory } = await this.#open();
+    const checking = this.#checkContainers();
     await this.#each(async (entry) => {
       if (entry.data.container === undefined) return entry.load(undefined);
       this.#dry.set(entry, { plugins: [], problems: [] });
+      await checking;
       const isBuiltIn = Boolean(
         builtInProviderType(factory.referenceOf(entry.data, 'type').reference),
       );
       this.#dry.set(entry, await checkWithoutConstructing(factory, entry, isBuiltIn));
     });
+    await checking;
   }
 
   /** What is known so far. Whatever is still being waited for is a TIMEOUT. */
@@ -86,6 +85,15 @@ export class Inspection {
     await this.#set.ready();
     this.#set.sync();
     return this.#set;
+  }
+
+  async #checkContainers(): Promise<void> {
+    const { host } = this.#set;
+    if (host.containerSettings!.containers.size === 0) return;
+    const reason = 'The module of a service never finished loading.';
+    this.#ofContainers = [new PluginError('TIMEOUT', reason, { fix: settleFix })];
+    await host.containers.prepare();
+    this.#ofContainers = host.containers.check();
   }
 
   async #each(inspect: (entry: ProviderEntry) => Promise<void>): Promise<void> {

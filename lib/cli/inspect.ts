@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { type Findings, Inspection } from '../block/inspection';
 import { describeCause, PluginError, splitErrors } from '../core/errors';
+import { readLoggers } from '../metrics/logging/section';
 import { type CommonOptions, ExitStatus, openSource } from './command';
 import { note, reserveStdout } from './output';
 
@@ -32,9 +33,18 @@ export async function inspect(options: InspectOptions, way: 'load' | 'validate')
 
   let findings: Findings;
   try {
-    const inspection = new Inspection(openSource(options));
+    const source = openSource(options);
+    const inspection = new Inspection(source);
     await finishes(inspection[way](), options.timeout);
     findings = inspection.findings();
+    const { mistakes } = way === 'validate' ? readLoggers(source) : { mistakes: [] };
+    if (mistakes.length > 0) {
+      findings = {
+        ...findings,
+        problems: [...mistakes, ...findings.problems],
+        isMisconfigured: true,
+      };
+    }
     const disposal = inspection.dispose().then((failures) => strays.push(...failures));
     if (!(await finishes(disposal, options.timeout))) {
       const fix = 'Look for a dispose() whose promise never settles.';

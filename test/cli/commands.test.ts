@@ -152,6 +152,23 @@ describe('validate', () => {
     });
   });
 
+  it('reports a service that never loads, and a mistake in the metrix section', async () => {
+    const project = new Project({
+      ...configuration(
+        ['name: one, type: list, plugins: [./a.js], container: main'],
+        'containers: { main: { registrations: [{ type: IA, mapTo: ./hangs.mjs }] } }\nmetrix: { logers: [] }',
+      ),
+      'a.js': marking('A'),
+      'hangs.mjs': 'await new Promise(() => {}); export default class {}',
+    });
+    const { status, stderr } = await project.command(['validate']);
+    expect([status, stderr]).toEqual([
+      2,
+      expect.stringMatching(/logers[^]*TIMEOUT\n.*a service never/),
+    ]);
+    expect(stderr).not.toContain('made A');
+  });
+
   it('gives status 2 and every mistake for a bad configuration, also as JSON', async () => {
     const project = new Project({
       'other.yaml': configuration(['name: a, type: list, plugns: []', 'name: b, type: directory'])[
