@@ -4,25 +4,12 @@ import { TextLayer } from '../configuration/layer';
 import { Mistakes } from '../configuration/mistakes';
 import type { TextConfigurationSource } from '../configuration/sources/text-source';
 import type { Node } from '../configuration/syntax/tree';
-import { originOf } from '../configuration/trace';
-import { validateValue } from '../configuration/validate-value';
-import { substituteSecrets } from '../configuration/variables';
 import { combineErrors, PluginError } from '../core/errors';
 import { otherLayers } from './layers';
 import { toProblem } from './masking';
 import { OwnSchemas } from './own-schemas';
-import { Place } from './place';
-import type {
-  ConfigurationDocument,
-  Draft,
-  Edit,
-  Layer,
-  Mistake,
-  Path,
-  SchemaRole,
-} from './protocol';
-
-const RESERVED = /^(name|type|contract|container|enabled|\$.*)$/i;
+import type { ConfigurationDocument, Draft, Edit, Layer, Mistake, Path } from './protocol';
+import { findWarnings } from './warnings';
 
 /** Works on the configuration as it was typed. No substituted value passes through here to the page. */
 export class Editor {
@@ -62,7 +49,9 @@ export class Editor {
     const lineStarts = [0, ...Array.from(text.matchAll(/\r\n?|\n/g), (m) => m.index + m[0].length)];
     const mistakes = [
       ...this.source.checkDocument(text).map((error) => toMistake(error, true)),
-      ...(parsed ? this.#checkOwn(layer, layers) : []).map((error) => toMistake(error, false)),
+      ...(parsed ? findWarnings(layer, layers, this.schemas) : []).map((error) =>
+        toMistake(error, false),
+      ),
     ];
     return {
       text,
@@ -90,52 +79,6 @@ export class Editor {
         fix: 'Edit it by hand, or extend it from a YAML or JSON file.',
       },
     );
-  }
-
-  /** What the schemas of custom providers and of plugins say, as far as they are loaded already. */
-  #checkOwn(layer: TextLayer, layers: readonly Layer[]): PluginError[] {
-    const mistakes = new Mistakes();
-    const check = (
-      role: SchemaRole,
-      type: string,
-      { value, path }: Place,
-      subject: string,
-    ): void => {
-      const schema = this.schemas.known(role, type);
-      if (!schema) return;
-      const origin = originOf(layer).at(...path);
-      const unset = new Mistakes();
-      const typed = value ?? (schema.safeParse(undefined).success ? undefined : {});
-      const given = substituteSecrets(typed, origin, (name) => process.env[name], unset, new Map());
-      if (unset.size === 0) mistakes.attempt(() => validateValue(schema, given, origin, subject));
-    };
-    const entriesOf = (data: unknown): Place[] =>
-      new Place(data).at('pluginConfiguration').at('pluginProviders').items;
-    const inherited = layers.flatMap(({ data }) => entriesOf(data));
-
-    for (const entry of entriesOf(layer.data)) {
-      const name = entry.at('name').text;
-      const parts = [...inherited.filter((other) => other.at('name').text === name), entry];
-      const members = parts.flatMap((part) =>
-        part.keys.map((key) => [key, part.exactly(key).value]),
-      );
-      const whole = new Place(Object.fromEntries(members));
-      if (whole.at('enabled').isOff) continue;
-      const settings = Object.fromEntries(members.filter(([key]) => !RESERVED.test(String(key))));
-      check(
-        'settings',
-        whole.at('type').text,
-        new Place(settings, entry.path),
-        `Provider "${name}"`,
-      );
-
-      for (const item of entry.at('plugins').items) {
-        const type = item.text || item.at('type').text;
-        if (!item.at('enabled').isOff)
-          check('options', type, item.at('options'), `Options of ${type}`);
-      }
-    }
-    return mistakes.list();
   }
 }
 

@@ -6,9 +6,10 @@ import { TextConfigurationSource } from '../configuration/sources/text-source';
 import { Editor } from './editor';
 import { builtInForms } from './form-schema';
 import { findTypes } from './found-types';
-import type { GraphView } from './graph';
+import { GraphView } from './graph';
 import { Refusal } from './guards';
-import type { Meter } from './meter';
+import { LastRead } from './last-read';
+import { Meter } from './meter';
 import type { Route, Routes } from './protocol';
 import type { Endpoint } from './server';
 
@@ -25,7 +26,7 @@ const edit = z.discriminatedUnion('op', [
 ]);
 
 interface Handler<Request, Response> {
-  /** It writes, or may run the application's code, so `readOnly` refuses it. */
+  /** It serves editing, which writes, reads modules or runs them, so `readOnly` refuses it. */
   readonly changes?: true;
   readonly body?: z.ZodType<Request>;
   readonly limit?: number;
@@ -34,14 +35,21 @@ interface Handler<Request, Response> {
 
 type Handlers = { [R in Route]: Handler<Routes[R]['request'], Routes[R]['response']> };
 
-export function createEndpoints(
-  runtime: Runtime,
-  { graph, meter, readOnly }: { graph: GraphView; meter: Meter; readOnly: boolean },
-): Map<string, Endpoint> {
+export interface Api {
+  readonly endpoints: ReadonlyMap<string, Endpoint>;
+  /** Lets go of the runtime. */
+  close(): Promise<void>;
+}
+
+export function createApi(runtime: Runtime, readOnly: boolean): Api {
   const { configuration } = runtime;
   const source = configuration instanceof TextConfigurationSource ? configuration : undefined;
   const editor = source && new Editor(source);
+  const lastRead = source && editor && readOnly ? new LastRead(source, editor) : undefined;
+  const document = lastRead ?? editor;
   const directory = configuration?.baseDirectory ?? process.cwd();
+  const graph = new GraphView(runtime);
+  const meter = new Meter(runtime, readOnly);
   const editing = (): Editor => {
     if (!editor) throw new Refusal(404, 'This runtime has no configuration that is kept as text.');
     return editor;
@@ -53,7 +61,7 @@ export function createEndpoints(
         project: basename(directory),
         readOnly,
         graphVersion: graph.version,
-        revision: editor?.revision,
+        revision: document?.revision,
       }),
     },
     'GET /api/graph': { answer: () => graph.read() },
@@ -70,7 +78,7 @@ export function createEndpoints(
       body: z.object({ page: z.string().max(64), descriptors: z.array(z.string()).max(64) }),
       answer: ({ page, descriptors }) => meter.read(page, descriptors),
     },
-    'GET /api/document': { answer: () => editor?.read() ?? {} },
+    'GET /api/document': { answer: () => document?.read() ?? {} },
     'GET /api/forms': { answer: builtInForms },
     'GET /api/types': { changes: true, answer: () => findTypes(directory) },
     'POST /api/own-form': {
@@ -95,12 +103,17 @@ export function createEndpoints(
     },
   };
 
-  return new Map(
-    Object.entries<Handler<unknown, unknown>>(handlers).map(([route, handler]) => [
-      route,
-      readOnly && handler.changes ? refusing : toEndpoint(handler),
-    ]),
-  );
+  const routes = Object.entries<Handler<unknown, unknown>>(handlers);
+  return {
+    endpoints: new Map(
+      routes.map(([route, it]) => [route, readOnly && it.changes ? refusing : toEndpoint(it)]),
+    ),
+    close() {
+      lastRead?.close();
+      graph.close();
+      return meter.close();
+    },
+  };
 }
 
 const refusing: Endpoint = {

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import type {
   ExtensionInfo,
   ExtensionTypeInfo,
+  PluginInfo,
   SlotInfo,
   SlotTypeInfo,
 } from '../composition/model';
@@ -61,8 +62,15 @@ export class GraphView {
     const blamed = blameOf(problems);
     const nodes = types.flatMap((type) => {
       const instances = type.extensions.size > 0 ? [...type.extensions] : [undefined];
-      return instances.map((extension) => nodeOf(type, extension, keys, blamed(type)));
+      const own = blamed(type.parent, type.name);
+      return instances.map((extension) => nodeOf(type, extension, keys, own));
     });
+    for (const plugin of info.plugins) {
+      if (plugin.extensionTypes.size > 0 || plugin.file === undefined) continue;
+      const node = moduleNode(plugin, blamed(plugin));
+      if (!this.#subjects.has(node.key)) nodes.push(node);
+      this.#subjects.set(node.key, plugin.file);
+    }
     return {
       version: this.version,
       running: info.startedAt !== undefined,
@@ -91,19 +99,33 @@ export class GraphView {
   }
 }
 
-/** A problem names an extension or a module, or points into a module's file. */
-function blameOf(problems: readonly PluginError[]): (type: ExtensionTypeInfo) => number[] {
-  const byName = new Map<string | undefined, number[]>();
-  problems.forEach(({ culprit }, index) =>
-    byName.set(culprit, [...(byName.get(culprit) ?? []), index]),
-  );
-  return ({ name, parent }) => {
-    const names = new Set([
-      name,
-      parent.name,
-      ...(parent.file ? [parent.file, displayPath(parent.file)] : []),
-    ]);
-    return [...names].flatMap((one) => byName.get(one) ?? []);
+/** A problem names an extension, or its module by name or by file. */
+function blameOf(
+  problems: readonly PluginError[],
+): (plugin: PluginInfo, name?: string) => number[] {
+  const byCulprit = new Map<string | undefined, number[]>();
+  for (const [index, { culprit }] of problems.entries()) {
+    byCulprit.set(culprit, [...(byCulprit.get(culprit) ?? []), index]);
+  }
+  return ({ name: module, file = module }, name = module) =>
+    [...new Set([name, module, file, displayPath(file)])].flatMap(
+      (one) => byCulprit.get(one) ?? [],
+    );
+}
+
+/** A module that did not load, or whose plugins have neither plugs nor slots. */
+function moduleNode({ name, file, provider }: PluginInfo, problems: number[]): GraphNode {
+  return {
+    key: digest(file ?? name),
+    name: maskSecrets(name),
+    state: problems.length > 0 ? 'failed' : 'plain',
+    module: maskSecrets(name),
+    file: file && maskSecrets(displayPath(file)),
+    provider: provider && maskSecrets(provider),
+    builtIn: false,
+    plugs: [],
+    slots: [],
+    problems,
   };
 }
 
@@ -116,15 +138,13 @@ function nodeOf(
   problems: number[],
 ): GraphNode {
   const key = keys.get(extension ?? type)!;
-  const { name: module, file, provider } = type.parent;
+  const { name: module, file } = type.parent;
   const state = extension?.state ?? 'released';
   return {
+    ...moduleNode(type.parent, problems),
     key,
     name: maskSecrets(type.name),
     state: state !== 'released' ? state : problems.length > 0 ? 'failed' : 'idle',
-    module: maskSecrets(module),
-    file: file && maskSecrets(displayPath(file)),
-    provider: provider && maskSecrets(provider),
     builtIn: module === '(core)' || (file === undefined && builtInNames.has(type.name)),
     shared: extension?.shared,
     startDuration: extension?.startDuration,
@@ -136,7 +156,6 @@ function nodeOf(
     slots: extension
       ? extension.slots.map((slot, index) => slotOf(`${key}.${index}`, slot.type, slot, keys))
       : type.slotTypes.map((slot, index) => slotOf(`${key}.${index}`, slot, undefined, keys)),
-    problems,
   };
 }
 

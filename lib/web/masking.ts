@@ -8,7 +8,8 @@ export function toProblem({ code, reason, fix, culprit, location }: PluginError)
   return {
     code,
     reason: maskSecrets(reason),
-    fix: maskSecrets(fix),
+    // The page lists every mistake itself.
+    fix: fix.includes('`plugin-block validate`') ? '' : maskSecrets(fix),
     culprit: culprit && maskSecrets(culprit),
     // Not the line and column, which a secret such as "3" would hide.
     where: location && formatLocation({ ...location, file: maskSecrets(location.file) }),

@@ -29,19 +29,22 @@ export class OwnSchemas {
   }
 
   async form(role: SchemaRole, type: string): Promise<OwnForm> {
-    this.#known.delete(`${role} ${type}`);
+    let schema: unknown;
     try {
       const saved = this.#find(role, type);
       if (!saved)
         return { missing: 'Its own form, if it has one, appears once it is saved and enabled.' };
       const owner = await withDeadline(load(role, saved.reference, saved.origin.directory));
-      const schema = (owner as Record<SchemaRole, unknown> | undefined)?.[role];
+      schema = (owner as Record<SchemaRole, unknown> | undefined)?.[role];
       if (!isSchema(schema)) return { missing: `It has no static ${role} schema.` };
-      this.#known.set(`${role} ${type}`, schema);
+
       if (!('_zod' in schema)) return { missing: 'Only a schema of zod 4 can be shown as a form.' };
       return { schema: formOf(schema) };
     } catch (cause) {
       return { missing: `Its form cannot be made: ${describeCause(cause)}` };
+    } finally {
+      if (isSchema(schema)) this.#known.set(`${role} ${type}`, schema);
+      else this.#known.delete(`${role} ${type}`);
     }
   }
 

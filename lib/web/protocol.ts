@@ -103,12 +103,12 @@ export interface GraphSlot {
   registered: string[];
 }
 
-/** A live extension, or an extension type while it has no instance. */
+/** A live extension, a type while it has no instance, or a module without any type. */
 export interface GraphNode {
   /** Outlasts a reload of the plugin, so that the selection does too. */
   key: string;
   name: string;
-  state: 'started' | 'starting' | 'stopping' | 'waiting' | 'idle' | 'failed';
+  state: 'started' | 'starting' | 'stopping' | 'waiting' | 'idle' | 'failed' | 'plain';
   module: string;
   file?: string;
   provider?: string;

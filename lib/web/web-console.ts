@@ -23,27 +23,17 @@ export async function openWebConsole(
 ): Promise<WebConsole> {
   checkArguments(runtime, options);
   const { port = 0, readOnly = false } = options;
-  const { createEndpoints } = require('./endpoints') as typeof import('./endpoints');
-  const { GraphView } = require('./graph') as typeof import('./graph');
-  const { Meter } = require('./meter') as typeof import('./meter');
+  const { createApi } = require('./endpoints') as typeof import('./endpoints');
   const { listen } = require('./server') as typeof import('./server');
 
-  const graph = new GraphView(runtime);
-  const meter = new Meter(runtime, readOnly);
-  const server = await listen(createEndpoints(runtime, { graph, meter, readOnly }), port).catch(
-    (error: unknown) => {
-      graph.close();
-      throw error;
-    },
-  );
-  return {
-    url: server.url,
-    async close() {
-      await server.close();
-      graph.close();
-      await meter.close();
-    },
-  };
+  const api = createApi(runtime, readOnly);
+  try {
+    const server = await listen(api.endpoints, port);
+    return { url: server.url, close: () => server.close().then(() => api.close()) };
+  } catch (error) {
+    await api.close();
+    throw error;
+  }
 }
 
 /** A misspelt `readOnly` must not open a console that can write. */

@@ -136,3 +136,19 @@ it('reads descriptors, and holds a figure of a plugin only while a page asks for
     nodes.some((n) => n.name === 'Runtime.answer' && n.state === 'idle'),
   );
 });
+
+it('shows a module that does not load, and one that declares no extension', async () => {
+  const project = new Project({
+    'plugins/broken.js': 'export {{',
+    'plugins/plain.js': 'module.exports = () => {};',
+  });
+  const client = await startConsole(project, ['--directory', 'plugins']);
+  const { nodes } = await client.graphWith(({ problems }) => problems.length);
+  const own = nodes.filter(({ builtIn }) => !builtIn);
+  expect(own).toMatchObject([
+    { name: 'broken.js', state: 'failed', problems: [0] },
+    { name: 'plain.js', state: 'plain', problems: [] },
+  ]);
+  const { reasons } = await client.call('POST /api/explain', { subject: own[1]!.key });
+  expect(reasons).toEqual(['plugins/plain.js declares no extension.']);
+});

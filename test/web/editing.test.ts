@@ -83,6 +83,14 @@ it('makes a form of a custom provider, and points its mistakes at their fields',
     { blocking: true, path: [...entries, 1, 'enabled'] },
   ]);
   expect(await mistakesOf('limit', '${LIMIT:-4}')).toEqual([]);
+  expect(await mistakesOf('type', './mien.js#Mine')).toMatchObject([
+    {
+      blocking: false,
+      code: 'PLUGIN_NOT_FOUND',
+      fix: expect.stringContaining('mine.js'),
+      path: [...entries, 1, 'type'],
+    },
+  ]);
 });
 
 it('runs no code that the saved configuration does not name, or has switched off', async () => {

@@ -297,3 +297,21 @@ it('loads and changes nothing when it is read-only, and still shows everything',
     expect(existsSync(project.path('node_modules', name, 'index.js.ran'))).toBe(false);
   }
 });
+
+it('does not run a changed program for a read-only request', async () => {
+  const project = new Project({
+    'app.config.yaml': 'extends: ./base.js',
+    'base.js': 'module.exports = {};',
+    'main.js': `
+      const { Runtime, ConfigurationSourceFactory } = require('plugin-block');
+      const runtime = new Runtime({ configuration: ConfigurationSourceFactory.create() });
+      runtime.start()
+        .then(() => require('plugin-block/ui').openWebConsole(runtime, { readOnly: true }))
+        .then(({ url }) => console.log(url));`,
+  });
+  const client = await connect(project.start(['main.js']));
+  project.write({ 'base.js': telltale() });
+  for (const [route, body] of routes) await client.attempt(route, body);
+  expect((await client.document()).layers).toMatchObject([{ name: 'base.js' }]);
+  expect(existsSync(project.path('base.js.ran'))).toBe(false);
+});

@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import type { Runtime } from '../../composition/runtime';
+import { Runtime } from '../../composition/runtime';
+import { CompositionSettings } from '../../configuration/sections/composition-settings';
 import { PluginError } from '../../core/errors';
 import { openWebConsole } from '../../web';
 import { ExitStatus } from '../command';
@@ -29,7 +30,7 @@ export function define(command: Command): void {
 
 export async function run(options: Options): Promise<number> {
   reserveStdout();
-  const runtime = createRuntime(options, { watch: true });
+  const runtime = watchingRuntime(options);
   runtime.on('problem', printProblem);
   const interrupted = untilInterrupted(runtime);
 
@@ -44,6 +45,19 @@ export async function run(options: Options): Promise<number> {
   await web.close();
   await runtime.stop();
   return broken ? ExitStatus.badConfigurationOrUsage : statusOfRuntime(runtime);
+}
+
+/** It always watches, so that a saved change shows, and polls if the configuration says to. */
+function watchingRuntime(options: Options): Runtime {
+  const { configuration } = createRuntime(options);
+  const isSound = configuration?.problems.length === 0;
+  const poll =
+    options.poll || (isSound && configuration.getSection(CompositionSettings).watch === 'poll');
+  return new Runtime({
+    configuration,
+    directories: options.directory,
+    watch: poll ? 'poll' : true,
+  });
 }
 
 async function startOnceMended(runtime: Runtime): Promise<void> {

@@ -119,7 +119,9 @@ function Help(): VNode {
         <a href="/licenses.txt" target="_blank">
           Licences of the libraries in this page
         </a>
-        <button onClick={() => (helping.value = false)}>Close</button>
+        <button autofocus onClick={() => (helping.value = false)}>
+          Close
+        </button>
       </footer>
     </Dialog>
   );

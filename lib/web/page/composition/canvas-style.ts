@@ -10,6 +10,7 @@ export function canvasStyle(): StylesheetJson {
   const line = themeValue('line-strong');
   const accent = themeValue('accent');
   const rules: Record<string, object> = {
+    'node, edge': { 'z-index-compare': 'manual' },
     node: {
       label: 'data(label)',
       width: 'data(width)',
@@ -21,18 +22,23 @@ export function canvasStyle(): StylesheetJson {
       'border-color': line,
       'border-width': 1,
       'font-family': getComputedStyle(document.body).fontFamily,
-      'font-size': 12,
+      'font-size': 13,
       'min-zoomed-font-size': 5,
       'text-valign': 'center',
       'text-wrap': 'ellipsis',
       'text-max-width': 204,
       'overlay-opacity': 0,
-      'z-index': 2,
+      'z-index': 4,
     },
     '.slot': { ...tint('accent'), color: accent, 'corner-radius': 14, 'border-width': 0 },
     '.closed': { color: muted, 'background-color': themeValue('line') },
-    '.idle': { color: muted, 'border-style': 'dashed', 'background-color': themeValue('ground') },
+    '.idle, .plain': {
+      color: muted,
+      'border-style': 'dashed',
+      'background-color': themeValue('ground'),
+    },
     '.waiting, .starting, .stopping': tint('warn'),
+    '.troubled': { 'border-color': themeValue('bad'), 'border-width': 2 },
     '.failed': { ...tint('bad'), color: themeValue('bad') },
     '.group': {
       color: muted,
@@ -48,11 +54,12 @@ export function canvasStyle(): StylesheetJson {
     '.faded': { opacity: 0.3 },
     'node.chosen': { 'outline-color': accent, 'outline-width': 2, 'outline-offset': 2, opacity: 1 },
     edge: {
+      'z-index': 2,
       width: 1.25,
       'line-color': line,
       'curve-style': 'round-taxi',
       'taxi-direction': 'rightward',
-      'taxi-turn': 22,
+      'taxi-turn': 20,
       'taxi-radius': 6,
       'taxi-turn-min-distance': 2,
       events: 'no',
@@ -64,7 +71,13 @@ export function canvasStyle(): StylesheetJson {
     },
     'edge.registered': { 'line-style': 'dashed' },
     'edge.across': { 'curve-style': 'straight', 'line-opacity': 0.5 },
-    'edge.chosen': { 'line-color': accent, 'source-arrow-color': accent, 'z-index': 3 },
+    'edge.crowded': { display: 'none' },
+    'edge.chosen': {
+      display: 'element',
+      'line-color': accent,
+      'source-arrow-color': accent,
+      'z-index': 3,
+    },
   };
   return Object.entries(rules).map(([selector, style]) => ({ selector, style }));
 }

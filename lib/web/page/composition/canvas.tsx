@@ -25,6 +25,11 @@ export function Canvas({ nodes, matches, selected, onSelect }: Props): VNode {
     const cy = core.current!;
     cy.fit(undefined, 32);
     if (cy.zoom() > 1.1) cy.zoom(1.1).center();
+    // A chain of hundreds would shrink to a hair, so its beginning is shown instead.
+    if (cy.zoom() < 0.02)
+      cy.zoom(0.7)
+        .center(cy.nodes().first())
+        .panBy({ x: -cy.width() / 3, y: 0 });
     fitted.current = true;
   };
   const zoom = (factor: number) => () => {
@@ -64,7 +69,8 @@ export function Canvas({ nodes, matches, selected, onSelect }: Props): VNode {
       }
       cy.elements('.chosen').removeClass('chosen');
       const chosen = cy.getElementById(selected ?? '');
-      chosen.union(chosen.connectedEdges()).addClass('chosen');
+      const slots = chosen.outgoers('edge.owns').targets();
+      chosen.union(chosen.union(slots).connectedEdges()).addClass('chosen');
     });
   }, [nodes, matches, selected]);
 

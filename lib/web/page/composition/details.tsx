@@ -8,7 +8,11 @@ import { graph, report } from '../session';
 
 const MOST_LINKS = 30;
 
-const stateNames = { idle: 'no instance', waiting: 'waiting for a required slot' };
+const stateNames = {
+  idle: 'no instance',
+  plain: 'no plugs or slots',
+  waiting: 'waiting for a required slot',
+};
 
 interface Props {
   node: GraphNode;

@@ -10,7 +10,7 @@ import { graph, view } from '../session';
 import { Canvas } from './canvas';
 import { NodeDetails, ProblemDetails } from './details';
 
-/** A problem has a row of its own when no node stands for it, as with a module that cannot load. */
+/** A problem has a row of its own when no node stands for it, as with a missing module. */
 type Row = { key: string; name: string; note: string; state: GraphNode['state'] } & (
   { node: GraphNode } | { problem: Problem }
 );
@@ -40,7 +40,8 @@ const allRows = computed((): Row[] => {
     const key = `${name}\n${problem.where}\n${problem.reason}`;
     return [{ key, name, note: problem.code, state: 'failed', problem }];
   });
-  const urgency = (node: GraphNode): number => ['waiting', 'failed'].indexOf(node.state);
+  const urgency = (node: GraphNode): number =>
+    node.problems.length > 0 ? 2 : Number(node.state === 'waiting');
   const { compare } = new Intl.Collator('en', { numeric: true });
   const sorted = nodes.value.toSorted((a, b) => urgency(b) - urgency(a) || compare(a.name, b.name));
   return [...problems, ...sorted.map((node) => ({ ...node, note: node.module, node }))];
@@ -86,7 +87,8 @@ export function CompositionView(): VNode {
             data-search
             type="search"
             aria-label="Search"
-            placeholder="Name, module, contract or state"
+            placeholder="Search"
+            title="By name, module, provider, contract or state"
             value={query.value}
             onInput={(event) => (query.value = event.currentTarget.value)}
             onKeyDown={(event) => handleKey(event, searchKeys)}
@@ -103,6 +105,9 @@ export function CompositionView(): VNode {
             <>
               <i class={`dot ${row.state}`} role="img" aria-label={row.state} />
               <span>{row.name}</span>
+              {'node' in row && row.state !== 'failed' && row.node.problems.length > 0 && (
+                <span class="badge bad">problem</span>
+              )}
               <small>{row.note}</small>
             </>
           )}
@@ -111,7 +116,7 @@ export function CompositionView(): VNode {
           <span role="status">
             {matches.value
               ? `${rows.value.length} of ${allRows.value.length}`
-              : count(nodes.value.length, 'extension')}
+              : count(nodes.value.filter((node) => node.state !== 'plain').length, 'extension')}
           </span>
           <label>
             <input
@@ -154,7 +159,7 @@ function Details(): VNode | null {
       <h2>{problems.length > 0 ? count(problems.length, 'problem') : 'No problems'}</h2>
       <p class="muted">
         {nodes.value.length === 0
-          ? 'There is no extension yet. A plugin appears here once it declares a plug or a slot.'
+          ? 'There is no plugin yet.'
           : 'Choose an extension to see its plugs and slots, and why it is where it is.'}
       </p>
       {problems.slice(0, 50).map((problem, index) => (

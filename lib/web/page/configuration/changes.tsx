@@ -31,7 +31,9 @@ export function Changes({ from, to }: { from: string; to: string }): VNode {
           <Line class={first ? 'first' : ''}>
             <small>{number}</small>
             <b>{sign}</b>
-            <code>{content}</code>
+            <code style={{ '--indent': `${Math.min(24, content.search(/\S|$/) + 2)}ch` }}>
+              {content}
+            </code>
           </Line>
         );
       })}

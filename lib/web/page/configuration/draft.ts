@@ -150,11 +150,13 @@ export async function readDocument(): Promise<void> {
   });
 }
 
-/** Goes on from the newer version of the file, with `next` as the text to save over it. */
-export function rebase(next: string): void {
+/** Goes on from the newer version of the file. Undoing leads back to that, and not past it. */
+export function rebase(merged: string): void {
   batch(() => {
-    [base.value, newer.value] = [newer.value ?? base.value, undefined];
-    replaceText(next);
+    [base.value, newer.value] = [newer.value, undefined];
+    text.value = base.value!.text;
+    history.value = { back: [], forward: [] };
+    replaceText(merged);
   });
 }
 
@@ -167,9 +169,12 @@ export async function save(reviewed: string): Promise<void> {
   }
 }
 
+/** Another project may be served on the same port later. */
+const storageKey = (): string => `draft ${status.peek()?.project}`;
+
 /** Unsaved changes outlast a reload of the page. */
 function restore(): void {
-  const stored = sessionStorage.getItem('draft');
+  const stored = sessionStorage.getItem(storageKey());
   const kept = stored && (JSON.parse(stored) as { base: ConfigurationDocument; text: string });
   if (kept && !readOnly.value) [base.value, text.value] = [kept.base, kept.text];
 }
@@ -177,9 +182,9 @@ function restore(): void {
 effect(() => {
   if (!base.value) return;
   const kept = dirty.value && JSON.stringify({ base: base.value, text: text.value });
-  sessionStorage.removeItem('draft');
+  sessionStorage.removeItem(storageKey());
   try {
-    if (kept) sessionStorage.setItem('draft', kept);
+    if (kept) sessionStorage.setItem(storageKey(), kept);
   } catch {
     // Too large to store; the question before leaving still protects it.
   }

@@ -15,7 +15,7 @@ import {
   history,
   locked,
   newer,
-  rebase,
+  replaceText,
   save,
   settled,
   text,
@@ -63,8 +63,8 @@ export function Review({ onShow }: { onShow(mistake: Mistake): void }): VNode {
             </button>
             <button
               class="quiet"
-              disabled={!dirty.value}
-              onClick={() => rebase((newer.value ?? base.value!).text)}
+              disabled={!dirty.value || !!newer.value}
+              onClick={() => replaceText(saved)}
             >
               Discard
             </button>

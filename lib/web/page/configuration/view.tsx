@@ -38,6 +38,9 @@ function Workbench(): VNode {
   const asText = wantsText.value;
   useEffect(() => void readChoices().catch(report), [base.value, graph.value?.nodes.length]);
 
+  // A change to the plugins, or to an extended file, may mend a mistake or bring one.
+  useEffect(() => void check(), [graph.value]);
+
   const showText = async (wanted: boolean): Promise<void> => {
     if (!settled.value) await check();
     setTarget(undefined);

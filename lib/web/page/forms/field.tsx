@@ -6,7 +6,7 @@ import { edit } from '../configuration/draft';
 import { handleKey } from '../parts/keys';
 import type { Choice } from '../parts/picker';
 import { Scalar } from './scalar';
-import { blankOf, nameOfVariant, variantOf } from './variants';
+import { blankOf, converted, nameOfVariant, variantOf } from './variants';
 
 export interface FormContext {
   mistakes: readonly Mistake[];
@@ -59,7 +59,7 @@ export function Field({
       role={shape === 'scalar' ? undefined : 'group'}
       aria-label={shape === 'scalar' ? undefined : label}
     >
-      <label for={id} class={required ? 'required' : ''} title={label}>
+      <label for={id} class={required ? 'required' : ''} title={whole.description ?? label}>
         {label}
       </label>
       <div class="control">
@@ -69,7 +69,7 @@ export function Field({
             aria-label={`Kind of ${label}`}
             value={variant}
             onChange={({ currentTarget }) => {
-              const value = blankOf(variants[Number(currentTarget.value)]!);
+              const value = converted(place.value, variants[Number(currentTarget.value)]!);
               edit({ op: 'set', path: place.path, value });
             }}
           >

@@ -59,7 +59,9 @@ export function Scalar(props: ScalarProps): VNode {
       ) : (
         <select {...attributes} value={place.text} onChange={(e) => choose(e.currentTarget.value)}>
           <option value="" disabled={!optional}>
-            {schema.default === undefined ? '' : `default (${toText(schema.default, schema)})`}
+            {schema.default === undefined
+              ? '(not set)'
+              : `default (${toText(schema.default, schema)})`}
           </option>
           {options.map((option) => (
             <option value={option}>{option}</option>

@@ -28,7 +28,14 @@ export function variantOf(variants: readonly FormSchema[], value: unknown): numb
 }
 
 export function nameOfVariant({ type, properties = {}, required = [] }: FormSchema): string {
-  if (type !== 'object') return type === 'array' ? 'list' : 'single value';
+  if (type !== 'object') return type === 'array' ? 'list' : 'one';
   const tag = Object.values(properties).find((property) => property.enum?.length === 1);
   return String(tag?.enum?.[0] ?? required[0] ?? Object.keys(properties)[0] ?? 'mapping');
+}
+
+/** A change of kind keeps what it can: one pattern becomes a list of one, and the other way round. */
+export function converted(value: unknown, variant: FormSchema): unknown {
+  if (value == null || isMapping(value) || variant.type === 'object') return blankOf(variant);
+  const items: unknown[] = [value].flat();
+  return variant.type === 'array' ? items : (items[0] ?? blankOf(variant));
 }

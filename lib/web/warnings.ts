@@ -1,0 +1,84 @@
+import type { TextLayer } from '../configuration/layer';
+import { builtInProviderType } from '../configuration/layouts';
+import { Mistakes } from '../configuration/mistakes';
+import { originOf } from '../configuration/trace';
+import { validateValue } from '../configuration/validate-value';
+import { substituteSecrets } from '../configuration/variables';
+import { PluginError } from '../core/errors';
+import { resolveModule } from '../loading/resolution';
+import { parseTypeReference } from '../loading/type-reference';
+import type { OwnSchemas } from './own-schemas';
+import { hasVariable, Place } from './place';
+import type { Layer, SchemaRole } from './protocol';
+
+const RESERVED = /^(name|type|contract|container|enabled|\$.*)$/i;
+
+/**
+ * What would go wrong after saving a valid text: modules that are not there, and settings or options
+ * that a schema rejects. It loads nothing, so it knows only the schemas that forms were made of.
+ */
+export function findWarnings(
+  layer: TextLayer,
+  others: readonly Layer[],
+  schemas: OwnSchemas,
+): PluginError[] {
+  const mistakes = new Mistakes();
+  const sectionOf = (data: unknown): Place => new Place(data).at('pluginConfiguration');
+  const aliases = new Set(
+    [layer, ...others].flatMap(({ data }) => sectionOf(data).at('typeAliases').keys),
+  );
+
+  const findModule = ({ text, path }: Place): void => {
+    if (text === '' || hasVariable(text) || aliases.has(text)) return;
+    try {
+      resolveModule(parseTypeReference(text).module, layer.directory);
+    } catch (error) {
+      if (!(error instanceof PluginError)) throw error;
+      if (error.code !== 'PLUGIN_NOT_FOUND') return;
+      const { location } = originOf(layer).at(...path);
+      mistakes.include(new PluginError(error.code, error.reason, { location, fix: error.fix }));
+    }
+  };
+
+  const validate = (
+    role: SchemaRole,
+    type: string,
+    { value, path }: Place,
+    subject: string,
+  ): void => {
+    const schema = schemas.known(role, type);
+    if (!schema) return;
+    const origin = originOf(layer).at(...path);
+    const typed = value ?? (schema.safeParse(undefined).success ? undefined : {});
+    const unset = new Mistakes();
+    const given = substituteSecrets(typed, origin, (name) => process.env[name], unset, new Map());
+    if (unset.size === 0) mistakes.attempt(() => validateValue(schema, given, origin, subject));
+  };
+
+  const inherited = new Map<string, object>();
+  for (const entry of others.flatMap(({ data }) => sectionOf(data).at('pluginProviders').items)) {
+    const name = entry.at('name').text;
+    inherited.set(name, { ...inherited.get(name), ...(entry.value as object) });
+  }
+
+  for (const entry of sectionOf(layer.data).at('pluginProviders').items) {
+    const name = entry.at('name').text;
+    const whole = { ...inherited.get(name), ...(entry.value as object) };
+    if (new Place(whole).at('enabled').isOff) continue;
+    const type = new Place(whole).at('type').text;
+    if (builtInProviderType(type) === 'list') {
+      for (const item of entry.at('plugins').items.filter((one) => !one.at('enabled').isOff)) {
+        const reference = item.text ? item : item.at('type');
+        findModule(reference);
+        validate('options', reference.text, item.at('options'), `Options of ${reference.text}`);
+      }
+    } else if (!builtInProviderType(type)) {
+      const settings = Object.fromEntries(
+        Object.entries(whole).filter(([key]) => !RESERVED.test(key)),
+      );
+      findModule(entry.at('type'));
+      validate('settings', type, new Place(settings, entry.path), `Provider "${name}"`);
+    }
+  }
+  return mistakes.list();
+}
