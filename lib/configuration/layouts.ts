@@ -32,7 +32,7 @@ export const BUILT_IN_PROVIDERS = ['list', 'directory', 'package', 'container'] 
 export type BuiltInProviderType = (typeof BUILT_IN_PROVIDERS)[number];
 
 export function builtInProviderType(reference: string): BuiltInProviderType | undefined {
-  return matchWord(reference, BUILT_IN_PROVIDERS);
+  return matchWord(reference.trim(), BUILT_IN_PROVIDERS);
 }
 
 export const opaque: Layout = {

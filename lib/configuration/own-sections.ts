@@ -99,8 +99,8 @@ function checkProviderType(
   aliases: TypeAliases | undefined,
   mistakes: Mistakes,
 ): void {
-  if (!aliases || aliases.names.includes(type) || !/^[\w-]+$/.test(type)) return;
-  const meant = closest(type, [...BUILT_IN_PROVIDERS, ...aliases.names]);
+  if (!aliases || aliases.names.includes(type) || /^\.|[\\/#]|,\s*\S/.test(type)) return;
+  const meant = closest(type.normalize('NFKC').trim(), [...BUILT_IN_PROVIDERS, ...aliases.names]);
   // A bare word may also be a package that exports a provider.
   if (meant && !new Mistakes().attempt(() => resolveModule(type, origin.directory)))
     mistakes.add(origin, `There is no provider type "${type}".`, `Did you mean ${meant}?`);

@@ -7,11 +7,13 @@ import type { Mistakes } from './mistakes';
 export type Environment = (name: string) => string | undefined;
 
 export interface Substitution {
-  /** What could not be substituted stays as typed. */
+  /** The template itself, if there are failures. */
   readonly text: string;
   readonly failures: readonly { readonly reason: string; readonly fix: string }[];
 }
 
+/** For one string, past which it is plainly not meant as a template. */
+const MAX_FAILURES = 20;
 const reference = /\{([A-Za-z_]\w*)(\}|:-)/y;
 
 /**
@@ -27,6 +29,7 @@ export function substitute(template: string, environment: Environment): Substitu
     let text = '';
     let braces = 0;
     while (position < template.length) {
+      if (failures.length >= MAX_FAILURES) break;
       const start = position;
       while (template[position] === '$') position++;
       const dollars = position - start;
@@ -64,7 +67,7 @@ export function substitute(template: string, environment: Environment): Substitu
         fix: `Set it, or give it a default: \${${name}:-default}. For the text itself, write $\${${name}}.`,
       });
     }
-    return value ?? template.slice(start, position);
+    return value ?? '';
   };
 
   const malformed = (start: number): string => {
@@ -73,10 +76,11 @@ export function substitute(template: string, environment: Environment): Substitu
       reason: `${typed} is not a reference to a variable.`,
       fix: 'Write ${NAME} or ${NAME:-default}. For the text itself, write $${ in place of ${.',
     });
-    return template.slice(start, position);
+    return '';
   };
 
-  return { text: template.includes('${') ? read(0, true) : template, failures };
+  const text = template.includes('${') ? read(0, true) : template;
+  return { text: failures.length > 0 ? template : text, failures };
 }
 
 /** The template that `substitute` turns into exactly `text`. */

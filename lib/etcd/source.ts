@@ -109,14 +109,14 @@ export class EtcdConfigurationSource extends TextConfigurationSource {
   }
 
   /** @internal */
-  protected override load(inputs: Inputs): Content {
+  protected override loadContent(inputs: Inputs): Content {
     this.#remote.follow();
     this.#bypassed = undefined;
     let content: Content | undefined;
     try {
       if (!this.#stored) throw this.#whyUnread();
       if (this.#stored.fault) throw this.#stored.fault;
-      content = super.load(inputs);
+      content = super.loadContent(inputs);
     } catch (problem) {
       // Before etcd has had its say, the copy could start plugins that were taken out since.
       const mayUseCopy = !this.#hasLoaded && (this.#stored ?? this.#outage);

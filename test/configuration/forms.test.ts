@@ -88,6 +88,7 @@ it.each<[string, string]>([
 
 it.each<[string, string]>([
   ['comments', `// about\n${json.replace('"list",', '"list", /* why */')}`],
+  ['spaces around a keyword', json.replace('"list"', '" list "')],
   ['trailing commas', json.replace(/(["\]}e])\n/g, '$1,\n')],
   ['single backslashes in a path', json.replace('./sub/new', '.\\sub\\new')],
 ])('reads JSON with %s like a clean file', (_, text) => {

@@ -146,6 +146,18 @@ it.each<[string, string, string, RegExp]>([
   ['a reserved key', providers('- { name: a, type: ./p.js, $x: 1 }'), '3:32', /reserved/],
   ['remove as a key of an entry', list('remove: true'), '5:7', /- \$remove: name/],
   ['a misspelt type', providers('- { name: a, type: lsit }'), '3:24', /Did you mean list\?/],
+  [
+    'a full stop after a type',
+    providers('- { name: a, type: list. }'),
+    '3:24',
+    /Did you mean list\?/,
+  ],
+  [
+    'a type in full-width letters',
+    providers('- { name: a, type: ｌｉｓｔ }'),
+    '3:24',
+    /Did you mean list\?/,
+  ],
   ['a misspelt keyword', registration('lifetime: singelton'), '2:24', /Did you mean singleton\?/],
   [
     'a misspelt kind of injection',

@@ -178,14 +178,15 @@ describe('a dictionary source', () => {
 
 it("gives a user's source validation, the last good state and subscribers", async () => {
   class PushedSource extends ConfigurationSource {
-    private pushed?: object;
+    // A name that the base class also uses, for itself.
+    private content?: object;
     push(configuration: object) {
-      this.pushed = configuration;
+      this.content = configuration;
       this.changed();
     }
     protected read() {
-      if (!this.pushed) throw new Error('not connected');
-      return this.pushed;
+      if (!this.content) throw new Error('not connected');
+      return this.content;
     }
   }
   const source = new PushedSource();
@@ -196,8 +197,16 @@ it("gives a user's source validation, the last good state and subscribers", asyn
   await until(() => heard.length > 0);
   expect([heard, source.getSection('a'), source.problems.length]).toEqual([[1], 1, 1]);
   expect(() => source.setSection('a', 3)).toThrow(/WRITE_FAILED/);
-  expect(() => Reflect.construct(ConfigurationSource, [])).toThrow(/no read\(\) method/);
+
   expect(() => source.getSection(undefined as never)).toThrow(/INVALID_ARGUMENT/);
+});
+
+it('tells a source that overrides getSection what to write instead', () => {
+  const Base = ConfigurationSource as unknown as new () => object;
+  class Direct extends Base {
+    getSection() {}
+  }
+  expect(() => new Direct()).toThrow(/Direct has no read\(\) method/);
 });
 
 describe('the factory', () => {

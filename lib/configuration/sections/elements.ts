@@ -55,7 +55,7 @@ export class NameTypeConfigurationElement implements ElementSource {
 export class NameTypeConfigurationElementCollection<
   T extends NameTypeConfigurationElement = NameTypeConfigurationElement,
 > implements Iterable<T> {
-  private readonly elements = new Map<string, T>();
+  readonly #elements = new Map<string, T>();
 
   constructor(
     entries: unknown,
@@ -70,7 +70,7 @@ export class NameTypeConfigurationElementCollection<
       if (!isMapping(entry))
         return void mistakes.add(origin.at(index), 'An entry must be a mapping.', usage);
       const element = mistakes.attempt(() => new Element({ entry, origin: origin.at(index) }));
-      if (element) this.elements.set(element.name, element);
+      if (element) this.#elements.set(element.name, element);
       return element && `name "${element.name}"`;
     });
     reportDuplicates(labels, origin, mistakes);
@@ -78,23 +78,23 @@ export class NameTypeConfigurationElementCollection<
   }
 
   get size(): number {
-    return this.elements.size;
+    return this.#elements.size;
   }
 
   get names(): string[] {
-    return [...this.elements.keys()];
+    return [...this.#elements.keys()];
   }
 
   has(name: string): boolean {
-    return this.elements.has(name);
+    return this.#elements.has(name);
   }
 
   get(name: string): T | undefined {
-    return this.elements.get(name);
+    return this.#elements.get(name);
   }
 
   [Symbol.iterator](): IterableIterator<T> {
-    return this.elements.values();
+    return this.#elements.values();
   }
 }
 

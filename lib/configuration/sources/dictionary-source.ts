@@ -6,22 +6,22 @@ import { ConfigurationSource, type ConfigurationSourceOptions } from './source';
 
 /** A configuration given in code, with a key for each section. */
 export class DictionaryConfigurationSource extends ConfigurationSource {
-  private dictionary: unknown;
+  #dictionary: unknown;
 
   constructor(sections: object = {}, options: ConfigurationSourceOptions = {}) {
     super(options);
-    this.dictionary = isMapping(sections) ? { ...sections } : sections;
+    this.#dictionary = isMapping(sections) ? { ...sections } : sections;
   }
 
   override setSection(name: string, value: unknown): void {
-    const sections: Mapping = isMapping(this.dictionary) ? this.dictionary : {};
+    const sections: Mapping = isMapping(this.#dictionary) ? this.#dictionary : {};
     const next = { ...sections, [matchWord(name, Object.keys(sections)) ?? name]: copyData(value) };
     readContent(dataLayer(next, this.baseDirectory), new Inputs());
-    this.dictionary = next;
+    this.#dictionary = next;
     this.changed();
   }
 
   protected read(): unknown {
-    return this.dictionary;
+    return this.#dictionary;
   }
 }

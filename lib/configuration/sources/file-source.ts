@@ -38,7 +38,7 @@ export class FileConfigurationSource extends TextConfigurationSource {
   }
 
   /** @internal */
-  protected override load(inputs: Inputs): Content {
+  protected override loadContent(inputs: Inputs): Content {
     const cache = new ConfigurationCache(this.file);
     const cached = cache.read(inputs);
     if (cached) return new Content(cached, inputs.environment);

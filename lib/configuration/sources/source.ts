@@ -19,19 +19,22 @@ export interface ConfigurationSourceOptions {
  */
 export abstract class ConfigurationSource {
   readonly baseDirectory: string;
-  private inputs: Inputs | undefined;
-  private stale = true;
-  private content: Content | undefined;
-  private failure: PluginError | undefined;
-  private readonly sections = new BuiltSections();
-  private readonly listeners = new Set<() => void>();
-  private subscribers = 0;
-  private watcher: FileWatcher | undefined;
+  #inputs: Inputs | undefined;
+  #stale = true;
+  #content: Content | undefined;
+  #failure: PluginError | undefined;
+  readonly #sections = new BuiltSections();
+  readonly #listeners = new Set<() => void>();
+  #subscribers = 0;
+  #watcher: FileWatcher | undefined;
 
   constructor(options: ConfigurationSourceOptions = {}) {
     this.baseDirectory = resolve(options.baseDirectory ?? '.');
-    // Nothing tells plain JavaScript that the method is abstract.
-    if (typeof Reflect.get(this, 'read') !== 'function') {
+    // The natural mistake in plain JavaScript, where nothing says that read() is abstract.
+    if (
+      !Reflect.has(this, 'read') &&
+      this.getSection !== ConfigurationSource.prototype.getSection
+    ) {
       throw new PluginError('INVALID_ARGUMENT', `${new.target.name} has no read() method.`, {
         fix: 'Return the whole configuration from read(), and leave getSection to the base class.',
       });
@@ -53,15 +56,15 @@ export abstract class ConfigurationSource {
       );
     }
     const content = this.lastContent();
-    if (!content) throw this.failure;
-    return this.sections.get(key, content);
+    if (!content) throw this.#failure;
+    return this.#sections.get(key, content);
   }
 
   /** Every mistake that keeps the latest edit from being in force. It never throws. */
   get problems(): readonly PluginError[] {
-    this.refresh();
-    const own = this.failure ? splitErrors(this.failure) : [];
-    return [...own, ...(this.content ? this.sections.problems(this.content) : [])];
+    this.#refresh();
+    const own = this.#failure ? splitErrors(this.#failure) : [];
+    return [...own, ...(this.#content ? this.#sections.problems(this.#content) : [])];
   }
 
   /** Resolves once `getSection` can answer, which only a remote source has to wait for. */
@@ -89,17 +92,17 @@ export abstract class ConfigurationSource {
       last = section;
       return listener(section);
     });
-    this.subscribers++;
-    this.watch();
+    this.#subscribers++;
+    this.#watch();
     // An edit may have slipped in before the watcher started.
-    this.refresh();
+    this.#refresh();
     let active = true;
     return () => {
       if (!active) return;
       active = false;
       stop();
-      this.subscribers--;
-      this.watch();
+      this.#subscribers--;
+      this.#watch();
     };
   }
 
@@ -116,14 +119,14 @@ export abstract class ConfigurationSource {
 
   /** Says that `read()` would now give something else. */
   protected changed(): void {
-    this.stale = true;
-    if (this.listeners.size > 0) this.refresh();
+    this.#stale = true;
+    if (this.#listeners.size > 0) this.#refresh();
   }
 
   /** @internal The files that matter, those that do not exist yet included. */
   get watchTargets(): WatchTarget[] {
-    this.refresh();
-    return this.targets();
+    this.#refresh();
+    return this.#targets();
   }
 
   /** @internal Hears of each new state, good or broken, that is noticed. It watches nothing. */
@@ -144,27 +147,27 @@ export abstract class ConfigurationSource {
         report(error);
       }
     };
-    this.listeners.add(guarded);
-    return () => void this.listeners.delete(guarded);
+    this.#listeners.add(guarded);
+    return () => void this.#listeners.delete(guarded);
   }
 
   /** @internal */
-  protected load(inputs: Inputs): Content {
+  protected loadContent(inputs: Inputs): Content {
     return readContent(dataLayer(this.read(), this.baseDirectory), inputs);
   }
 
   /** @internal The last good state. */
   protected lastContent(): Content | undefined {
-    this.refresh();
-    return this.content;
+    this.#refresh();
+    return this.#content;
   }
 
-  private refresh(): void {
-    if (!this.stale && !this.inputs?.changed()) return;
+  #refresh(): void {
+    if (!this.#stale && !this.#inputs?.changed()) return;
     const inputs = new Inputs();
     try {
-      this.content = this.load(inputs);
-      this.failure = undefined;
+      this.#content = this.loadContent(inputs);
+      this.#failure = undefined;
     } catch (cause) {
       const failure =
         cause instanceof PluginError
@@ -175,35 +178,35 @@ export abstract class ConfigurationSource {
               { cause },
             );
       // The same object for the same mistakes, so that they are reported once.
-      if (failure.message !== this.failure?.message) this.failure = failure;
+      if (failure.message !== this.#failure?.message) this.#failure = failure;
     }
-    const isFirst = this.inputs === undefined;
-    this.inputs = inputs;
+    const isFirst = this.#inputs === undefined;
+    this.#inputs = inputs;
     // A store that was out of reach may be back without anybody saying so.
-    this.stale = !this.content && this.failure?.code === 'CONFIG_UNAVAILABLE';
-    this.watch();
+    this.#stale = !this.#content && this.#failure?.code === 'CONFIG_UNAVAILABLE';
+    this.#watch();
     // Not from inside somebody's getSection, which a listener could re-enter.
-    if (!isFirst && !this.stale)
-      queueMicrotask(() => this.listeners.forEach((listener) => listener()));
+    if (!isFirst && !this.#stale)
+      queueMicrotask(() => this.#listeners.forEach((listener) => listener()));
   }
 
-  private targets(): WatchTarget[] {
-    return (this.inputs?.files ?? []).map((path) => ({ path }));
+  #targets(): WatchTarget[] {
+    return (this.#inputs?.files ?? []).map((path) => ({ path }));
   }
 
-  private watch(): void {
-    const targets = this.subscribers > 0 ? this.targets() : [];
+  #watch(): void {
+    const targets = this.#subscribers > 0 ? this.#targets() : [];
     if (targets.length === 0) {
-      this.watcher?.close();
-      this.watcher = undefined;
+      this.#watcher?.close();
+      this.#watcher = undefined;
       return;
     }
     const { FileWatcher } = require('../../core/watching') as typeof import('../../core/watching');
-    this.watcher ??= new FileWatcher({
-      onChange: () => this.refresh(),
+    this.#watcher ??= new FileWatcher({
+      onChange: () => this.#refresh(),
       onError: warn,
       persistent: true,
     });
-    this.watcher.watch(targets);
+    this.#watcher.watch(targets);
   }
 }

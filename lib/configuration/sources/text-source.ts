@@ -49,9 +49,9 @@ export abstract class TextConfigurationSource extends ConfigurationSource {
     }
 
     const mistakes = new Mistakes();
-    mistakes.attempt(() => this.contentOf(this.layerOf(text), inputs, { open }));
+    mistakes.attempt(() => this.contentOf(this.#layerOf(text), inputs, { open }));
     // Without a module's part, the rest may look wrong though it is not. Saving checks it all.
-    if (isPartial) return [...this.layerOf(text).parsed.mistakes];
+    if (isPartial) return [...this.#layerOf(text).parsed.mistakes];
     return mistakes
       .list()
       .map(
@@ -64,7 +64,7 @@ export abstract class TextConfigurationSource extends ConfigurationSource {
   async writeDocument(text: string, revision: string): Promise<void> {
     const latest = this.readDocument();
     if (latest.revision !== revision) throw conflict(latest.file);
-    this.contentOf(this.layerOf(text), new Inputs());
+    this.contentOf(this.#layerOf(text), new Inputs());
     const stored = this.store(text, revision);
     if (stored) await stored;
     this.changed();
@@ -80,7 +80,7 @@ export abstract class TextConfigurationSource extends ConfigurationSource {
     const { writeSection } =
       require('../editing/write-section') as typeof import('../editing/write-section');
     const document = this.readDocument();
-    const root = this.layerOf(document.text);
+    const root = this.#layerOf(document.text);
     const content = this.contentOf(root, new Inputs());
     const { stack } = content.assembly;
     const secrets = this.lastContent()?.secrets ?? new Map<string, string>();
@@ -116,12 +116,12 @@ export abstract class TextConfigurationSource extends ConfigurationSource {
   protected storeSection?(old: TextLayer, text: string): void;
 
   protected read(): unknown {
-    return this.layerOf(this.readDocument().text).data;
+    return this.#layerOf(this.readDocument().text).data;
   }
 
   /** @internal */
-  protected override load(inputs: Inputs): Content {
-    return this.contentOf(this.layerOf(this.readDocument().text), inputs);
+  protected override loadContent(inputs: Inputs): Content {
+    return this.contentOf(this.#layerOf(this.readDocument().text), inputs);
   }
 
   /** @internal */
@@ -129,7 +129,7 @@ export abstract class TextConfigurationSource extends ConfigurationSource {
     return readContent(root, inputs, options);
   }
 
-  private layerOf(text: string): TextLayer {
+  #layerOf(text: string): TextLayer {
     const { format, file } = this.readDocument();
     if (format !== 'module')
       return new TextLayer(text.replace(/^\uFEFF/, ''), format, file, this.baseDirectory);

@@ -27,12 +27,16 @@ export function parseYaml(source: SourceText, oddities: Oddity[]): Node | undefi
   const [document, another] = documents.filter(({ contents }) => !isEmpty(contents));
 
   const paths = new Map<number, string>();
+  let quoteEnd = 0;
   const errors = documents
     .flatMap((each) => each.errors)
     .filter(({ code, pos: [offset] }) => {
       if (code !== 'BAD_DQ_ESCAPE') return true;
+      // One verdict for all the backslashes of a string.
+      if (offset < quoteEnd) return false;
       const start = source.text.lastIndexOf('"', offset);
-      const path = quotedPath(source.text.slice(start, source.text.indexOf('"', offset) + 1));
+      quoteEnd = source.text.indexOf('"', offset) + 1 || source.text.length;
+      const path = quotedPath(source.text.slice(start, quoteEnd));
       if (path !== undefined) paths.set(start, path);
       return path === undefined;
     });
