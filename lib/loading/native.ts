@@ -3,8 +3,16 @@ import { pathToFileURL } from 'node:url';
 import { projectRoot } from '../core/files';
 import { MissingImport, NeedsAwait, textOf } from './faults';
 import { firstSource } from './first-seen';
-import { hasPlainRequire, hostModule, isSandboxed, nodeRequire, requireEsm } from './host';
-import { readManifest } from './paths';
+import {
+  hasPlainRequire,
+  hasRequireHook,
+  hostModule,
+  isSandboxed,
+  nodeRequire,
+  requireEsm,
+} from './host';
+import { localImports } from './ownership';
+import { isTypeScript, readManifest } from './paths';
 import { resolveImport } from './resolution';
 import { currentSource, scannedText } from './sources';
 import { loadReflectMetadata } from './tsyringe';
@@ -22,8 +30,8 @@ const limitsOfTheHost =
 export function loadNatively(file: string): { exports: unknown } | undefined {
   if (refused.has(file)) return undefined;
   const type = firstSource(file)?.looksLikeEsm ? declaredType(file) : undefined;
-  // Trying ESM syntax where Node expects CommonJS would print a warning that is of no use.
-  if (type === 'commonjs' && !isSandboxed && !hostModule(file)) return undefined;
+  if (wouldWarn(file, type) && !isSandboxed && !hasRequireHook() && !hostModule(file))
+    return undefined;
   try {
     // Resolving and reading the file a second time would add half to the cost of loading it.
     if (type === 'module' && hasPlainRequire() && !hostModule(file)) {
@@ -111,9 +119,20 @@ function isCompileError(error: unknown): boolean {
   return name === 'SyntaxError' && /\bnode:|[\\/]node_modules[\\/](@?jest|@babel)/.test(thrower);
 }
 
-/** What the extension of a JavaScript file, or else its package.json, makes of it. */
+/** Node warns of ES syntax in a file that is not declared to have it, to no purpose here. */
+function wouldWarn(file: string, type: unknown): boolean {
+  if (type === 'commonjs') return true;
+  const source = isTypeScript(file) ? firstSource(file) : undefined;
+  if (!source) return false;
+  return localImports(file, source).found.some(
+    (target) => firstSource(target)?.looksLikeEsm && declaredType(target) !== 'module',
+  );
+}
+
+/** What the extension of a file, or else its package.json, makes of it. */
 function declaredType(file: string): unknown {
-  if (!file.endsWith('.js')) return file.endsWith('.mjs') ? 'module' : undefined;
+  if (/\.m[jt]s$/.test(file)) return 'module';
+  if (/\.c[jt]s$/.test(file)) return 'commonjs';
   const folder = dirname(file);
   if (!packageTypes.has(folder)) {
     try {

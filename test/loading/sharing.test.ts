@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { packageRoot, Project } from '../support/project';
-import { itEverywhere } from './scenario';
+import { itEverywhere, itNatively } from './scenario';
 
 describe('a module that a plugin shares with its host', () => {
   itEverywhere(
@@ -24,6 +24,24 @@ describe('a module that a plugin shares with its host', () => {
       assert.throws(() => loadType('./pool.ts#*', root), { code: 'CONFIG_INVALID' });
     },
   );
+
+  for (const manifest of ['{ "type": "commonjs" }', '{ "type": "module" }', '{}']) {
+    itNatively(
+      `loads with no warning from Node, in a package of ${manifest}`,
+      {
+        'package.json': manifest,
+        'a.ts': 'export { n } from "./n.ts";',
+        'b.cts': 'export const n: number = 1;',
+        'c.mts': 'export { n } from "./m.ts";',
+        'd.js': 'export { n } from "./n.js";',
+        'n.ts': 'export const n: number = 1;',
+        'm.ts': 'export const n: number = 1;',
+      },
+      ({ loadType, root, same }) => {
+        for (const name of 'abcd') same(loadType(`./${name}#n`, root).value, 1);
+      },
+    );
+  }
 
   const host = (shared: string) => `
     import { appendFileSync } from 'node:fs';
