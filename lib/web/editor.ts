@@ -8,7 +8,7 @@ import { combineErrors, PluginError } from '../core/errors';
 import { otherLayers } from './layers';
 import { toProblem } from './masking';
 import { OwnSchemas } from './own-schemas';
-import type { ConfigurationDocument, Draft, Edit, Layer, Mistake, Path } from './protocol';
+import type { ConfigurationDocument, Draft, Edit, Mistake, Path } from './protocol';
 import { findWarnings } from './warnings';
 
 /** Works on the configuration as it was typed. No substituted value passes through here to the page. */
@@ -27,8 +27,10 @@ export class Editor {
   read(): { document: ConfigurationDocument; draft: Draft } {
     const { text, format, revision, file } = this.source.readDocument();
     const name = isAbsolute(file) ? basename(file) : file;
-    const draft = format === 'module' ? { text, layers: [], mistakes: [] } : this.draft(text, []);
-    return { document: { name, text, format, revision }, draft };
+    const document = { name, text, format, revision };
+    if (format !== 'module') return { document, draft: this.draft(text, []) };
+    const mistakes = this.source.problems.map((error) => ({ ...toProblem(error), blocking: true }));
+    return { document, draft: { text, layers: [], mistakes } };
   }
 
   /** Makes `edits` in `typed`, and checks the result. Nothing is written, and no module loaded. */

@@ -200,6 +200,8 @@ it('marks inherited entries, overrides and removes them, and edits registrations
   await field(page, 'Name of the new container').fill('main');
   await button(page, 'Add container').click();
   await button(page, 'Add registration').click();
+  await field(page, 'mapTo').waitFor();
+  expect(await button(page, 'Move up').count()).toBe(0);
   await field(page, 'type').fill('./csv.js');
   await field(page, 'type').press('Tab');
   await field(page, 'lifetime').selectOption('singleton');

@@ -1,5 +1,7 @@
-import { Project, until } from '../support/project';
-import { connect, exporter, extension, reports, startConsole } from './support';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { packageRoot, Project, startNode, until } from '../support/project';
+import { configuration, connect, exporter, extension, reports, startConsole } from './support';
 
 it('opens on the runtime of an application, and lets the process end once it is closed', async () => {
   const project = new Project({
@@ -151,4 +153,35 @@ it('shows a module that does not load, and one that declares no extension', asyn
   ]);
   const { reasons } = await client.call('POST /api/explain', { subject: own[1]!.key });
   expect(reasons).toEqual(['plugins/plain.js declares no extension.']);
+});
+
+it('runs the example that the manual shows', async () => {
+  const example = 'examples/web-console/main.mjs';
+  const read = (file: string) => readFileSync(join(packageRoot, file), 'utf8');
+  expect(read('docs/web-console.md')).toContain(read(example));
+
+  const child = startNode([example], { cwd: packageRoot, env: { PLUGIN_BLOCK_CACHE: 'false' } });
+  const client = await connect(child);
+  await client.started('ConsoleLogger');
+  expect(await client.call('GET /api/status')).toMatchObject({ readOnly: true });
+  child.child.kill('SIGINT');
+  expect(await child.exited).toMatchObject({ status: 0, stderr: '' });
+});
+
+it('outlasts an application that stops the runtime, and starts it again after an edit', async () => {
+  const once = extension(
+    'Once',
+    { plugs: [{ contract: 'Startup' }] },
+    'run({ runtime }) { return runtime.stop(); }',
+  );
+  const project = new Project({
+    ...reports,
+    'once.js': once,
+    'app.config.yaml': `${configuration}        - ./once.js\n`,
+  });
+  const client = await startConsole(project);
+  await until(() => client.child.stderr.includes('The console stays open'));
+  const { revision } = await client.document();
+  await client.call('POST /api/save', { text: configuration, revision });
+  await client.started('Csv');
 });

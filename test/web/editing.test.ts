@@ -173,12 +173,13 @@ it('opens on a broken file, and starts the plugins once it is mended', async () 
   await client.started('Csv');
 });
 
-it('shows a configuration that is a program, and does not edit it', async () => {
-  const text = 'module.exports = { pluginConfiguration: {} };';
+it('shows a configuration that is a program with its mistakes, and does not edit it', async () => {
+  const text = 'module.exports = { pluginConfiguration: { onError: 1 } };';
   const project = new Project({ 'app.config.js': text });
   const client = await startConsole(project);
   const document = await client.document();
   expect(document).toMatchObject({ name: 'app.config.js', format: 'module', text });
+  expect(document.mistakes[0]?.reason).toContain('onError');
   const { status } = await client.attempt('POST /api/save', {
     text: '',
     revision: document.revision,

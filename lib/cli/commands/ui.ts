@@ -1,6 +1,8 @@
+import { once } from 'node:events';
 import { type Command, InvalidArgumentError } from 'commander';
 import { Runtime } from '../../composition/runtime';
 import { CompositionSettings } from '../../configuration/sections/composition-settings';
+import type { ConfigurationSource } from '../../configuration/sources/source';
 import { PluginError } from '../../core/errors';
 import { openWebConsole } from '../../web';
 import { ExitStatus } from '../command';
@@ -10,7 +12,6 @@ import {
   defineRuntimeOptions,
   type RuntimeCommandOptions,
   statusOfRuntime,
-  untilInterrupted,
 } from '../runtime-options';
 
 interface Options extends RuntimeCommandOptions {
@@ -32,15 +33,17 @@ export async function run(options: Options): Promise<number> {
   reserveStdout();
   const runtime = watchingRuntime(options);
   runtime.on('problem', printProblem);
-  const interrupted = untilInterrupted(runtime);
+  const interruption = new AbortController();
+  const interrupted = once(interruption.signal, 'abort');
+  // Only once, so that a second signal ends the process at once.
+  for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => interruption.abort());
 
   // First the console, which has to be there for a file that is broken or a plugin that hangs.
   const web = await openWebConsole(runtime, { port: options.port, readOnly: options.readOnly });
   note('Open this address, and keep it to yourself: it holds the token. Ctrl+C stops.');
   print(web.url);
 
-  await Promise.race([startOnceMended(runtime), interrupted]);
-  await interrupted;
+  await Promise.race([host(runtime, interruption.signal), interrupted]);
   const broken = runtime.configuration?.problems.length;
   await web.close();
   await runtime.stop();
@@ -60,22 +63,34 @@ function watchingRuntime(options: Options): Runtime {
   });
 }
 
-async function startOnceMended(runtime: Runtime): Promise<void> {
+/** The console outlasts a runtime that cannot start or stops itself, and tries it after each edit. */
+async function host(runtime: Runtime, interrupted: AbortSignal): Promise<void> {
   const source = runtime.configuration;
-  for (;;) {
-    let stopListening: (() => void) | undefined;
-    const changed = new Promise<void>((resolve) => (stopListening = source?.onChange(resolve)));
-    // A runtime that has not started watches nothing, and a source looks only when it is asked.
-    const timer = setInterval(() => source?.problems, 250);
+  let onStop: (() => void) | undefined;
+  runtime.on('taskDone', ({ task }) => task === 'stop' && onStop?.());
+  while (!interrupted.aborted) {
+    const stopped = new Promise<void>((resolve) => (onStop = resolve));
     try {
-      return await runtime.start();
+      await runtime.start();
+      await stopped;
+      if (!interrupted.aborted) note('A plugin has stopped the runtime. The console stays open.');
     } catch (error) {
       if (!source || !(error instanceof PluginError)) throw error;
       printProblem(error);
-      await changed;
-    } finally {
-      clearInterval(timer);
-      stopListening?.();
     }
+    await nextChange(source);
   }
+}
+
+/** A runtime that is not running watches nothing, and a source looks only when it is asked. */
+function nextChange(source: ConfigurationSource | undefined): Promise<void> {
+  return new Promise((resolve) => {
+    if (!source) return;
+    const timer = setInterval(() => source.problems, 250);
+    const stopListening = source.onChange(() => {
+      clearInterval(timer);
+      stopListening();
+      resolve();
+    });
+  });
 }

@@ -44,7 +44,14 @@ const allRows = computed((): Row[] => {
     node.problems.length > 0 ? 2 : Number(node.state === 'waiting');
   const { compare } = new Intl.Collator('en', { numeric: true });
   const sorted = nodes.value.toSorted((a, b) => urgency(b) - urgency(a) || compare(a.name, b.name));
-  return [...problems, ...sorted.map((node) => ({ ...node, note: node.module, node }))];
+  return [
+    ...problems,
+    ...sorted.map((node) => ({
+      ...node,
+      note: node.name === node.module ? (node.provider ?? '') : node.module,
+      node,
+    })),
+  ];
 });
 
 const rows = computed(() => {
@@ -116,7 +123,10 @@ export function CompositionView(): VNode {
           <span role="status">
             {matches.value
               ? `${rows.value.length} of ${allRows.value.length}`
-              : count(nodes.value.filter((node) => node.state !== 'plain').length, 'extension')}
+              : count(
+                  nodes.value.length,
+                  nodes.value.some((node) => node.state === 'plain') ? 'plugin' : 'extension',
+                )}
           </span>
           <label>
             <input

@@ -74,7 +74,12 @@ export function actionsOf(
 
   // An override stands where the inherited entry does, wherever it is written.
   const movable = rows.value.filter(
-    (other) => other.own && !other.inherited && other.list && keyOf(other.list) === keyOf(list),
+    (other) =>
+      other.kind === kind &&
+      other.own &&
+      !other.inherited &&
+      other.list &&
+      keyOf(other.list) === keyOf(list),
   );
   const move = (step: number): Action => {
     const neighbour = inherited ? undefined : movable[movable.indexOf(row) + step]?.own;

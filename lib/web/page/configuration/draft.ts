@@ -48,13 +48,18 @@ function inTurn<T>(task: () => Promise<T>): Promise<T> {
   return result;
 }
 
+/** Just after an undo the forms still show the text before it, where paths meant other things. */
+const isBehind = (): boolean => draft.value.text !== text.value;
+
 export function edit(...edits: Edit[]): void {
+  if (isBehind()) return;
   for (const one of edits) pending.value = [...pending.value, ...throughShorthand(root.value, one)];
   checkSoon(0);
 }
 
 /** For each keystroke in a field: only the last value before a pause is sent. */
 export function type(path: Path, value: unknown): void {
+  if (isBehind()) return;
   const edits = throughShorthand(root.value, { op: 'set', path, value });
   const last = pending.value.at(-1);
   const again =

@@ -29,7 +29,7 @@ type Entry = Pick<Row, 'own' | 'inherited' | 'overlay' | 'removal'>;
 export const providersOf = (root: Place): Place =>
   root.at('pluginConfiguration').at('pluginProviders');
 
-export const keyOf = (place: Place): string => JSON.stringify(place.path).toLowerCase();
+export const keyOf = (place: Place): string => JSON.stringify(place.path);
 
 /** The value of one of an entry's keys that is in force. */
 export function effective({ own, inherited, overlay }: Entry, key: string): Place {
