@@ -111,8 +111,12 @@ const groups = {
       args: [name],
       work: { evaluated: 0, worked: 0 },
     });
-    const { empty, ours } = compare({ empty: start('empty'), ours: start('import') }, rounds * 4);
+    const { empty, ours, all } = compare(
+      { empty: start('empty'), ours: start('require'), all: start('import') },
+      rounds * 4,
+    );
     row("`require('plugin-block')`", 'ms', ours.wall, ['empty Node', empty.wall], 1.25);
+    row('The same, with every export used', 'ms', all.wall, ['empty Node', empty.wall]);
   },
 
   replace() {

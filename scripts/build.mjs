@@ -1,20 +1,20 @@
-// Builds dist/. `--quick` skips type checking and keeps what is up to date, for the tests.
+// Builds dist/. `--quick` compiles only what has changed, for the tests.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, rmSync } from 'node:fs';
+import { chmodSync, cpSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
+import { packModules } from './pack-modules.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-const quick = process.argv.includes('--quick');
-const buildInfo = '.cache/quick.tsbuildinfo';
+const compiled = '.cache/tsc/out';
 
-if (!quick || !existsSync('dist')) {
-  for (const stale of ['dist', buildInfo]) rmSync(stale, { recursive: true, force: true });
-}
-const flags = quick ? ['--incremental', '--tsBuildInfoFile', buildInfo] : [];
+if (!process.argv.includes('--quick')) rmSync('.cache/tsc', { recursive: true, force: true });
+const flags = ['--outDir', compiled, '--incremental', '--tsBuildInfoFile', '.cache/tsc/info'];
 execFileSync(process.execPath, [tsc, '--noCheck', ...flags], { stdio: 'inherit' });
-await import('./build-page.mjs');
 
-const command = 'dist/lib/cli/bin.js';
-if (existsSync(command)) chmodSync(command, 0o755);
+rmSync('dist', { recursive: true, force: true });
+cpSync(compiled, 'dist', { recursive: true });
+await packModules('dist');
+await import('./build-page.mjs');
+chmodSync('dist/lib/cli/bin.js', 0o755);

@@ -19,7 +19,9 @@ async function plugTen(options) {
 
 const contenders = {
   empty() {},
-  import: () => require('../..').PluginFactory.name,
+  require: () => void require('../..'),
+  // As `import` does, this asks for every export.
+  import: () => void { ...require('../..') },
   loop() {
     const folder = `${process.cwd()}/plugins`;
     for (const name of require('node:fs').readdirSync(folder)) {

@@ -4,11 +4,11 @@ import type { Disassembly } from './disassembly';
 import type { ExtensionNode, Link, SlotNode } from './instance-nodes';
 import type { Lifecycle } from './lifecycle';
 import { checkMembers, contractOf } from './matching';
-import { orderPlugs } from './ordering';
+import { byDiscovery, orderPlugs } from './ordering';
 import type { ProblemList } from './problem-list';
 import { formatCycle, uniqueCycle, waitingCycles } from './reachability';
 import type { Step } from './steps';
-import type { Switchboard } from './switchboard';
+import type { Pending, Switchboard } from './switchboard';
 import type { TypeNode } from './type-nodes';
 
 /** Puts things together, contributors first: a host sees nothing that has not started. */
@@ -85,8 +85,8 @@ export class Assembly {
     for (const slot of slots) if (slot.type.required) yield this.fill(slot);
     if (isReady(extension)) {
       for (const slot of slots) if (!slot.type.required) yield this.fill(slot);
-      const starting = !this.agenda.closing && this.lifecycle.start(extension);
-      if (starting) yield starting;
+      const { agenda, lifecycle } = this;
+      if (!agenda.closing && !lifecycle.startAtOnce(extension)) yield lifecycle.start(extension);
     }
     extension.rising = false;
 
@@ -112,7 +112,8 @@ export class Assembly {
       }
       for (const link of this.#takeDue(slot)) {
         if (!slot.type.multiple && slot.plugged.size > 0) break;
-        yield this.#connect(link);
+        const rest = this.#connect(link);
+        if (rest) yield rest;
       }
       if (!slot.type.multiple && slot.plugged.size > 0) yield* this.#dropRunnersUp(slot);
     }
@@ -122,7 +123,7 @@ export class Assembly {
   /** Gives a link its instance, if that has what the contract asks for. */
   hold(link: Link, extension: ExtensionNode): boolean {
     link.extension = extension;
-    extension.holders.add(link);
+    extension.addHolder(link);
     const mismatch = checkMembers(link, extension.object);
     if (mismatch) this.board.reject(link, mismatch);
     return !mismatch;
@@ -133,8 +134,7 @@ export class Assembly {
     const due = slot.due.splice(0);
     const everything = !slot.type.multiple && slot.plugged.size === 0;
     if (!everything && slot.constrained === 0) {
-      const live = due.filter((link) => link.live).map((link) => link.plugType);
-      return orderPlugs(live).ordered.map((plugType) => slot.links.get(plugType)!);
+      return due.filter((link) => link.live).sort((a, b) => byDiscovery(a.plugType, b.plugType));
     }
 
     const { ordered, cycles } = orderPlugs([...slot.registered]);
@@ -149,25 +149,36 @@ export class Assembly {
     return everything ? links : links.filter((link) => dueSet.has(link));
   }
 
-  *#connect(link: Link): Step {
+  /** Most contributors have no slot and no `start`, and are plugged without a step of their own. */
+  #connect(link: Link): Step | Pending {
     const { slot } = link;
     const type = link.plugType.parent;
-    if (link.plug || !link.wanted || link.failure || this.agenda.closing) return;
-    if (slot.reservedFor !== undefined && slot.reservedFor !== type.lineage) return;
+    if (link.plug || !link.wanted || link.failure || this.agenda.closing) return undefined;
+    if (slot.reservedFor !== undefined && slot.reservedFor !== type.lineage) return undefined;
+    if (link.extension) return this.#startAndPlug(link, link.extension);
+    if (!type.loaded && !type.failure) return this.#loadAndConnect(link);
 
-    if (!link.extension) {
-      if (!type.loaded && !type.failure) yield this.lifecycle.load(type);
-      const extension = this.#instanceFor(link);
-      if (!extension) return;
-      if (!this.hold(link, extension)) return void (yield this.disassembly.letGo(link));
-    }
-    const extension = link.extension!;
+    const extension = this.#instanceFor(link);
+    if (!extension) return undefined;
+    if (!this.hold(link, extension)) return this.disassembly.letGo(link);
+    const simple = extension.state === 'waiting' && extension.slots.length === 0;
+    if (simple && this.lifecycle.startAtOnce(extension)) return this.board.plug(link);
+    return this.#startAndPlug(link, extension);
+  }
+
+  *#loadAndConnect(link: Link): Step {
+    yield this.lifecycle.load(link.plugType.parent);
+    const rest = this.#connect(link);
+    if (rest) yield rest;
+  }
+
+  *#startAndPlug(link: Link, extension: ExtensionNode): Step {
     if (extension.state === 'waiting') yield this.bringUp(extension, link);
     if (link.extension !== extension || this.agenda.closing) return;
     if (extension.state === 'started') {
       const pending = this.board.plug(link);
       if (pending) yield pending;
-    } else if (slot.type.required && (extension.rising || extension.holders.size > 1)) {
+    } else if (link.slot.type.required && (extension.rising || extension.holders.size > 1)) {
       this.agenda.suspects.add(extension);
     }
   }

@@ -1,4 +1,3 @@
-import { DisposalScope } from '../core/disposal';
 import type { WatchTarget } from '../core/watch-plan';
 import { Discovery, type DiscoveryReporter, Startup } from './core-contracts';
 import { readDeclaration } from './declaration';
@@ -38,9 +37,9 @@ export class CoreHost {
       { contract: Startup, multiple: true },
     ];
     return {
-      declared: readDeclaration({ slots }, 'Core'),
+      declared: readDeclaration({ slots }, { name: 'Core' }),
       position: 0,
-      construct: () => ({ value: this, scope: new DisposalScope('Core') }),
+      construct: () => ({ value: this }),
     };
   }
 

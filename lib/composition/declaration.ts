@@ -1,6 +1,6 @@
 import { type Contract, isContract, type Params } from '../core/contract';
 import { combineErrors, PluginError } from '../core/errors';
-import { type Class, isRecord } from '../core/values';
+import { isRecord } from '../core/values';
 import { didYouMean, listOf } from '../core/wording';
 import { isVersionRange } from './versions';
 
@@ -80,15 +80,20 @@ const NONE: readonly never[] = Object.freeze([]);
 const NO_PARAMS: Params = Object.freeze({});
 
 /** A subclass does not inherit a declaration, and `static extension = '.csv'` is not one. */
-export function isExtensionClass(value: unknown): value is Class & { extension: unknown } {
-  if (typeof value !== 'function' || !Object.hasOwn(value, 'extension')) return false;
-  return typeof Reflect.get(value, 'extension') === 'object';
+export function ownDeclaration(value: unknown): object | undefined {
+  if (typeof value !== 'function' || !Object.hasOwn(value, 'extension')) return undefined;
+  const raw: unknown = Reflect.get(value, 'extension');
+  return typeof raw === 'object' && raw !== null ? raw : undefined;
 }
 
-/** Throws EXTENSION_INVALID, with every mistake. */
-export function readDeclaration(raw: unknown, className: string, file?: string): Declared {
-  const name = isRecord(raw) && isName(raw.name) ? raw.name : className;
-  const reader = new Reader(name, file);
+/** `owner` names it unless it has a name of its own. Throws EXTENSION_INVALID, with every mistake. */
+export function readDeclaration(
+  raw: object,
+  owner: { readonly name: string },
+  file?: string,
+): Declared {
+  const { name } = raw as ExtensionDeclaration;
+  const reader = new Reader(isName(name) ? name : owner.name || 'anonymous', file);
   return reader.finish(reader.extension(raw));
 }
 
@@ -126,16 +131,14 @@ class Reader {
     if (replace !== undefined && replace !== 'overlap' && replace !== 'restart') {
       this.#reject("replace must be 'restart' or 'overlap'");
     }
-    const declared: Declared = {
+    return {
       name: this.name,
-      plugs: this.#list(plugs, 'plugs', (plug) => this.#plug(plug)),
-      slots: this.#list(slots, 'slots', (slot) => this.slot(slot, 'string')),
-      after: this.#names(after, 'after'),
-      before: this.#names(before, 'before'),
+      plugs: this.#list(plugs, 'plugs').map(this.#plug, this),
+      slots: slots === undefined ? NONE : this.#slots(slots),
+      after: after === undefined ? NONE : this.#names(after, 'after'),
+      before: before === undefined ? NONE : this.#names(before, 'before'),
       overlap: replace === 'overlap',
     };
-    if (declared.slots.length > 1) this.#checkSlotNames(declared.slots);
-    return declared;
   }
 
   slot(raw: unknown, handlerType: 'string' | 'function'): DeclaredSlot {
@@ -190,23 +193,25 @@ class Reader {
     return '?';
   }
 
-  #checkSlotNames(slots: readonly DeclaredSlot[]): void {
+  #slots(value: unknown): DeclaredSlot[] {
+    const slots = this.#list(value, 'slots').map((slot) => this.slot(slot, 'string'));
     const seen = new Set<string>();
     for (const { name } of slots) {
       if (seen.has(name)) this.#reject(`it has two slots named ${name}`, 'Give each a `name`.');
       seen.add(name);
     }
+    return slots;
   }
 
   #names(value: unknown, key: string): readonly string[] {
-    return this.#list(value, key, (item) => {
+    return this.#list(value, key).map((item) => {
       if (!isName(item)) this.#reject(`${key} must list names of extensions`);
       return item as string;
     });
   }
 
-  #list<T>(value: unknown, key: string, read: (item: unknown) => T): readonly T[] {
-    if (Array.isArray(value)) return value.map(read);
+  #list(value: unknown, key: string): readonly unknown[] {
+    if (Array.isArray(value)) return value;
     if (value !== undefined) this.#reject(`${key} must be a list`, `Write ${key}: [ … ].`);
     return NONE;
   }

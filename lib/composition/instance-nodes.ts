@@ -1,9 +1,9 @@
 import type { Contract } from '../core/contract';
-import type { Owned } from '../core/disposal';
 import type { PluginError } from '../core/errors';
+import { asSet, type Few, withMember } from './few';
 import type * as model from './model';
 import { orderPlugs } from './ordering';
-import type { PlugTypeNode, SlotTypeNode, TypeNode } from './type-nodes';
+import type { Made, PlugTypeNode, SlotTypeNode, TypeNode } from './type-nodes';
 
 /** What the runtime needs of the context that it gave to an extension. */
 export interface Activity {
@@ -12,6 +12,8 @@ export interface Activity {
   release(guard: (pending: PromiseLike<unknown>) => unknown): Promise<PluginError[]>;
 }
 
+const NO_SLOTS: readonly SlotNode[] = [];
+
 export class ExtensionNode implements model.ExtensionInfo {
   readonly kind = 'ExtensionInfo';
   readonly id: number;
@@ -19,9 +21,9 @@ export class ExtensionNode implements model.ExtensionInfo {
   readonly object: object;
   readonly createdAt = Date.now();
   /** The links that keep it alive: those it is plugged through, and those that wait for it. */
-  readonly holders = new Set<Link>();
-  plugs: readonly PlugNode[] = [];
-  slots: readonly SlotNode[] = [];
+  #holders: Few<Link>;
+  readonly plugs: readonly PlugNode[];
+  slots: readonly SlotNode[] = NO_SLOTS;
   state: model.ExtensionState = 'waiting';
   startDuration: number | undefined;
   activity: Activity | undefined;
@@ -35,12 +37,21 @@ export class ExtensionNode implements model.ExtensionInfo {
 
   constructor(
     readonly parent: TypeNode,
-    readonly owned: Owned<object>,
+    readonly owned: Made,
     readonly shared: boolean,
   ) {
     this.id = parent.parent.parent.nextId();
     this.name = parent.name;
     this.object = owned.value;
+    this.plugs = parent.plugTypes.map((plugType) => new PlugNode(this, plugType));
+  }
+
+  get holders(): Set<Link> {
+    return (this.#holders = asSet(this.#holders));
+  }
+
+  addHolder(member: Link): void {
+    this.#holders = withMember(this.#holders, member);
   }
 }
 
@@ -48,7 +59,7 @@ export class PlugNode implements model.PlugInfo {
   readonly kind = 'PlugInfo';
   readonly id: number;
   readonly name: string;
-  readonly pluggedInto = new Set<SlotNode>();
+  #pluggedInto: Few<SlotNode>;
 
   constructor(
     readonly parent: ExtensionNode,
@@ -56,6 +67,14 @@ export class PlugNode implements model.PlugInfo {
   ) {
     this.id = type.parent.parent.parent.nextId();
     this.name = type.name;
+  }
+
+  get pluggedInto(): Set<SlotNode> {
+    return (this.#pluggedInto = asSet(this.#pluggedInto));
+  }
+
+  addSlot(member: SlotNode): void {
+    this.#pluggedInto = withMember(this.#pluggedInto, member);
   }
 }
 
@@ -115,13 +134,11 @@ export class Link {
   /** Set while it is plugged. */
   plug: PlugNode | undefined;
   failure: PluginError | undefined;
+  /** False once the slot has forgotten it. */
+  live = true;
 
   constructor(
     readonly slot: SlotNode,
     readonly plugType: PlugTypeNode,
   ) {}
-
-  get live(): boolean {
-    return this.slot.links.get(this.plugType) === this;
-  }
 }

@@ -1,9 +1,10 @@
+import { DisposalScope } from '../core/disposal';
 import { PluginError } from '../core/errors';
 import { isThenable } from '../core/values';
 import { type ContextServices, Lifetime } from './context';
 import type { EventHub } from './event-hub';
 import { failureIn, type Hooks, type Outcome, type Phase, race } from './hooks';
-import { ExtensionNode, PlugNode, SlotNode } from './instance-nodes';
+import { ExtensionNode, SlotNode } from './instance-nodes';
 import { checkHandlers } from './matching';
 import type { ProblemList } from './problem-list';
 import { type Step, wait } from './steps';
@@ -82,9 +83,8 @@ export class Lifecycle {
       return undefined;
     }
 
-    extension.plugs = type.plugTypes.map((plugType) => new PlugNode(extension, plugType));
     for (const slotType of type.slotTypes) if (!slotType.added) attachSlot(extension, slotType);
-    type.extensions.add(extension);
+    type.addExtension(extension);
     if (shared) type.shared = extension;
     if (this.events.has('added')) {
       for (const element of [extension, ...extension.plugs, ...extension.slots]) {
@@ -95,11 +95,12 @@ export class Lifecycle {
     return extension;
   }
 
-  /** Returns a step only if there is a `start` to call. Afterwards the state tells how it went. */
-  start(extension: ExtensionNode): Step | undefined {
-    if ('start' in extension.object) return this.#callStart(extension);
+  /** Starts an instance that has no `start` to call, and tells whether it was one. */
+  startAtOnce(extension: ExtensionNode): boolean {
+    // Unlike `in`, this does not build an inline cache for each of thousands of classes.
+    if (Reflect.has(extension.object, 'start')) return false;
     this.#started(extension, 0);
-    return undefined;
+    return true;
   }
 
   /** Asks a `start` that is under way to give up, since the runtime is stopping. */
@@ -142,7 +143,8 @@ export class Lifecycle {
 
   /** Takes an instance that has stopped, and whose slots are closed, out of the model. */
   *discard(extension: ExtensionNode): Step {
-    if (extension.owned.scope.size > 0) yield this.#dispose(extension);
+    const disposing = this.#dispose(extension);
+    if (disposing) yield disposing;
     extension.state = 'released';
     extension.parent.extensions.delete(extension);
     if (extension.parent.shared === extension) extension.parent.shared = undefined;
@@ -153,7 +155,8 @@ export class Lifecycle {
     }
   }
 
-  *#callStart(extension: ExtensionNode): Step {
+  /** Afterwards its state tells how it went. */
+  *start(extension: ExtensionNode): Step {
     const { object, parent: type } = extension;
     const lifetime = (this.#starting = this.#lifetimeOf(extension));
     const began = performance.now();
@@ -209,8 +212,10 @@ export class Lifecycle {
     return this.#cleanUp(extension, (guard) => activity.release(guard));
   }
 
-  #dispose(extension: ExtensionNode): Promise<void> {
-    return this.#cleanUp(extension, (guard) => extension.owned.scope.dispose(guard));
+  #dispose(extension: ExtensionNode): Promise<void> | undefined {
+    const scope = extension.owned.scope ?? new DisposalScope(extension.name);
+    if (!extension.owned.scope) scope.own(extension.object);
+    return scope.size > 0 ? this.#cleanUp(extension, (guard) => scope.dispose(guard)) : undefined;
   }
 
   async #cleanUp(

@@ -5,7 +5,7 @@ import { maskSecrets } from '../core/secrets';
 import { type Class, isRecord } from '../core/values';
 import { statOrNothing } from '../core/watch-plan';
 import { DiscoveryIndex } from '../loading/discovery-index';
-import { scanExports, selectExport } from '../loading/exports';
+import { isMadeUpName, scanExports, selectExport } from '../loading/exports';
 import {
   type LoadedModule,
   loadModule,
@@ -15,7 +15,7 @@ import {
 } from '../loading/loader';
 import { declaredExtensions } from '../loading/manifest';
 import type { ModuleLocation } from '../loading/resolution';
-import { type Declared, isExtensionClass, readDeclaration } from './declaration';
+import { type Declared, ownDeclaration, readDeclaration } from './declaration';
 import { race } from './hooks';
 
 /** Which exports an entry asks for: a path of names, or a scan. */
@@ -133,10 +133,11 @@ export function resolveFound(module: LoadedModule, found: Found): [Class, Declar
 }
 
 function declarationOf(value: unknown, exportName: string, file: string): Declared | undefined {
-  if (isExtensionClass(value)) {
+  const raw = ownDeclaration(value);
+  if (raw) {
     // An alias of a class is still that class; an anonymous one goes by its export or its file.
-    const anonymous = /^(_?default(_?\d+)?|\w+_default|_class\d*|exports|)$/.test(value.name);
-    return readDeclaration(value.extension, anonymous ? exportName : value.name, file);
+    const { name } = value as Class;
+    return readDeclaration(raw, { name: isMadeUpName(name) ? exportName : name }, file);
   }
   const meant = isRecord(value) && isRecord(value.extension) ? value.extension : undefined;
   if (!meant?.plugs && !meant?.slots) return undefined;
@@ -160,7 +161,7 @@ function describeManifest(
       }
       const exportPath = path.split('.');
       const name = path === 'default' ? location.name : exportPath.at(-1)!;
-      all.push({ exportPath, declared: readDeclaration(raw, name, file) });
+      all.push({ exportPath, declared: readDeclaration(raw, { name }, file) });
     });
   }
   // A package that is named without an export means all that it declares.

@@ -7,7 +7,6 @@ import type { PluginProvider } from '../block/plugin-provider';
 import type { ProviderEntry } from '../block/provider-entry';
 import type { ProviderSet } from '../block/provider-set';
 import { CompositionSettings } from '../configuration/sections/composition-settings';
-import type { Owned } from '../core/disposal';
 import { displayPath, PluginError } from '../core/errors';
 import type { Class } from '../core/values';
 import type { WatchTarget } from '../core/watch-plan';
@@ -17,6 +16,7 @@ import { race } from './hooks';
 import type { Selector } from './module-reader';
 import type { Settings } from './options';
 import type { Construct } from './registry';
+import type { Made } from './type-nodes';
 
 /** One way in which a provider asks for a module. */
 export interface Use {
@@ -25,7 +25,7 @@ export interface Use {
   readonly name: string | undefined;
   /** Tells two uses of one export apart. */
   readonly variant: string;
-  construct(type: Class, name: string): Owned<object>;
+  construct(type: Class, name: string): Made;
   /** Puts the entry and its position in front of a failure. */
   blame(error: PluginError): PluginError;
 }
@@ -61,7 +61,7 @@ class CandidateUse implements Use {
     return this.candidate.variant;
   }
 
-  construct(type: Class, name: string): Owned<object> {
+  construct(type: Class, name: string): Made {
     return this.fallback?.(type, name) ?? constructPlugin(this.source, this.candidate, type);
   }
 

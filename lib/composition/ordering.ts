@@ -25,7 +25,7 @@ export function isConstrained(plug: Orderable): boolean {
   return before.length > 0 || after.length > 0;
 }
 
-function byDiscovery(a: Orderable, b: Orderable): number {
+export function byDiscovery(a: Orderable, b: Orderable): number {
   return (
     a.parent.parent.rank - b.parent.parent.rank ||
     a.parent.blueprint.position - b.parent.blueprint.position ||

@@ -2,9 +2,9 @@ import { DisposalScope } from '../core/disposal';
 import { PluginError, splitErrors } from '../core/errors';
 import type { Class } from '../core/values';
 import type { Composer } from './composer';
-import { isExtensionClass } from './declaration';
+import { ownDeclaration } from './declaration';
 import type { Listing } from './module-search';
-import { blueprintOf } from './registry';
+import { ClassBlueprint } from './registry';
 import type { Step } from './steps';
 import type { PluginNode, TypeNode } from './type-nodes';
 
@@ -31,7 +31,7 @@ export class ReadyMade {
     }
 
     for (const { provider, objects, rank } of listed) {
-      const extensions = objects.filter((object) => isExtensionClass(Object(object).constructor));
+      const extensions = objects.filter((object) => ownDeclaration(Object(object).constructor));
       if (extensions.length > 0) this.#add(provider, extensions as object[], rank);
     }
   }
@@ -49,7 +49,7 @@ export class ReadyMade {
     for (const [position, value] of objects.entries()) {
       if (types.has(value)) continue;
       try {
-        const blueprint = blueprintOf(value.constructor as Class, position, (_, name) => {
+        const blueprint = new ClassBlueprint(value.constructor as Class, position, (_, name) => {
           if (types.get(value)?.extensions.size === 0)
             return { value, scope: new DisposalScope(name) };
           const reason = `Provider "${provider}" makes one ${name}, and a second one is asked for.`;

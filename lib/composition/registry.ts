@@ -1,27 +1,34 @@
-import { DisposalScope, type Owned } from '../core/disposal';
 import { PluginError, splitErrors } from '../core/errors';
 import type { Class } from '../core/values';
 import type { Composer } from './composer';
-import { isExtensionClass, readDeclaration } from './declaration';
+import { type Declared, ownDeclaration, readDeclaration } from './declaration';
 import type { Step } from './steps';
-import type { Blueprint, PluginNode, TypeNode } from './type-nodes';
+import type { Blueprint, Made, PluginNode, TypeNode } from './type-nodes';
 
-export type Construct = (type: Class, name: string) => Owned<object>;
+export type Construct = (type: Class, name: string) => Made;
 
-export function constructPlainly(type: Class, name: string): Owned<object> {
-  const scope = new DisposalScope(name);
-  return { value: scope.own(new type()), scope };
-}
+/** The blueprint of a class that is at hand. Throws if it is declared wrongly. */
+export class ClassBlueprint implements Blueprint {
+  readonly declared: Declared;
 
-export function blueprintOf(type: Class, position: number, construct: Construct): Blueprint {
-  if (!isExtensionClass(type)) {
-    throw new PluginError('EXTENSION_INVALID', `${type.name} declares no plug and no slot.`, {
-      culprit: type.name,
-      fix: 'Use @plug, @slot or @extension, or give it a `static extension` object of its own.',
-    });
+  constructor(
+    private readonly type: Class,
+    readonly position: number,
+    private readonly make: Construct,
+  ) {
+    const raw = ownDeclaration(type);
+    if (raw === undefined) {
+      throw new PluginError('EXTENSION_INVALID', `${type.name} declares no plug and no slot.`, {
+        culprit: type.name,
+        fix: 'Use @plug, @slot or @extension, or give it a `static extension` object of its own.',
+      });
+    }
+    this.declared = readDeclaration(raw, type);
   }
-  const declared = readDeclaration(type.extension, type.name || 'anonymous');
-  return { declared, position, construct: () => construct(type, declared.name) };
+
+  construct(): Made {
+    return this.make(this.type, this.declared.name);
+  }
 }
 
 /** The classes that the application gave in code. They outlast a stop. */
@@ -56,7 +63,7 @@ export class Registry {
   addNow(type: Class): TypeNode {
     let node = this.#types.get(type);
     if (node) return node;
-    const blueprint = blueprintOf(type, this.#position++, this.construct);
+    const blueprint = new ClassBlueprint(type, this.#position++, this.construct);
     this.#plugin ??= this.composer.store.addPlugin('(registered)');
     this.composer.problems.forgetIncidents(undefined, blueprint.declared.name);
     node = this.composer.introduce(this.#plugin, blueprint);

@@ -2,12 +2,11 @@ import type { ProviderSet } from '../block/provider-set';
 import { CompositionSettings } from '../configuration/sections/composition-settings';
 import type { Container } from '../container/container';
 import type { Containers } from '../container/containers';
-import type { Owned } from '../core/disposal';
 import { PluginError } from '../core/errors';
 import { originIn } from '../core/origin';
 import type { Class } from '../core/values';
 import type { Settings } from './options';
-import { constructPlainly } from './registry';
+import type { Made } from './type-nodes';
 
 /** The providers and containers of one run. Their code is loaded only if it has any. */
 export class Services {
@@ -43,13 +42,11 @@ export class Services {
   }
 
   /** For a class that no entry of the configuration names. */
-  readonly construct = (type: Class, name: string): Owned<object> => {
+  readonly construct = (type: Class, name: string): Made => {
     const { container, parentContainer } = this.settings;
     if (container) return this.container(container).construct(type, [], name);
-    const needsServices = 'inject' in type || (type.length > 0 && parentContainer);
-    return needsServices
-      ? this.#bareContainer().construct(type, [], name)
-      : constructPlainly(type, name);
+    const needsServices = Reflect.has(type, 'inject') || (parentContainer && type.length > 0);
+    return needsServices ? this.#bareContainer().construct(type, [], name) : { value: new type() };
   };
 
   async disposeRetired(): Promise<PluginError[]> {

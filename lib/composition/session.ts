@@ -1,5 +1,4 @@
 import { resolve } from 'node:path';
-import { DisposalScope } from '../core/disposal';
 import { PluginError } from '../core/errors';
 import { cacheDirectory } from '../core/files';
 import type { WatchTarget } from '../core/watch-plan';
@@ -9,10 +8,10 @@ import { CoreHost, type DiscoveryTarget } from './core-host';
 import { failureIn } from './hooks';
 import type { ModuleSearch } from './module-search';
 import type { Settings } from './options';
-import { blueprintOf, type Registry } from './registry';
+import { ClassBlueprint, type Registry } from './registry';
 import type { Services } from './services';
 import { type Step, wait } from './steps';
-import type { PluginNode, TypeNode } from './type-nodes';
+import type { Made, PluginNode, TypeNode } from './type-nodes';
 import { CORE } from './type-store';
 
 /** One run of a runtime, from its start to its stop: the core, and where plugins come from. */
@@ -154,10 +153,8 @@ export class Session implements DiscoveryTarget {
     if (!mode) return;
     const { FileSystemWatcher } =
       require('./file-system-watcher') as typeof import('./file-system-watcher');
-    const blueprint = blueprintOf(FileSystemWatcher, 1, (_, name) => ({
-      value: new FileSystemWatcher(mode === 'poll'),
-      scope: new DisposalScope(name),
-    }));
+    const make = (): Made => ({ value: new FileSystemWatcher(mode === 'poll') });
+    const blueprint = new ClassBlueprint(FileSystemWatcher, 1, make);
     this.#watcher = { mode, type: this.composer.introduce(this.#corePlugin!, blueprint) };
   }
 

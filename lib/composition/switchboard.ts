@@ -53,7 +53,7 @@ export class Switchboard {
     if (!this.refit(link)) return undefined;
 
     slot.registered.add(plugType);
-    plugType.registeredIn.add(slot);
+    plugType.addSlot(slot);
     if (isConstrained(plugType)) slot.constrained++;
     link.wanted = slot.choices?.get(plugType.parent.lineage) ?? slot.type.autoPlug;
     if (link.wanted) slot.due.push(link);
@@ -76,6 +76,7 @@ export class Switchboard {
 
   unregister(link: Link): Pending {
     const { slot, plugType } = link;
+    link.live = false;
     slot.links.delete(plugType);
     if (link.failure) this.problems.clear(link);
     if (!slot.registered.delete(plugType)) return undefined;
@@ -92,7 +93,7 @@ export class Switchboard {
     const plug = link.extension!.plugs.find(({ type }) => type === link.plugType)!;
     link.plug = plug;
     slot.plugged.add(plug);
-    plug.pluggedInto.add(slot);
+    plug.addSlot(slot);
     if (link.contract === Startup && slot.type.parent.parent.name === CORE) {
       this.agenda.runs.add(link);
     }

@@ -4,8 +4,12 @@ import type { PluginError } from '../core/errors';
 import { statOrNothing } from '../core/watch-plan';
 import type { Declared, DeclaredPlug, DeclaredSlot } from './declaration';
 import type { ExtensionNode, SlotNode } from './instance-nodes';
+import { asSet, type Few, withMember } from './few';
 import type * as model from './model';
 import { describeParams } from './params';
+
+/** A new instance. Without a `scope`, its own `dispose` method is all that there is to call. */
+export type Made = Pick<Owned<object>, 'value' | 'isCurrent'> & Partial<Pick<Owned, 'scope'>>;
 
 /** All that it takes to make an extension type. It outlives the type, for a rollback. */
 export interface Blueprint {
@@ -17,8 +21,10 @@ export interface Blueprint {
    * its contracts, or nothing if the file has changed since.
    */
   load?: () => Promise<Declared | undefined>;
-  construct(): Owned<object>;
+  construct(): Made;
 }
+
+const NONE: readonly never[] = [];
 
 export class RootNode implements model.RuntimeInfo {
   readonly kind = 'Runtime';
@@ -111,9 +117,9 @@ export class TypeNode implements model.ExtensionTypeInfo {
   readonly kind = 'ExtensionTypeInfo';
   readonly id: number;
   readonly name: string;
-  readonly extensions = new Set<ExtensionNode>();
-  plugTypes: readonly PlugTypeNode[] = [];
-  slotTypes: readonly SlotTypeNode[] = [];
+  #extensions: Few<ExtensionNode>;
+  plugTypes: readonly PlugTypeNode[] = NONE;
+  slotTypes: readonly SlotTypeNode[] = NONE;
   shared: ExtensionNode | undefined;
   /** Why it is not tried again. `outdated` is no fault: its new code is about to be read. */
   failure: PluginError | 'outdated' | undefined;
@@ -127,6 +133,14 @@ export class TypeNode implements model.ExtensionTypeInfo {
     this.id = parent.parent.nextId();
     this.name = blueprint.declared.name;
     this.loaded = !blueprint.load;
+  }
+
+  get extensions(): Set<ExtensionNode> {
+    return (this.#extensions = asSet(this.#extensions));
+  }
+
+  addExtension(member: ExtensionNode): void {
+    this.#extensions = withMember(this.#extensions, member);
   }
 
   /** Tells it from an extension of the same name in another module. */
@@ -156,7 +170,7 @@ export class PlugTypeNode implements model.PlugTypeInfo {
   readonly name: string;
   readonly params: Params;
   readonly version: string | undefined;
-  readonly registeredIn = new Set<SlotNode>();
+  #registeredIn: Few<SlotNode>;
   contract: Contract | undefined;
 
   constructor(
@@ -168,6 +182,14 @@ export class PlugTypeNode implements model.PlugTypeInfo {
     this.name = declared.contractName;
     this.params = declared.params;
     this.version = declared.version;
+  }
+
+  get registeredIn(): Set<SlotNode> {
+    return (this.#registeredIn = asSet(this.#registeredIn));
+  }
+
+  addSlot(member: SlotNode): void {
+    this.#registeredIn = withMember(this.#registeredIn, member);
   }
 }
 

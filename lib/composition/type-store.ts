@@ -47,7 +47,8 @@ export class TypeStore {
   addType(plugin: PluginNode, blueprint: Blueprint): TypeNode {
     const { plugs, slots } = blueprint.declared;
     const type = new TypeNode(plugin, blueprint);
-    type.slotTypes = slots.map((declared) => this.#makeSlotType(type, declared, false));
+    if (slots.length > 0)
+      type.slotTypes = slots.map((each) => this.#makeSlotType(type, each, false));
     type.plugTypes = plugs.map((declared) => {
       const definition = this.#use(declared.contractName, declared.contract);
       const plugType = new PlugTypeNode(type, definition, declared);

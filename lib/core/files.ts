@@ -1,5 +1,4 @@
 import * as fs from 'node:fs';
-import { homedir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 
 /** Changes whenever the file is written or replaced; undefined while it cannot be seen. */
@@ -62,6 +61,7 @@ export function cacheDirectory(directory: string): string | undefined {
     return join(root, 'node_modules', '.cache', 'plugin-block');
   }
   try {
+    const { homedir } = require('node:os') as typeof import('node:os');
     return join(XDG_CACHE_HOME || LOCALAPPDATA || join(homedir(), '.cache'), 'plugin-block');
   } catch {
     // A user id without a home folder, as in many containers.

@@ -101,13 +101,15 @@ function member({ location }: Exporter, holder: unknown, key: string): unknown {
   }
 }
 
+/** What compilers call an anonymous class. */
+export function isMadeUpName(name: string): boolean {
+  return /^(_?default(_?\d+)?|\w+_default|_class\d*|exports|)$/.test(name);
+}
+
 function nameOf({ location }: Exporter, exportPath: readonly string[], value: unknown): string {
   const last = exportPath.at(-1) ?? 'default';
   if (last !== 'default') return last;
-  // Compilers make up these names for an anonymous class.
-  if (isClass(value) && !/^(_?default(_?\d+)?|\w+_default|_class\d*|exports|)$/.test(value.name)) {
-    return String(value.name);
-  }
+  if (isClass(value) && !isMadeUpName(value.name)) return String(value.name);
   const { name, file, folder } = location;
   const extension = extname(file);
   return !folder && extension && name.endsWith(extension) ? name.slice(0, -extension.length) : name;

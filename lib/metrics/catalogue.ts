@@ -20,6 +20,7 @@ export function plugTypesFor(runtime: Runtime, contractName: string): PlugTypeIn
   return [...(definition?.plugTypes ?? [])];
 }
 
+/** The figures that a runtime knows, users' own included, by scope and name. None is created. */
 export function listFigures(runtime: Runtime): FigureParams[] {
   const figures = new Map<string, FigureParams>();
   for (const plugType of plugTypesFor(runtime, Figure.name)) {

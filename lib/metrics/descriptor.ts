@@ -19,6 +19,7 @@ const WITH_PARENT: readonly Scope[] = ['SlotInfo', 'PlugInfo', 'SlotTypeInfo', '
 const FORM =
   'Write Scope[NameOrId;parent=Name].Figure.Current, as in Runtime.Extensioninfos.Total.';
 
+/** Reads `Scope[NameOrId;parent=Name].Figure.Current|Total`. A mistake shows its position. */
 export function parseDescriptor(text: string): Descriptor {
   if (typeof text !== 'string') {
     throw new PluginError('INVALID_ARGUMENT', 'A descriptor must be text.', { fix: FORM });
@@ -119,6 +120,7 @@ class Reader {
   }
 }
 
+/** The text that `parseDescriptor` reads back as the same descriptor, whatever the names hold. */
 export function formatDescriptor({ scope, item, parent, figureName, part }: Descriptor): string {
   const inside = (name: string): string => name.replace(/[\\;[\]]|^\s|\s$/g, '\\$&');
   const owner = parent === undefined ? '' : `;parent=${inside(parent)}`;

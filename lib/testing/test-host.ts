@@ -1,7 +1,7 @@
 import {
   type Declared,
   type ExtensionDeclaration,
-  isExtensionClass,
+  ownDeclaration,
   readDeclaration,
 } from '../composition/declaration';
 import type { PlugEvent } from '../composition/events';
@@ -73,7 +73,8 @@ export async function plugIntoTestHost<T extends object>(
 }
 
 function declarationOf(type: Class): Declared {
-  if (isExtensionClass(type)) return readDeclaration(type.extension, type.name);
+  const raw = ownDeclaration(type);
+  if (raw) return readDeclaration(raw, type);
   throw invalid('The first argument must be a class that declares plugs or slots.');
 }
 

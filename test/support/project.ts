@@ -43,7 +43,9 @@ export function startNode(args: string[], options: RunOptions = {}) {
   child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));
   const exited = new Promise<typeof output & { status: number | null }>((resolve) =>
-    child.on('close', (status) => resolve({ stdout: output.stdout, stderr: output.stderr, status })),
+    child.on('close', (status) =>
+      resolve({ stdout: output.stdout, stderr: output.stderr, status }),
+    ),
   );
   if (options.input !== undefined) child.stdin.end(options.input);
   onTestEnd(() => (child.kill('SIGKILL'), exited));

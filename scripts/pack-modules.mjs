@@ -1,0 +1,143 @@
+// Node takes about 0.2 ms to find, read and compile a small module, and a start needs over 100 of
+// ours. So those of each folder are joined into one file, packed.js, in which each still runs only
+// when it is first required. In its old place stands a line that forwards to it. Modules that a
+// warm start does not need stay as they are, and are not even read.
+import * as fs from 'node:fs';
+import { dirname, join, relative, resolve, sep } from 'node:path';
+import { build } from 'esbuild';
+
+const PACK = 'packed.js';
+
+const entryPoints = ['lib/index.js', 'lib/metrics/index.js'];
+
+/** What these require at their top level is packed with them. */
+const roots = [
+  ...entryPoints,
+  'lib/block/patterns.js',
+  'lib/composition/catalog.js',
+  'lib/composition/module-search.js',
+  'lib/configuration/search.js',
+];
+
+export async function packModules(dist) {
+  const packs = new Map();
+  const packOf = new Map();
+  for (const file of closureOf(
+    roots.map((root) => resolve(dist, root)),
+    resolve(dist, 'lib'),
+  )) {
+    if (file.endsWith(`${sep}index.js`)) continue;
+    const [, layer] = relative(dist, file).split(sep);
+    const pack = resolve(dist, 'lib', layer, PACK);
+    packs.set(pack, [...(packs.get(pack) ?? []), file]);
+    packOf.set(file, pack);
+  }
+
+  /** An expression for the exports of `file`, in a module that is written to `from`. */
+  const requiring = (file, from) => {
+    const pack = packOf.get(file);
+    const path = JSON.stringify(pathFrom(from, pack ?? file));
+    return pack
+      ? `require(${path})[${JSON.stringify(pathFrom(pack, file))}]()`
+      : `require(${path})`;
+  };
+  /** esbuild links the modules of the file's own pack. */
+  const relinked = (file, own) =>
+    fs.readFileSync(file, 'utf8').replace(RELATIVE_REQUIRE, (call, specifier) => {
+      const target = targetOf(specifier, file);
+      return packOf.get(target) === own ? call : requiring(target, own);
+    });
+
+  await Promise.all([...packs].map(([pack, files]) => writePack(pack, files, relinked)));
+  for (const entry of entryPoints) writeEntryPoint(resolve(dist, entry), requiring);
+  for (const file of packOf.keys()) {
+    fs.writeFileSync(file, `module.exports = ${requiring(file, file)};\n`);
+  }
+}
+
+const RELATIVE_REQUIRE = /\brequire\(["'](\.[^"']*)["']\)/g;
+
+/** Each export loads its module on first use, so the facade never pays for the runtime. */
+function writeEntryPoint(file, requiring) {
+  const text = fs.readFileSync(file, 'utf8');
+  const modules = new Map(
+    [...text.matchAll(/^var (\w+) = require\("(.+)"\);$/gm)].map(([, id, path]) => [id, path]),
+  );
+  const names = text.match(/(?<=exports\.)\w+(?= = )/g).reverse();
+  const getters = names.map((name) => {
+    const getter = new RegExp(`\\(exports, "${name}", .* return (\\w+)\\.${name};`).exec(text);
+    if (!getter) throw new Error(`${file} must only pass on exports, but it defines ${name}.`);
+    return `  ${name}: () => ${requiring(targetOf(modules.get(getter[1]), file), file)}.${name},`;
+  });
+  const source = `"use strict";
+Object.defineProperty(exports, "__esModule", { value: true });
+const getters = {
+${getters.join('\n')}
+};
+for (const [name, get] of Object.entries(getters)) {
+  let value;
+  Object.defineProperty(exports, name, { enumerable: true, get: () => (value ??= get()) });
+}
+// Node finds the names for \`import\` here.
+0 && (module.exports = { ${names.join(', ')} });
+`;
+  fs.writeFileSync(file, source);
+}
+
+function writePack(pack, files, relinked) {
+  const table = files.map((file) => JSON.stringify(pathFrom(pack, file)));
+  const plugin = {
+    name: 'pack',
+    setup({ onLoad, onResolve }) {
+      onResolve({ filter: /./ }, ({ path, importer, resolveDir }) => {
+        const file = path.startsWith('.') && targetOf(path, join(resolveDir, 'any.js'));
+        // A relinked path starts from the pack, and ends in .js; tsc's own have no ending.
+        const inside = files.includes(file) && (importer === '<stdin>' || !path.endsWith('.js'));
+        return inside ? { path: file } : { external: true };
+      });
+      onLoad({ filter: /./ }, ({ path }) => {
+        const contents = relinked(path, pack);
+        if (dirname(path) !== dirname(pack) && contents.includes('__dirname')) {
+          throw new Error(`${path} uses __dirname, which packing would change.`);
+        }
+        return { contents };
+      });
+    },
+  };
+  return build({
+    stdin: {
+      contents: `module.exports = {${table.map((name) => `${name}: () => require(${name})`)}};`,
+      resolveDir: dirname(pack),
+    },
+    absWorkingDir: dirname(pack),
+    outfile: pack,
+    bundle: true,
+    platform: 'node',
+    plugins: [plugin],
+  });
+}
+
+function closureOf(files, lib) {
+  const found = new Set(files);
+  for (const file of found) {
+    const imports = fs.readFileSync(file, 'utf8').matchAll(/^(?:const|var) \w+ = .*$/gm);
+    for (const [line] of imports) {
+      for (const [, specifier] of line.matchAll(RELATIVE_REQUIRE)) {
+        const target = targetOf(specifier, file);
+        if (target.startsWith(lib + sep)) found.add(target);
+      }
+    }
+  }
+  return found;
+}
+
+function targetOf(specifier, importer) {
+  const path = resolve(dirname(importer), specifier);
+  if (path.endsWith('.js')) return path;
+  return fs.existsSync(`${path}.js`) ? `${path}.js` : join(path, 'index.js');
+}
+
+function pathFrom(from, file) {
+  const path = relative(dirname(from), file).replaceAll(sep, '/');
+  return path.startsWith('../') ? path : `./${path}`;
+}
