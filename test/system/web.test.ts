@@ -86,7 +86,7 @@ it('is worked by keyboard alone', async () => {
   await row(page, 'Csv').waitFor();
   await press('/', 'c', 's', 'Enter');
   await page.getByRole('heading', { name: 'Csv' }).waitFor();
-  expect(await drawn(page, '.match')).toEqual(['Csv']);
+  await until(async () => String(await drawn(page, '.match')) === 'Csv');
 
   await press('2');
   await row(page, 'bundled').waitFor();
@@ -125,7 +125,7 @@ it('is worked by keyboard alone', async () => {
     .locator('strong')
     .getByText('2')
     .waitFor();
-  expect(await field(page, 'Start-up').innerText()).toContain('pdf.js');
+  await field(page, 'Start-up').getByText('pdf.js').waitFor();
 
   await press('Escape', 't');
   expect(await page.locator('html').getAttribute('data-theme')).toBe('dark');
@@ -144,7 +144,7 @@ it('keeps markup in the names and messages of plugins as text', async () => {
   const injected = () => page.locator('img[src=x], b:text-is("x")').count();
   await row(page, markup).click();
   await field(page, 'Explanation').getByText(markup).first().waitFor();
-  expect(await drawn(page)).toContain(markup);
+  await until(async () => (await drawn(page)).includes(markup));
   expect(await injected()).toBe(0);
 
   await openView(page, 'Configuration');

@@ -269,7 +269,10 @@ it('loads and changes nothing when it is read-only, and still shows everything',
   const client = await startConsole(project, ['--read-only']);
   await client.started('Csv');
   const { text, revision } = await client.document();
-  const before = await client.call('GET /api/graph');
+  // Plugging the application into Startup is the last step of starting.
+  const before = await client.graphWith(({ nodes }) =>
+    nodes.some(({ slots }) => slots.some((slot) => slot.name === 'Startup' && slot.plugged.length)),
+  );
   expect(before.nodes.map(({ name }) => name)).toEqual(expect.arrayContaining(['Spare', 'Own']));
 
   const refused = [];

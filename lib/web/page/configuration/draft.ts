@@ -48,7 +48,23 @@ function inTurn<T>(task: () => Promise<T>): Promise<T> {
   return result;
 }
 
-/** Just after an undo the forms still show the text before it, where paths meant other things. */
+/** What is known of the texts that undo, redo and discard lead to, so that forms follow at once. */
+const checked = new Map<string, Draft>();
+draft.subscribe((latest) => {
+  const { back, forward } = history.peek();
+  const reachable = new Set([...back, ...forward, base.peek()?.text]);
+  for (const known of checked.keys()) if (!reachable.has(known)) checked.delete(known);
+  checked.set(latest.text, latest);
+});
+
+function show(next: string): void {
+  batch(() => {
+    text.value = next;
+    draft.value = checked.get(next) ?? draft.value;
+  });
+}
+
+/** Until a new text has been checked, forms show the one before, where paths meant other things. */
 const isBehind = (): boolean => draft.value.text !== text.value;
 
 export function edit(...edits: Edit[]): void {
@@ -80,7 +96,7 @@ function remember(next: string, subject: string): void {
   const { back } = history.value;
   history.value = { back: continues ? back : [...back.slice(-MOST_UNDO), text.value], forward: [] };
   lastStep = { subject, time: Date.now() };
-  text.value = next;
+  show(next);
 }
 
 export async function travel(from: 'back' | 'forward'): Promise<void> {
@@ -89,7 +105,7 @@ export async function travel(from: 'back' | 'forward'): Promise<void> {
   const { [from]: source, [to]: target } = history.value;
   if (source.length === 0) return;
   history.value = { ...history.value, [from]: source.slice(0, -1), [to]: [...target, text.value] };
-  text.value = source.at(-1)!;
+  show(source.at(-1)!);
   lastStep = undefined;
   await check();
 }
