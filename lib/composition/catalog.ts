@@ -27,10 +27,10 @@ export class Catalog {
     private readonly composer: Composer,
     private readonly search: ModuleSearch,
     private readonly reader: ModuleReader,
-    outdated: (path: string) => void,
+    lookAgain: (path: string) => void,
   ) {
     this.#readyMade = new ReadyMade(composer);
-    this.#services = { composer, reader, outdated: ({ location }) => outdated(location.file) };
+    this.#services = { composer, reader, lookAgain: ({ location }) => lookAgain(location.file) };
   }
 
   /** A file in a watched folder needs no target of its own, so these seldom change. */

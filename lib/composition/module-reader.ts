@@ -50,6 +50,8 @@ export function selectorKey(selector: Selector): string {
 /** Learns what a module declares, running its code only if nothing else can tell. */
 export class ModuleReader {
   readonly #index: DiscoveryIndex<Description['found']>;
+  /** Modules that hang, so that each scan does not wait for them all over again. */
+  readonly #overdue = new Map<string, { version: string | undefined; error: PluginError }>();
 
   constructor(
     private readonly options: { readonly cache: string | false | undefined },
@@ -77,13 +79,18 @@ export class ModuleReader {
     } catch (error) {
       if (!(error instanceof PluginError) || error.code !== 'ASYNC_REQUIRED') throw error;
     }
+    const version = moduleVersion(location);
+    const known = this.#overdue.get(location.file);
+    if (known && known.version === version) throw known.error;
     return race(loadModuleAsync(location, this.options), this.timeout, () => {
       const reason = `${location.name} did not finish loading within ${this.timeout} ms.`;
-      throw new PluginError('TIMEOUT', reason, {
+      const error = new PluginError('TIMEOUT', reason, {
         culprit: location.name,
         location: { file: location.file },
         fix: 'Move what it awaits at the top level into start(), or raise startTimeout.',
       });
+      this.#overdue.set(location.file, { version, error });
+      throw error;
     });
   }
 

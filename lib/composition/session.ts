@@ -124,13 +124,13 @@ export class Session implements DiscoveryTarget {
     const project = configuration?.baseDirectory ?? baseDirectory;
     const folder = cache === undefined ? cacheDirectory(project) : cache || undefined;
     const reader = new ModuleReader({ cache }, folder, project, startTimeout);
-    const outdated = (path: string): void => this.changed([path]);
+    const lookAgain = (path: string): void => this.changed([path]);
     this.#search = new ModuleSearch(
       this.settings,
       this.services.providers,
       this.services.construct,
     );
-    return (this.#catalog = new Catalog(this.composer, this.#search, reader, outdated));
+    return (this.#catalog = new Catalog(this.composer, this.#search, reader, lookAgain));
   }
 
   *#cleanUp(pending: Promise<PluginError[]>): Step {

@@ -28,8 +28,8 @@ interface ModuleBlueprint extends Blueprint {
 export interface ModuleServices {
   readonly composer: Composer;
   readonly reader: ModuleReader;
-  /** The file turned out to be newer than its description. */
-  outdated(module: TrackedModule): void;
+  /** Its description has turned out not to tell the whole story. */
+  lookAgain(module: TrackedModule): void;
 }
 
 /** One plugin module: what the disk says of it, and which of its code is in force. */
@@ -68,7 +68,7 @@ export class TrackedModule {
     if (this.#plugin) this.#plugin.rank = rank;
   }
 
-  /** Looks at the disk, and changes nothing in the runtime. */
+  /** Looks at the disk. Nothing is plugged or unplugged yet. */
   *read({ evaluate = false } = {}): Step {
     const { reader } = this.services;
     const selectors = this.uses.map(({ selector }) => selector);
@@ -88,12 +88,26 @@ export class TrackedModule {
         else this.#describeAs(reader.describe(module, selectors));
       }
       this.#failure = undefined;
+      const unloadable = this.types.filter(({ loaded, failure }) => !loaded && failure);
+      if (unloadable.length > 0) yield this.#retryLoading(unloadable);
       const { module, files } = this.description!;
-      this.files = module ? moduleFiles(this.location) : files;
+      this.files = module || unloadable.length > 0 ? moduleFiles(this.location) : files;
     } catch (error) {
       if (!(error instanceof PluginError)) throw error;
       this.#failure = error;
       this.files = moduleFiles(this.location);
+    }
+  }
+
+  /** What a module lacked when it was first needed, such as a package, may be there now. */
+  *#retryLoading(types: readonly TypeNode[]): Step {
+    const { composer, reader } = this.services;
+    if (this.description?.module) return;
+    try {
+      yield Promise.resolve(reader.load(this.location));
+      composer.assembly.retry(types);
+    } catch {
+      // The problem stands as it is.
     }
   }
 
@@ -253,10 +267,12 @@ export class TrackedModule {
   async #load({ description, found, use }: ModuleBlueprint): Promise<Declared | undefined> {
     try {
       const module = description.module ?? (await this.services.reader.load(this.location));
-      if (module.version !== description.version) return void this.services.outdated(this);
+      if (module.version !== description.version) return void this.services.lookAgain(this);
       this.#noteLoaded(description, module);
       return resolveFound(module, found)[1];
     } catch (error) {
+      // What could cure it has to be watched from now on.
+      this.services.lookAgain(this);
       throw error instanceof PluginError ? use.blame(error) : error;
     }
   }

@@ -146,6 +146,19 @@ pluginConfiguration:
     await host.problems();
   });
 
+  it('goes on past a module that hangs while loading, and takes it once it is mended', async () => {
+    const project = withApp({
+      'plugins/a.mjs': 'await new Promise(() => {})',
+      'plugins/b.js': plugin("'b'"),
+    });
+    const host = startHost(project, { watch: true, startTimeout: 500 });
+    await host.serves('b');
+    await host.problems('TIMEOUT');
+    project.write({ 'plugins/a.mjs': plugin("'a'", esm) });
+    await host.serves('a', 'b');
+    await host.problems();
+  });
+
   it('can be left to an extension of the application in the Discovery slot', async () => {
     const project = withApp({
       'elsewhere/p.js': plugin("'p1'"),

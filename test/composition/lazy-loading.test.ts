@@ -99,6 +99,19 @@ describe('a package that declares its extensions', () => {
     await host.serves('csv');
   });
 
+  it('is tried again once a package that it lacked is installed', async () => {
+    const project = new Project({
+      ...declared,
+      'plugins/app.js': application(),
+      'plugins/csv/index.js': "exports.Csv = class { label = require('label') }; require('label')",
+    });
+    const host = startHost(project, { watch: true });
+    await host.problems('PLUGIN_LOAD_FAILED');
+    project.write({ 'node_modules/label/index.js': "module.exports = 'csv'" });
+    await host.serves('csv');
+    await host.problems();
+  });
+
   it('has a named problem if they are wrong', async () => {
     const project = new Project({
       ...declared,
