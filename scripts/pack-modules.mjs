@@ -13,7 +13,8 @@ const entryPoints = ['lib/index.js', 'lib/metrics/index.js'];
 /** What these require at their top level is packed with them. */
 const roots = [
   ...entryPoints,
-  'lib/block/patterns.js',
+  'providers/directory.js',
+  'providers/list.js',
   'lib/composition/catalog.js',
   'lib/composition/module-search.js',
   'lib/configuration/search.js',
@@ -27,7 +28,8 @@ export async function packModules(dist) {
     resolve(dist, 'lib'),
   )) {
     if (file.endsWith(`${sep}index.js`)) continue;
-    const [, layer] = relative(dist, file).split(sep);
+    const [top, folder] = relative(dist, file).split(sep);
+    const layer = top === 'providers' ? 'block' : folder;
     const pack = resolve(dist, 'lib', layer, PACK);
     packs.set(pack, [...(packs.get(pack) ?? []), file]);
     packOf.set(file, pack);

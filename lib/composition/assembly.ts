@@ -7,9 +7,9 @@ import { checkMembers, contractOf } from './matching';
 import { byDiscovery, orderPlugs } from './ordering';
 import type { ProblemList } from './problem-list';
 import { formatCycle, uniqueCycle, waitingCycles } from './reachability';
-import type { Step } from './steps';
+import { inTurn, type Step } from './steps';
 import type { Pending, Switchboard } from './switchboard';
-import type { TypeNode } from './type-nodes';
+import type { PlugTypeNode, TypeNode } from './type-nodes';
 
 /** Puts things together, contributors first: a host sees nothing that has not started. */
 export class Assembly {
@@ -25,7 +25,8 @@ export class Assembly {
   offer(type: TypeNode): void {
     for (const plugType of type.plugTypes) {
       const { definition } = plugType;
-      definition.plugTypes.add(plugType);
+      definition.addPlugType(plugType);
+      if (definition.slots.size === 0) continue;
       for (const slot of definition.slots) {
         if (!slot.isOpen) continue;
         slot.arrivals.push(plugType);
@@ -102,19 +103,9 @@ export class Assembly {
     if (!slot.isOpen) this.board.open(slot);
 
     while ((slot.arrivals.length > 0 || slot.due.length > 0) && !this.agenda.closing) {
-      for (const plugType of orderPlugs(slot.arrivals.splice(0)).ordered) {
-        const { parent: type } = plugType;
-        // An extension that wraps its own contract must not be handed itself.
-        if (type.removed || type.isVersionOf(slot.type.parent) || slot.links.has(plugType))
-          continue;
-        const pending = this.board.register(slot, plugType);
-        if (pending) yield pending;
-      }
-      for (const link of this.#takeDue(slot)) {
-        if (!slot.type.multiple && slot.plugged.size > 0) break;
-        const rest = this.#connect(link);
-        if (rest) yield rest;
-      }
+      const { ordered } = orderPlugs(slot.arrivals.splice(0));
+      yield* inTurn(ordered, (plugType) => this.#register(slot, plugType));
+      yield* inTurn(this.#takeDue(slot), (link) => this.#connect(link));
       if (!slot.type.multiple && slot.plugged.size > 0) yield* this.#dropRunnersUp(slot);
     }
     slot.filling = false;
@@ -127,6 +118,13 @@ export class Assembly {
     const mismatch = checkMembers(link, extension.object);
     if (mismatch) this.board.reject(link, mismatch);
     return !mismatch;
+  }
+
+  #register(slot: SlotNode, plugType: PlugTypeNode): Pending {
+    const { parent: type } = plugType;
+    // An extension that wraps its own contract must not be handed itself.
+    const skipped = type.removed || type.isVersionOf(slot.type.parent) || slot.links.has(plugType);
+    return skipped ? undefined : this.board.register(slot, plugType);
   }
 
   /** The links to try, in order. A single slot that is empty tries them all. */
@@ -154,6 +152,7 @@ export class Assembly {
     const { slot } = link;
     const type = link.plugType.parent;
     if (link.plug || !link.wanted || link.failure || this.agenda.closing) return undefined;
+    if (!slot.type.multiple && slot.plugged.size > 0) return undefined;
     if (slot.reservedFor !== undefined && slot.reservedFor !== type.lineage) return undefined;
     if (link.extension) return this.#startAndPlug(link, link.extension);
     if (!type.loaded && !type.failure) return this.#loadAndConnect(link);

@@ -8,14 +8,14 @@ import type { ModuleReader } from './module-reader';
 import type { Listing, ModuleSearch } from './module-search';
 import { ReadyMade } from './ready-made';
 import { markReexports } from './reexports';
-import { type Step, wait } from './steps';
+import { inTurn, type Step, wait } from './steps';
 import { type ModuleServices, TrackedModule } from './tracked-module';
 
 /** Keeps the runtime's plugin modules in line with the providers and the disk. */
 export class Catalog {
   #modules = new Map<string, TrackedModule>();
   /** The modules to which a change at a path matters. Entries may linger until the next scan. */
-  #byPath = new Map<string, TrackedModule[]>();
+  #byPath: Map<string, TrackedModule[]> | undefined;
   #listed: readonly WatchTarget[] = [];
   #listedCleanly = true;
   #pathsChanged = false;
@@ -36,7 +36,7 @@ export class Catalog {
   /** A file in a watched folder needs no target of its own, so these seldom change. */
   get targets(): WatchTarget[] {
     const covered = new Set(this.#listed.map(({ path }) => path));
-    const files = [...this.#byPath.keys()].filter((path) => !covered.has(dirname(path)));
+    const files = [...this.#paths().keys()].filter((path) => !covered.has(dirname(path)));
     return [...this.#listed, ...files.map((path) => ({ path }))];
   }
 
@@ -60,7 +60,9 @@ export class Catalog {
     for (const module of edited) {
       const before = module.files;
       yield module.read();
-      if (before.join('\0') !== module.files.join('\0')) this.#index(module);
+      if (before.join('\0') === module.files.join('\0')) continue;
+      this.#pathsChanged = true;
+      addPaths(this.#paths(), module);
     }
     yield this.#apply(edited);
     return false;
@@ -83,9 +85,8 @@ export class Catalog {
     const modules = [...this.#modules.values()];
     for (const module of modules) yield module.read();
     yield markReexports(modules);
-    this.#byPath = new Map();
+    this.#byPath = undefined;
     this.#pathsChanged = true;
-    for (const module of modules) this.#index(module);
 
     // What leaves goes first, so that a renamed file's successor finds its port free.
     yield composer.withdraw(gone.flatMap(({ types }) => types));
@@ -105,7 +106,8 @@ export class Catalog {
     for (const { location, uses, rank } of modules) {
       const key = keyOf(location);
       const module = before.get(key) ?? new TrackedModule(location, this.#services);
-      Object.assign(module, { uses, rank });
+      module.uses = uses;
+      module.rank = rank;
       before.delete(key);
       this.#modules.set(key, module);
     }
@@ -121,38 +123,48 @@ export class Catalog {
 
   /** New modules go first, since new code of the others may need them. */
   *#apply(modules: Iterable<TrackedModule>): Step {
-    const all = [...modules];
-    const known = all.filter(({ hasTypes }) => hasTypes);
-    for (const module of [...all.filter(({ hasTypes }) => !hasTypes), ...known]) {
-      yield module.apply();
+    const known: TrackedModule[] = [];
+    yield* inTurn([...modules], (module) =>
+      module.types.length > 0 ? void known.push(module) : module.apply(),
+    );
+    for (const module of known) {
+      yield module.apply()!;
       if (module.heldBack) this.#heldBack.add(module);
     }
     for (const module of this.#heldBack) {
-      if (module.heldBack) yield module.apply();
+      if (module.heldBack) yield module.apply()!;
       if (!module.heldBack) this.#heldBack.delete(module);
     }
   }
 
-  #index(module: TrackedModule): void {
-    this.#pathsChanged = true;
-    for (const path of module.files) {
-      const modules = this.#byPath.get(path);
-      if (!modules) this.#byPath.set(path, [module]);
-      else if (!modules.includes(module)) modules.push(module);
+  /** Worked out on demand, since a runtime that does not watch never asks. */
+  #paths(): Map<string, TrackedModule[]> {
+    if (!this.#byPath) {
+      this.#byPath = new Map();
+      for (const module of this.#modules.values()) addPaths(this.#byPath, module);
     }
+    return this.#byPath;
   }
 
   /** Undefined unless the paths are explained by edits to modules that are known. */
   #editedBy(paths: Iterable<string>): Set<TrackedModule> | undefined {
     const edited = new Set<TrackedModule>();
     for (const path of paths) {
-      const modules = this.#byPath.get(path);
+      const modules = this.#paths().get(path);
       const stats = statOrNothing(path, lstatSync);
       if (modules && stats?.isFile() && basename(path) !== 'package.json') {
         for (const module of modules) edited.add(module);
       } else if (modules || stats || !this.#listedCleanly || !isTemporary(path)) return undefined;
     }
     return edited;
+  }
+}
+
+function addPaths(byPath: Map<string, TrackedModule[]>, module: TrackedModule): void {
+  for (const path of module.files) {
+    const modules = byPath.get(path);
+    if (!modules) byPath.set(path, [module]);
+    else if (!modules.includes(module)) modules.push(module);
   }
 }
 

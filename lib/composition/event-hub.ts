@@ -54,7 +54,10 @@ export class EventHub {
 
   emit<K extends EventName>(name: K, event: RuntimeEvents[K]): void {
     const entries = this.#listeners[name];
-    if (entries.length === 0) return;
+    if (entries.length > 0) this.#deliver(name, entries, event);
+  }
+
+  #deliver(name: EventName, entries: readonly { listener?: Listener }[], event: unknown): void {
     for (const { listener } of entries) {
       try {
         const result = listener?.(event as never);

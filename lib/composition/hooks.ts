@@ -1,7 +1,7 @@
 import { describeCause, PluginError, type PluginErrorCode } from '../core/errors';
 import { isThenable } from '../core/values';
 import { locationOf } from './matching';
-import type { TaskQueue } from './task-queue';
+import type { HookCall, TaskQueue } from './task-queue';
 import type { TypeNode } from './type-nodes';
 
 export interface Deadlines {
@@ -39,25 +39,34 @@ export class Hooks {
     readonly deadlines: Deadlines,
   ) {}
 
-  call(type: TypeNode, phase: Phase, hook: () => unknown): Outcome {
-    const call = { open: true };
+  call(
+    type: TypeNode,
+    phase: Phase,
+    method: unknown,
+    self: object,
+    argument?: unknown,
+    call: HookCall = { open: true },
+  ): Outcome {
     try {
-      const result = this.queue.enterHook(call, hook);
-      if (isThenable(result)) {
-        const settled = Promise.resolve(result).then(
-          () => undefined,
-          (cause: unknown) => failureIn(type, phase, cause),
-        );
-        return this.within(phase.deadline, settled, () => this.timeout(type, phase)).finally(() => {
-          call.open = false;
-        });
-      }
+      const result = this.queue.enterHook(call, method as () => unknown, self, [argument]);
+      if (isThenable(result)) return this.#await(type, phase, result, call);
       call.open = false;
       return undefined;
     } catch (cause) {
       call.open = false;
       return failureIn(type, phase, cause);
     }
+  }
+
+  #await(type: TypeNode, phase: Phase, result: PromiseLike<unknown>, call: HookCall): Outcome {
+    call.result = Promise.resolve(result);
+    const settled = call.result.then(
+      () => undefined,
+      (cause: unknown) => failureIn(type, phase, cause),
+    );
+    return this.within(phase.deadline, settled, () => this.timeout(type, phase)).finally(() => {
+      call.open = false;
+    });
   }
 
   /** For work that calls into extensions by itself, under deadlines of its own. */

@@ -1,6 +1,6 @@
 import type { Contract } from '../core/contract';
 import type { PluginError } from '../core/errors';
-import { asSet, type Few, withMember } from './few';
+import { asSet, type LazySet, withMember } from './lazy-set';
 import type * as model from './model';
 import { orderPlugs } from './ordering';
 import type { Made, PlugTypeNode, SlotTypeNode, TypeNode } from './type-nodes';
@@ -21,7 +21,7 @@ export class ExtensionNode implements model.ExtensionInfo {
   readonly object: object;
   readonly createdAt = Date.now();
   /** The links that keep it alive: those it is plugged through, and those that wait for it. */
-  #holders: Few<Link>;
+  #holders: LazySet<Link>;
   readonly plugs: readonly PlugNode[];
   slots: readonly SlotNode[] = NO_SLOTS;
   state: model.ExtensionState = 'waiting';
@@ -59,7 +59,7 @@ export class PlugNode implements model.PlugInfo {
   readonly kind = 'PlugInfo';
   readonly id: number;
   readonly name: string;
-  #pluggedInto: Few<SlotNode>;
+  #pluggedInto: LazySet<SlotNode>;
 
   constructor(
     readonly parent: ExtensionNode,
@@ -82,8 +82,8 @@ export class SlotNode implements model.SlotInfo {
   readonly kind = 'SlotInfo';
   readonly id: number;
   readonly name: string;
-  readonly registered = new Set<PlugTypeNode>();
-  readonly plugged = new Set<PlugNode>();
+  #registered: LazySet<PlugTypeNode>;
+  #plugged: LazySet<PlugNode>;
   /** One for each plug type that it has looked at, whether or not that fits. */
   readonly links = new Map<PlugTypeNode, Link>();
   isOpen = false;
@@ -110,6 +110,22 @@ export class SlotNode implements model.SlotInfo {
     this.id = type.parent.parent.parent.nextId();
     this.name = type.name;
     this.shouldBeOpen = type.autoOpen;
+  }
+
+  get plugged(): Set<PlugNode> {
+    return (this.#plugged = asSet(this.#plugged));
+  }
+
+  addPlugged(member: PlugNode): void {
+    this.#plugged = withMember(this.#plugged, member);
+  }
+
+  get registered(): Set<PlugTypeNode> {
+    return (this.#registered = asSet(this.#registered));
+  }
+
+  addRegistered(member: PlugTypeNode): void {
+    this.#registered = withMember(this.#registered, member);
   }
 
   get ordered(): readonly PlugNode[] {

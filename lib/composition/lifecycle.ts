@@ -8,6 +8,7 @@ import { ExtensionNode, SlotNode } from './instance-nodes';
 import { checkHandlers } from './matching';
 import type { ProblemList } from './problem-list';
 import { type Step, wait } from './steps';
+import type { HookCall } from './task-queue';
 import type { SlotTypeNode, TypeNode } from './type-nodes';
 import type { TypeStore } from './type-store';
 
@@ -26,7 +27,6 @@ const RUN_GRACE_MS = 250;
 interface Methods {
   start?: unknown;
   run?: unknown;
-  stop?: unknown;
 }
 
 /** The life of one instance, from its constructor to its disposal. It knows nothing of links. */
@@ -83,7 +83,9 @@ export class Lifecycle {
       return undefined;
     }
 
-    for (const slotType of type.slotTypes) if (!slotType.added) attachSlot(extension, slotType);
+    if (type.slotTypes.length > 0) {
+      for (const slotType of type.slotTypes) if (!slotType.added) attachSlot(extension, slotType);
+    }
     type.addExtension(extension);
     if (shared) type.shared = extension;
     if (this.events.has('added')) {
@@ -160,12 +162,13 @@ export class Lifecycle {
     const { object, parent: type } = extension;
     const lifetime = (this.#starting = this.#lifetimeOf(extension));
     const began = performance.now();
-    let result: unknown;
+    const { start } = object as Methods;
+    const call: HookCall = { open: true };
     extension.state = 'starting';
-    const outcome = this.hooks.call(type, START, () => {
-      const { start } = object as Methods;
-      return (result = typeof start === 'function' && start.call(object, lifetime.context));
-    });
+    const outcome =
+      typeof start === 'function'
+        ? this.hooks.call(type, START, start, object, lifetime.context, call)
+        : undefined;
     const failure = isThenable(outcome) ? yield* wait(outcome) : outcome;
     this.#starting = undefined;
     if (!failure) return this.#started(extension, performance.now() - began);
@@ -177,7 +180,7 @@ export class Lifecycle {
     extension.state = 'waiting';
     if (failure.code !== 'TIMEOUT') return;
     // Should it get going after all, it holds things that only its `stop` can release.
-    Promise.resolve(result).then(
+    call.result!.then(
       async () => this.#incident(extension, await this.#callStop(extension)),
       () => {},
     );
@@ -190,8 +193,8 @@ export class Lifecycle {
   }
 
   #callStop({ object, parent: type }: ExtensionNode): Outcome {
-    if (!('stop' in object)) return undefined;
-    return this.hooks.call(type, STOP, () => typeof object.stop === 'function' && object.stop());
+    const stop: unknown = Reflect.get(object, 'stop');
+    return typeof stop === 'function' ? this.hooks.call(type, STOP, stop, object) : undefined;
   }
 
   #awaitRun(extension: ExtensionNode, running: Promise<void>): Promise<void> {

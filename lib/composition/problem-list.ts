@@ -28,8 +28,8 @@ export class ProblemList {
 
   /** Replaces the problems that stand for `cause`, and announces those that are new. */
   set(cause: object, errors: readonly PluginError[], plugin?: PluginNode): void {
-    const known = new Set(this.of(cause).map(({ message }) => message));
     if (errors.length === 0) return this.clear(cause);
+    const known = new Set(this.of(cause).map(({ message }) => message));
     this.#standing.set(cause, errors);
     for (const error of errors) if (!known.has(error.message)) this.#announce(error, plugin);
   }

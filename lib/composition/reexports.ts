@@ -21,7 +21,7 @@ export function* markReexports(modules: Iterable<TrackedModule>): Step {
     if (namesakes.length < 2) continue;
     const owners = namesakes.filter(([module]) => definesClasses(module));
     const suspects = namesakes.filter(
-      (entry) => !owners.includes(entry) && !entry[0].borrowed.has(entry[1]),
+      (entry) => !owners.includes(entry) && !entry[0].borrowed.includes(entry[1]),
     );
     if (suspects.length === 0) continue;
     for (const [module] of namesakes) yield module.read({ evaluate: true });
@@ -29,7 +29,7 @@ export function* markReexports(modules: Iterable<TrackedModule>): Step {
     const seen = new Set(owners.map(classOf));
     for (const entry of suspects) {
       const type = classOf(entry);
-      if (type && seen.has(type)) entry[0].borrowed.add(entry[1]);
+      if (type && seen.has(type)) entry[0].borrowed = [...entry[0].borrowed, entry[1]];
       seen.add(type);
     }
   }

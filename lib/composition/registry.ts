@@ -33,10 +33,10 @@ export class ClassBlueprint implements Blueprint {
 
 /** The classes that the application gave in code. They outlast a stop. */
 export class Registry {
-  readonly #wanted = new Set<Class>();
-  readonly #types = new Map<Class, TypeNode>();
-  #joining = new Set<Class>();
-  #leaving = new Set<Class>();
+  /** Every class that is wanted, with its type once it has one. */
+  readonly #types = new Map<Class, TypeNode | undefined>();
+  #joining: Class[] = [];
+  #leaving: TypeNode[] = [];
   #plugin: PluginNode | undefined;
   #position = 0;
 
@@ -45,64 +45,36 @@ export class Registry {
     private readonly construct: Construct,
   ) {}
 
-  get hasChanges(): boolean {
-    return this.#joining.size + this.#leaving.size > 0;
-  }
-
   typeOf(type: Class): TypeNode | undefined {
     return this.#types.get(type);
   }
 
   /** Registering a class again gives it another try, if it has failed. */
   add(type: Class): void {
-    this.#wanted.add(type);
-    this.#joining.add(type);
+    this.#types.set(type, this.#types.get(type));
+    this.#joining.push(type);
   }
 
   /** For a task that needs the type at once. Throws if the class is declared wrongly. */
   addNow(type: Class): TypeNode {
-    let node = this.#types.get(type);
-    if (node) return node;
-    const blueprint = new ClassBlueprint(type, this.#position++, this.construct);
-    this.#plugin ??= this.composer.store.addPlugin('(registered)');
-    this.composer.problems.forgetIncidents(undefined, blueprint.declared.name);
-    node = this.composer.introduce(this.#plugin, blueprint);
-    this.#wanted.add(type);
-    this.#types.set(type, node);
-    return node;
+    return this.#types.get(type) ?? this.#introduce(type);
   }
 
   remove(type: Class): void {
-    this.#joining.delete(type);
-    if (this.#wanted.delete(type)) this.#leaving.add(type);
+    const node = this.#types.get(type);
+    if (node) this.#leaving.push(node);
+    this.#types.delete(type);
+    this.composer.problems.clear(type);
   }
 
   /** All that was asked for since the last time, as one change, so that order holds across it. */
   *apply(): Step {
-    const { assembly, problems, store } = this.composer;
     const [joining, leaving] = [this.#joining, this.#leaving];
-    [this.#joining, this.#leaving] = [new Set(), new Set()];
-
-    const gone = [...leaving].flatMap((type) => this.#types.get(type) ?? []);
-    if (gone.length > 0) yield this.composer.withdraw(gone);
-    for (const type of leaving) {
-      this.#types.delete(type);
-      problems.clear(type);
-    }
-
-    for (const type of joining) {
-      const known = this.#types.get(type);
-      if (known?.failure) assembly.retry([known]);
-      if (known) continue;
-      try {
-        this.addNow(type);
-      } catch (error) {
-        if (!(error instanceof PluginError)) throw error;
-        problems.set(type, splitErrors(error), this.#plugin);
-      }
-    }
-    if (this.#plugin && this.#wanted.size === 0) {
-      store.removePlugin(this.#plugin);
+    [this.#joining, this.#leaving] = [[], []];
+    if (leaving.length > 0) yield this.composer.withdraw(leaving);
+    joining.forEach(this.#join, this);
+    if (this.#plugin && this.#types.size + this.#leaving.length === 0) {
+      this.composer.store.removePlugin(this.#plugin);
       this.#plugin = undefined;
     }
   }
@@ -110,18 +82,41 @@ export class Registry {
   /** Makes anew the classes whose services the configuration has replaced. */
   *renew(): Step {
     for (const [type, node] of this.#types) {
-      if (!node.hasRetiredServices) continue;
-      this.#leaving.add(type);
-      this.#joining.add(type);
+      if (!node?.hasRetiredServices) continue;
+      this.#types.set(type, undefined);
+      this.#leaving.push(node);
+      this.#joining.push(type);
     }
-    if (this.hasChanges) yield this.apply();
+    yield this.apply();
   }
 
   /** The model has been emptied, so everything joins anew at the next start. */
   reset(): void {
-    this.#types.clear();
-    this.#leaving.clear();
-    this.#joining = new Set(this.#wanted);
+    this.#joining = [...this.#types.keys()];
+    for (const type of this.#joining) this.#types.set(type, undefined);
+    this.#leaving = [];
     this.#plugin = undefined;
+  }
+
+  #join(type: Class): void {
+    const known = this.#types.get(type);
+    if (known?.failure) this.composer.assembly.retry([known]);
+    if (known || !this.#types.has(type)) return;
+    try {
+      this.#introduce(type);
+    } catch (error) {
+      if (!(error instanceof PluginError)) throw error;
+      this.composer.problems.set(type, splitErrors(error), this.#plugin);
+    }
+  }
+
+  #introduce(type: Class): TypeNode {
+    const { composer } = this;
+    const blueprint = new ClassBlueprint(type, this.#position++, this.construct);
+    this.#plugin ??= composer.store.addPlugin('(registered)');
+    composer.problems.forgetIncidents(undefined, blueprint.declared.name);
+    const node = composer.introduce(this.#plugin, blueprint);
+    this.#types.set(type, node);
+    return node;
   }
 }

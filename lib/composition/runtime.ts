@@ -66,7 +66,7 @@ export class Runtime {
   /** Adds classes that are known in code, before or after `start`. */
   register(...types: Class[]): void {
     requireClasses('register', types);
-    for (const type of types) this.#registry.add(type);
+    types.forEach(this.#registry.add, this.#registry);
     this.#applyRegistrations();
   }
 
@@ -215,7 +215,7 @@ export class Runtime {
   }
 
   #applyRegistrations(): void {
-    if (!this.#started || this.#registering || !this.#registry.hasChanges) return;
+    if (!this.#started || this.#registering) return;
     this.#registering = true;
     this.#composer.request('register', () => this.#register());
   }
@@ -267,8 +267,12 @@ function notRunning(what: string): PluginError {
   });
 }
 
+function isNoClass(value: unknown): boolean {
+  return typeof value !== 'function' || !value.prototype;
+}
+
 function requireClasses(method: string, types: readonly unknown[]): void {
-  const index = types.findIndex((type) => typeof type !== 'function' || !type.prototype);
+  const index = types.findIndex(isNoClass);
   if (index < 0) return;
   const reason = `Argument ${index + 1} of ${method} is not a class.`;
   throw new PluginError('INVALID_ARGUMENT', reason, {

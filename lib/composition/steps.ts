@@ -51,3 +51,14 @@ function* drive<T>(first: Step<T>): Generator<PromiseLike<unknown>, T, unknown> 
 export function* wait<T>(pending: PromiseLike<T>): Step<T> {
   return (yield pending) as T;
 }
+
+/** Calls `work` for each item, and finishes what one call leaves to do before the next. */
+export function* inTurn<T>(
+  items: readonly T[],
+  work: (item: T) => Step | PromiseLike<unknown> | undefined,
+): Step {
+  for (let index = 0; index < items.length; index++) {
+    const rest = work(items[index]!);
+    if (rest) yield rest;
+  }
+}

@@ -4,12 +4,12 @@ import { Startup } from './core-contracts';
 import type { HandlerName } from './declaration';
 import type { EventHub } from './event-hub';
 import type { PlugEvent, RegisterEvent } from './events';
-import type { Hooks, Phase } from './hooks';
+import type { Hooks, Outcome, Phase } from './hooks';
 import { Link, type PlugNode, type SlotNode } from './instance-nodes';
 import { contractOf, fit } from './matching';
 import { isConstrained } from './ordering';
 import type { ProblemList } from './problem-list';
-import type { PlugTypeNode } from './type-nodes';
+import type { PluginNode, PlugTypeNode } from './type-nodes';
 import { CORE } from './type-store';
 
 /** A handler that has not finished yet. It never rejects. */
@@ -36,7 +36,7 @@ export class Switchboard {
   open(slot: SlotNode): void {
     slot.isOpen = true;
     slot.openedAt = Date.now();
-    slot.arrivals = [...slot.type.definition.plugTypes];
+    slot.arrivals = slot.type.definition.listPlugTypes();
     this.events.emit('opened', { slot });
   }
 
@@ -52,7 +52,7 @@ export class Switchboard {
     slot.links.set(plugType, link);
     if (!this.refit(link)) return undefined;
 
-    slot.registered.add(plugType);
+    slot.addRegistered(plugType);
     plugType.addSlot(slot);
     if (isConstrained(plugType)) slot.constrained++;
     link.wanted = slot.choices?.get(plugType.parent.lineage) ?? slot.type.autoPlug;
@@ -90,9 +90,10 @@ export class Switchboard {
 
   plug(link: Link): Pending {
     const { slot } = link;
-    const plug = link.extension!.plugs.find(({ type }) => type === link.plugType)!;
+    const { plugs, parent } = link.extension!;
+    const plug = plugs[parent.plugTypes.indexOf(link.plugType)]!;
     link.plug = plug;
-    slot.plugged.add(plug);
+    slot.addPlugged(plug);
     plug.addSlot(slot);
     if (link.contract === Startup && slot.type.parent.parent.name === CORE) {
       this.agenda.runs.add(link);
@@ -147,18 +148,35 @@ export class Switchboard {
     const handler = slot.type.handlers[key];
     if (!handler) return undefined;
     const { object, parent: type } = slot.parent;
-    const phase: Phase = {
-      name: `${key} of its slot ${slot.name}, for ${plugType.parent.name}`,
-      code: 'HANDLER_FAILED',
-      deadline: key === 'onPlugged' || key === 'onRegistered' ? 'startTimeout' : 'stopTimeout',
-    };
-    const outcome = this.hooks.call(type, phase, () =>
-      Reflect.apply(typeof handler === 'string' ? Reflect.get(object, handler) : handler, object, [
-        event,
-      ]),
-    );
-    if (!outcome) return undefined;
-    if (!isThenable(outcome)) return void this.problems.incident(outcome, type.parent);
-    return outcome.then((failure) => failure && this.problems.incident(failure, type.parent));
+    const method: unknown = typeof handler === 'string' ? Reflect.get(object, handler) : handler;
+    const phase = new HandlerPhase(key, slot, plugType);
+    const outcome = this.hooks.call(type, phase, method, object, event);
+    return outcome && this.#reportFailure(outcome, type.parent);
+  }
+
+  #reportFailure(outcome: NonNullable<Outcome>, plugin: PluginNode): Pending {
+    if (!isThenable(outcome)) return void this.problems.incident(outcome, plugin);
+    return outcome.then((failure) => failure && this.problems.incident(failure, plugin));
+  }
+}
+
+/** Its name is put together only if the handler fails. */
+class HandlerPhase implements Phase {
+  constructor(
+    private readonly key: HandlerName,
+    private readonly slot: SlotNode,
+    private readonly plugType: PlugTypeNode,
+  ) {}
+
+  get name(): string {
+    return `${this.key} of its slot ${this.slot.name}, for ${this.plugType.parent.name}`;
+  }
+
+  get code(): Phase['code'] {
+    return 'HANDLER_FAILED';
+  }
+
+  get deadline(): Phase['deadline'] {
+    return this.key === 'onPlugged' || this.key === 'onRegistered' ? 'startTimeout' : 'stopTimeout';
   }
 }

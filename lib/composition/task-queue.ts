@@ -12,12 +12,15 @@ interface Task {
 /** One call into an extension. `open` is true for as long as the queue waits for it. */
 export interface HookCall {
   open: boolean;
+  /** What the hook returned, if that has to be waited for. It may outlast its deadline. */
+  result?: Promise<unknown>;
 }
 
 /** Runs changes one at a time, in the order in which they were asked for. */
 export class TaskQueue {
   readonly #waiting = new Set<Task>();
   readonly #hook = new AsyncLocalStorage<HookCall>();
+  #inPlainHook = false;
   #draining: Promise<void> | undefined;
 
   constructor(private readonly events: EventHub) {}
@@ -28,11 +31,20 @@ export class TaskQueue {
 
   /** Whether the caller is code that the queue is waiting for, and so must not wait for the queue. */
   get insideHook(): boolean {
-    return this.#hook.getStore()?.open === true;
+    return this.#inPlainHook || this.#hook.getStore()?.open === true;
   }
 
-  enterHook<T>(call: HookCall, hook: () => T): T {
-    return this.#hook.run(call, hook);
+  enterHook<T>(call: HookCall, hook: () => T, self?: object, parameters: unknown[] = []): T {
+    // Following a hook past an `await` turns on V8's promise hooks, which throws away optimised
+    // code all over the process. So it is not done for a hook that cannot wait.
+    if (mayReturnPromise(hook))
+      return this.#hook.run(call, Reflect.apply, hook, self, parameters) as T;
+    this.#inPlainHook = true;
+    try {
+      return Reflect.apply(hook, self, parameters) as T;
+    } finally {
+      this.#inPlainHook = false;
+    }
   }
 
   add<T>(name: string, work: () => Step<T>): Promise<T> {
@@ -60,4 +72,16 @@ export class TaskQueue {
     this.#hook.disable();
     this.#draining = undefined;
   }
+}
+
+const verdicts = new WeakMap<object, boolean>();
+
+/** False only where the function's own text shows that it returns nothing. */
+function mayReturnPromise(hook: object): boolean {
+  let verdict = verdicts.get(hook);
+  if (verdict === undefined) {
+    verdict = /async|return|=>|\[native code\]/.test(Function.prototype.toString.call(hook));
+    verdicts.set(hook, verdict);
+  }
+  return verdict;
 }

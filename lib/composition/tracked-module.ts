@@ -40,7 +40,7 @@ export class TrackedModule {
   /** The newest that could be read, which a rollback may have kept from being in force. */
   description: Description | undefined;
   /** Exports that only repeat another module's. */
-  readonly borrowed = new Set<Found>();
+  borrowed: readonly Found[] = [];
   /** Its new code suits no slot as things are, but might once a host has been replaced too. */
   heldBack = false;
   #plugin: PluginNode | undefined;
@@ -56,11 +56,7 @@ export class TrackedModule {
   ) {}
 
   get types(): TypeNode[] {
-    return this.#plugin ? [...this.#plugin.extensionTypes] : [];
-  }
-
-  get hasTypes(): boolean {
-    return Boolean(this.#plugin?.extensionTypes.size);
+    return this.#plugin?.listTypes() ?? [];
   }
 
   set rank(rank: number) {
@@ -72,12 +68,12 @@ export class TrackedModule {
   *read({ evaluate = false } = {}): Step {
     const { reader } = this.services;
     const selectors = this.uses.map(({ selector }) => selector);
-    const known = this.description;
+    const { description: known, types } = this;
     const stillValid = (version: string): boolean =>
       version === known?.version && selectors.every((each) => selectorKey(each) in known.found);
     try {
       // New code must be known to load before old code that is at work is touched.
-      const inUse = this.types.some(({ extensions }) => extensions.size > 0);
+      const inUse = types.some(({ extensions }) => extensions.size > 0);
       const peeked = evaluate || inUse ? undefined : reader.peek(this.location, selectors);
       if (peeked) {
         if (!stillValid(peeked.version)) this.#describeAs(peeked);
@@ -88,7 +84,7 @@ export class TrackedModule {
         else this.#describeAs(reader.describe(module, selectors));
       }
       this.#failure = undefined;
-      const unloadable = this.types.filter(({ loaded, failure }) => !loaded && failure);
+      const unloadable = types.filter(({ loaded, failure }) => !loaded && failure);
       if (unloadable.length > 0) yield this.#retryLoading(unloadable);
       const { module, files } = this.description!;
       this.files = module || unloadable.length > 0 ? moduleFiles(this.location) : files;
@@ -111,16 +107,28 @@ export class TrackedModule {
     }
   }
 
-  /** Brings the runtime into line with what was read. */
-  *apply(): Step {
+  /** Brings the runtime into line with what was read. A module that is new leaves nothing to do. */
+  apply(): Step | undefined {
+    if (this.#plugin) return this.#revise(this.#plugin);
     const { composer } = this.services;
-    const plugin = (this.#plugin ??= composer.store.addPlugin(this.location.name, {
-      file: this.location.file,
+    const { description, location } = this;
+    const plugin = composer.store.addPlugin(location.name, {
+      file: location.file,
       provider: this.uses[0]?.provider,
       rank: this.#rank,
-      fileSize: this.description?.size ?? statOrNothing(this.location.file)?.size ?? 0,
-      loadDuration: this.description?.module?.loadDuration,
-    }));
+      fileSize: description?.size ?? statOrNothing(location.file)?.size ?? 0,
+      loadDuration: description?.module?.loadDuration,
+    });
+    this.#plugin = plugin;
+    composer.problems.forgetIncidents(plugin.file);
+    if (description && !this.#failure) {
+      for (const blueprint of this.#blueprints(description)) composer.introduce(plugin, blueprint);
+    }
+    this.#report(plugin);
+    return undefined;
+  }
+
+  *#revise(plugin: PluginNode): Step {
     const { description, types } = this;
     const flawed = this.#failure !== undefined || this.#declarationProblems().length > 0;
     const running = types[0] && blueprintIn(types[0]).description;
@@ -215,7 +223,7 @@ export class TrackedModule {
 
   #describeAs(description: Description): void {
     this.description = description;
-    this.borrowed.clear();
+    this.borrowed = [];
   }
 
   #noteLoaded(description: Description, module: LoadedModule): void {
@@ -228,15 +236,15 @@ export class TrackedModule {
 
   /** One for each export, own name and options, however many entries lead to it. */
   #blueprints(description: Description): ModuleBlueprint[] {
-    const blueprints = new Map<string, ModuleBlueprint>();
+    const blueprints: ModuleBlueprint[] = [];
     for (const use of this.uses) {
       for (const found of description.found[selectorKey(use.selector)] ?? []) {
         const key = `${found.exportPath.join('.')} ${use.variant}`;
-        if (blueprints.has(key) || this.borrowed.has(found)) continue;
-        blueprints.set(key, this.#blueprint(key, description, found, use, blueprints.size));
+        if (blueprints.some((each) => each.key === key) || this.borrowed.includes(found)) continue;
+        blueprints.push(this.#blueprint(key, description, found, use, blueprints.length));
       }
     }
-    return [...blueprints.values()];
+    return blueprints;
   }
 
   #blueprint(

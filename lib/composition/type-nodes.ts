@@ -4,7 +4,7 @@ import type { PluginError } from '../core/errors';
 import { statOrNothing } from '../core/watch-plan';
 import type { Declared, DeclaredPlug, DeclaredSlot } from './declaration';
 import type { ExtensionNode, SlotNode } from './instance-nodes';
-import { asSet, type Few, withMember } from './few';
+import { asSet, type LazySet, listOfMembers, withMember } from './lazy-set';
 import type * as model from './model';
 import { describeParams } from './params';
 
@@ -47,25 +47,47 @@ export class RootNode implements model.RuntimeInfo {
   }
 }
 
+export type PluginDetails = Partial<
+  Pick<PluginNode, 'file' | 'provider' | 'fileSize' | 'loadDuration' | 'rank'>
+>;
+
 export class PluginNode implements model.PluginInfo {
   readonly kind = 'PluginInfo';
   readonly id: number;
-  readonly extensionTypes = new Set<TypeNode>();
+  #extensionTypes: LazySet<TypeNode>;
   provider: string | undefined;
-  fileSize = 0;
+  readonly file: string | undefined;
+  fileSize: number;
   loadDuration: number | undefined;
   reloads = 0;
   failures = 0;
   /** Its place in the order of discovery. */
-  rank = -1;
+  rank: number;
   removed = false;
 
   constructor(
     readonly parent: RootNode,
     readonly name: string,
-    readonly file: string | undefined,
+    details: PluginDetails,
   ) {
     this.id = parent.nextId();
+    this.file = details.file;
+    this.provider = details.provider;
+    this.fileSize = details.fileSize ?? 0;
+    this.loadDuration = details.loadDuration;
+    this.rank = details.rank ?? -1;
+  }
+
+  get extensionTypes(): Set<TypeNode> {
+    return (this.#extensionTypes = asSet(this.#extensionTypes));
+  }
+
+  listTypes(): TypeNode[] {
+    return listOfMembers(this.#extensionTypes);
+  }
+
+  addType(member: TypeNode): void {
+    this.#extensionTypes = withMember(this.#extensionTypes, member);
   }
 }
 
@@ -92,7 +114,7 @@ export class DefinitionNode implements model.SlotDefinition {
   readonly kind = 'SlotDefinition';
   readonly id: number;
   /** The plugs on offer. Those of new code that waits to be swapped in are not, yet. */
-  readonly plugTypes = new Set<PlugTypeNode>();
+  #plugTypes: LazySet<PlugTypeNode>;
   readonly slotTypes = new Set<SlotTypeNode>();
   readonly slots = new Set<SlotNode>();
   /** The contracts that slots and plugs hold under this name, with the number of holders. */
@@ -108,6 +130,18 @@ export class DefinitionNode implements model.SlotDefinition {
     this.id = parent.parent.nextId();
   }
 
+  get plugTypes(): Set<PlugTypeNode> {
+    return (this.#plugTypes = asSet(this.#plugTypes));
+  }
+
+  addPlugType(member: PlugTypeNode): void {
+    this.#plugTypes = withMember(this.#plugTypes, member);
+  }
+
+  listPlugTypes(): PlugTypeNode[] {
+    return listOfMembers(this.#plugTypes);
+  }
+
   get params(): readonly model.ParamDefinition[] {
     return describeParams(this.contract?.params);
   }
@@ -117,7 +151,7 @@ export class TypeNode implements model.ExtensionTypeInfo {
   readonly kind = 'ExtensionTypeInfo';
   readonly id: number;
   readonly name: string;
-  #extensions: Few<ExtensionNode>;
+  #extensions: LazySet<ExtensionNode>;
   plugTypes: readonly PlugTypeNode[] = NONE;
   slotTypes: readonly SlotTypeNode[] = NONE;
   shared: ExtensionNode | undefined;
@@ -170,7 +204,7 @@ export class PlugTypeNode implements model.PlugTypeInfo {
   readonly name: string;
   readonly params: Params;
   readonly version: string | undefined;
-  #registeredIn: Few<SlotNode>;
+  #registeredIn: LazySet<SlotNode>;
   contract: Contract | undefined;
 
   constructor(

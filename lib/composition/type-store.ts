@@ -7,6 +7,7 @@ import {
   type Blueprint,
   ContractNode,
   DefinitionNode,
+  type PluginDetails,
   PluginNode,
   PlugTypeNode,
   type RootNode,
@@ -31,8 +32,8 @@ export class TypeStore {
     for (const plugin of this.root.plugins) yield* plugin.extensionTypes;
   }
 
-  addPlugin(name: string, details: Partial<PluginNode> = {}): PluginNode {
-    const plugin = Object.assign(new PluginNode(this.root, name, details.file), details);
+  addPlugin(name: string, details: PluginDetails = {}): PluginNode {
+    const plugin = new PluginNode(this.root, name, details);
     this.root.plugins.add(plugin);
     this.events.emit('added', { element: plugin });
     return plugin;
@@ -52,10 +53,10 @@ export class TypeStore {
     type.plugTypes = plugs.map((declared) => {
       const definition = this.#use(declared.contractName, declared.contract);
       const plugType = new PlugTypeNode(type, definition, declared);
-      this.#bind(plugType, declared.contract);
+      if (declared.contract) this.#bind(plugType, declared.contract);
       return plugType;
     });
-    plugin.extensionTypes.add(type);
+    plugin.addType(type);
     if (this.events.has('added')) {
       for (const element of [type, ...type.plugTypes, ...type.slotTypes]) {
         this.events.emit('added', { element });

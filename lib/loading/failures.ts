@@ -146,7 +146,9 @@ function missingImport(module: ModuleLocation, cause: MissingImport): Failure {
   );
   const wanted = isPath(specifier)
     ? pathsFor(specifier, importer)
-    : [join(installed || likelyFolder(name, dirname(importer)), 'package.json')];
+    : (installed ? [installed] : likelyFolders(name, dirname(importer))).map((folder) =>
+        join(folder, 'package.json'),
+      );
   const stamp = fileStamp(importer);
   const mayBeCured = (): boolean => {
     if (importer !== module.file && fileStamp(importer) !== stamp) return true;
@@ -160,10 +162,13 @@ function missingImport(module: ModuleLocation, cause: MissingImport): Failure {
   return { error, paths: [importer, ...wanted], mayBeCured };
 }
 
-/** Where a package manager would put the package. */
-function likelyFolder(name: string, directory: string): string {
-  const root = projectRoot(directory.split(/[\\/]node_modules[\\/]/)[0]!) ?? directory;
-  return join(root, 'node_modules', name);
+/** Where a package manager might put the package: in the plugin's project, or one around it. */
+function likelyFolders(name: string, directory: string): string[] {
+  const roots: string[] = [];
+  let root = projectRoot(directory.split(/[\\/]node_modules[\\/]/)[0]!);
+  for (; root !== undefined && !roots.includes(root); root = projectRoot(dirname(root)))
+    roots.push(root);
+  return (roots.length > 0 ? roots : [directory]).map((each) => join(each, 'node_modules', name));
 }
 
 function findText(file: string, specifier: string): SourceLocation {

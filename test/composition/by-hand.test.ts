@@ -84,6 +84,19 @@ describe('asking for changes from inside', () => {
     expect(runtime.problems).toEqual([]);
   });
 
+  it('does not deadlock in a handler that a compiler has made of an async one', async () => {
+    const { make, app } = recorder();
+    const App = app('App', ['I'], {
+      add() {
+        return new Promise(setImmediate).then(() => runtime.idle());
+      },
+    });
+    const runtime = makeRuntime();
+    runtime.register(App, make('A', { plugs: ['I'] }));
+    await runtime.start();
+    expect(runtime.problems).toEqual([]);
+  });
+
   it('lets run stop the runtime, which can then be started again', async () => {
     const { app, log } = recorder();
     let finished;

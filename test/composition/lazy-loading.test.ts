@@ -107,7 +107,10 @@ describe('a package that declares its extensions', () => {
     });
     const host = startHost(project, { watch: true });
     await host.problems('PLUGIN_LOAD_FAILED');
-    project.write({ 'node_modules/label/index.js': "module.exports = 'csv'" });
+    project.write({
+      'node_modules/label/index.js': "module.exports = 'csv'",
+      'node_modules/label/package.json': '{}',
+    });
     await host.serves('csv');
     await host.problems();
   });
