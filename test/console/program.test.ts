@@ -1,5 +1,6 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
 import { packageRoot, Project, until } from '../support/project';
 import { cells } from './support';
 
@@ -97,6 +98,55 @@ describe('plugin-block console', () => {
       1,
       'The runtime was stopped before the console could open.\n',
     ]);
+  });
+
+  it('fails a script that is cut short, unless its own last line stops the runtime', async () => {
+    const project = example().write({
+      'plugins/halt.js': `module.exports = require('plugin-block/console').defineCommand({
+        name: 'halt', description: '', execute: ({ runtime }) => runtime.stop() });`,
+      'plugins/hang.js': `module.exports = require('plugin-block/console').defineCommand({
+        name: 'hang', description: '', execute: ({ note }) => new Promise(() => note('hanging')) });`,
+    });
+    const args = ['console', '--directory', 'plugins'];
+    const cutAt = (line: number) =>
+      `<stdin>:${line}  The runtime stopped before the script had ended.\n`;
+    expect(await project.command(args, { input: 'halt\n\n# done\n' })).toMatchObject({
+      status: 0,
+      stderr: '',
+    });
+    expect(await project.command(args, { input: 'halt\nwhy Csv\nwhy Pdf\n' })).toEqual({
+      status: 1,
+      stdout: '',
+      stderr: cutAt(2),
+    });
+
+    const running = project.startCommand(args, { input: 'hang\nwhy Csv\n' });
+    await until(() => running.stderr);
+    running.child.kill('SIGTERM');
+    expect(await running.exited).toEqual({ status: 1, stdout: '', stderr: `hanging\n${cutAt(1)}` });
+  });
+
+  it('puts the rows of a debug log above the line that is being typed, however long', async () => {
+    const project = new Project({
+      'main.js': `const runtime = new (require('plugin-block').Runtime)();
+        Object.assign(process.stderr, { isTTY: true, columns: 40 });
+        runtime.start().then(() =>
+          require('plugin-block/console').openConsole(runtime, { interactive: true }));`,
+    });
+    const running = project.start(['main.js'], { env: { TERM: 'xterm' } });
+    running.child.stdin.write('start-metrixlogger -Measurements Runtime.Later -Interval 50\r');
+    await until(() => running.stdout.includes('DebugLogWriter'));
+    const typed = 'get-measurement -Scope PluginInfo -FigureName file';
+    running.child.stdin.write(typed);
+
+    const [up, erase] = ['\x1b[A', '\r\x1b[J'];
+    const shown = await until(() => {
+      const [, first, second] = running.stderr.split(up + erase);
+      return second !== undefined && first;
+    });
+    expect(stripVTControlCharacters(shown as string)).toMatch(
+      new RegExp(`^\\S+Z {2}Runtime.Later=n/a\n\nplugin-block> ${typed}`),
+    );
   });
 
   it('flushes its logs when it is terminated', async () => {

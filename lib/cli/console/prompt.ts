@@ -1,5 +1,7 @@
 import { createInterface, type Interface } from 'node:readline';
+import { setImmediate } from 'node:timers/promises';
 import { describeCause, PluginError } from '../../core/errors';
+import { divertDebugLines } from '../../metrics/logging/debug-lines';
 import { TextMistake } from '../../metrics/text';
 import { complete } from './completion';
 import { HISTORY_SIZE, readHistory, remember } from './history';
@@ -20,6 +22,7 @@ export interface ConsoleOptions {
 }
 
 const PROMPT = 'plugin-block> ';
+const CUT_SHORT = 'The runtime stopped before the script had ended.';
 
 /** Reads lines from a terminal or a script, and gives them to a session one at a time. */
 export class Prompt {
@@ -67,26 +70,33 @@ export class Prompt {
     const streams = new Set([this.#output, this.#errorOutput]);
     for (const stream of streams) stream.on('error', gone);
     session.ended.addEventListener('abort', leave);
+    const sharesStderr = this.#interactive && this.#errorOutput === process.stderr;
+    const restore = sharesStderr ? divertDebugLines((line) => this.announce(line)) : undefined;
 
     let [number, failures] = [0, 0];
     try {
       const lines = this.#reader[Symbol.asyncIterator]();
+      if (this.#cutShort) return await this.#say(CUT_SHORT).then(() => 1);
       if (session.ended.aborted) return 0;
       if (this.#interactive)
         void this.#say('Type help for the commands, Tab to complete, and Ctrl-D to leave.');
       this.#prompt();
       for await (const line of lines) {
-        if (session.ended.aborted) break;
+        if (session.ended.aborted && !this.#cutShort) break;
         if (this.#interactive) remember(this.options.historyFile, line);
-        if (!(await this.#execute(line.replace(/^\ufeff/, ''), ++number))) failures++;
+        if (!(await this.#execute(line.replace(/^\ufeff/, ''), ++number))) {
+          failures++;
+          if (this.#cutShort) break;
+        }
         this.#prompt();
       }
       if (this.#interactive && !session.ended.aborted) await this.#say('');
       return failures;
     } finally {
+      restore?.();
       this.#reader.close();
       // A failed write calls back first, and raises its event after.
-      await new Promise((resolve) => setImmediate(resolve));
+      await setImmediate();
       for (const stream of streams) stream.removeListener('error', gone);
     }
   }
@@ -94,12 +104,23 @@ export class Prompt {
   /** Shows text that arrives by itself, above the line that is being typed. */
   announce(text: string): void {
     const typing = this.#interactive && !this.#running && !this.#closed;
-    if (typing && isTerminal(this.#errorOutput)) this.#errorOutput.write('\r\x1b[K');
-    void this.#say(text);
+    let rows = 0;
+    if (typing && isTerminal(this.#errorOutput)) {
+      ({ rows } = this.#reader.getCursorPos());
+      this.#errorOutput.write(`${'\x1b[A'.repeat(rows)}\r\x1b[J`);
+    }
+    // Readline goes up by as many rows as a long line has wrapped, and erases from there.
+    void this.#say(text + '\n'.repeat(rows));
     if (typing) this.#reader.prompt(true);
   }
 
+  /** The runtime has stopped under a script, which must not pass for one that ran to its end. */
+  get #cutShort(): boolean {
+    return !this.#interactive && this.session.context.signal.aborted;
+  }
+
   async #execute(line: string, number: number): Promise<boolean> {
+    if (/^\s*(#|$)/.test(line)) return true;
     const { runtime } = this.session.context;
     const running = (this.#running = new AbortController());
     const { signal } = running;
@@ -109,10 +130,18 @@ export class Prompt {
     const work = async (): Promise<string[]> => {
       // A script sees what its last line has done; a person must be able to look at a stuck runtime.
       if (!this.#interactive) await runtime.idle();
+      if (this.#cutShort) throw new Error(CUT_SHORT);
       return this.session.execute(line, signal, (text) => void this.#say(text));
     };
     try {
-      const lines = await Promise.race([interrupted, work()]);
+      const working = work();
+      let lines = await Promise.race([interrupted, working]);
+      if (!lines && this.#cutShort) {
+        // The command may be the one that stops the runtime, and then it ends with that.
+        const stopped = runtime.idle().then(() => setImmediate(undefined));
+        lines = await Promise.race([stopped, working.catch(() => undefined)]);
+        if (!lines) throw new Error(CUT_SHORT);
+      }
       if (lines?.length) await write(this.#output, lines);
       return true;
     } catch (error) {

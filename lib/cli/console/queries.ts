@@ -22,6 +22,7 @@ export class Queries {
 
   /** Holds figures until `signal` aborts, and those with a history until they are freed. */
   async use(wanted: readonly FigureParams[], signal: AbortSignal): Promise<Figure[]> {
+    signal.throwIfAborted();
     const keys = new Set(wanted.map(figureKey));
     const wants = (params: FigureParams): boolean => keys.has(figureKey(params));
     signal.addEventListener('abort', this.#slot.claim(wants), { once: true });

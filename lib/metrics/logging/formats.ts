@@ -3,6 +3,7 @@ import type { PluginError } from '../../core/errors';
 import { ChartSeries } from '../pages/chart';
 import { escapeHtml, GENERATOR, pageStart } from '../pages/html';
 import { formatValue, printable } from '../text';
+import { printDebugLine } from './debug-lines';
 import { LogFile } from './log-file';
 import type { LogLayout, LogRow } from './log-writer';
 
@@ -52,8 +53,7 @@ export function openDebug({ columns, file }: LogLayout, report: Report): OpenLog
     write({ time, values }) {
       const cells = columns.map(({ name, unit }, at) => `${name}=${formatValue(values[at], unit)}`);
       const line = printable([new Date(time).toISOString(), ...cells].join('  '));
-      // Unlike a write to process.stderr, this cannot end the program once the reader has gone.
-      if (!log) return console.error('%s', line);
+      if (!log) return printDebugLine(line);
       log.add(`${line}\n`);
       log.flush();
     },
