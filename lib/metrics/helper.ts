@@ -179,8 +179,8 @@ function nameOf(
   usualScope?: Scope,
 ): Omit<Mark, 'assign'> {
   if (!figure) {
-    throw new PluginError('INVALID_ARGUMENT', 'The figure has not been plugged yet.', {
-      fix: 'Make the helper in start() and use the figure in run(), or await helper.ready().',
+    throw new PluginError('INVALID_ARGUMENT', 'The figure has not been plugged.', {
+      fix: 'First await helper.ready(). If you have, check its name, and that addMetrics(runtime) is called.',
     });
   }
   if (typeof figure !== 'string') return checkName(figure.scope, figure.figureName);

@@ -33,7 +33,13 @@ const builtIn = new Map(builtInParams.map((it, index) => [figureKey(it), builtIn
 /** The extensions that come with this package, which the graph leaves out unless asked. */
 export const builtInNames: ReadonlySet<string> = new Set([
   ...builtInParams.map(figureTitle),
-  ...['MetrixLogger', 'MetrixDocBuilder', 'MetrixConfiguration', WebConsolePlot.name],
+  ...[
+    'MetrixLogger',
+    'MetrixDocBuilder',
+    'MetrixConfiguration',
+    'MetrixExporter',
+    WebConsolePlot.name,
+  ],
   ...['CSVLogWriter', 'HTMLLogWriter', 'DebugLogWriter'],
 ]);
 

@@ -82,11 +82,11 @@ export class GraphView {
 
   #costs(): ModuleCost[] {
     return [...this.runtime.info.plugins]
-      .filter((plugin) => plugin.name !== '(core)')
       .map((plugin) => ({
         module: maskSecrets(plugin.name),
         load: plugin.loadDuration ?? 0,
         start: [...plugin.extensionTypes]
+          .filter((type) => !isBuiltIn(type))
           .flatMap((type) => [...type.extensions])
           .reduce((sum, extension) => sum + (extension.startDuration ?? 0), 0),
       }))
@@ -97,6 +97,10 @@ export class GraphView {
   close(): void {
     for (const unsubscribe of this.#unsubscribe) unsubscribe();
   }
+}
+
+function isBuiltIn({ name, parent }: ExtensionTypeInfo): boolean {
+  return parent.name === '(core)' || (parent.file === undefined && builtInNames.has(name));
 }
 
 /** A problem names an extension, or its module by name or by file. */
@@ -138,14 +142,13 @@ function nodeOf(
   problems: number[],
 ): GraphNode {
   const key = keys.get(extension ?? type)!;
-  const { name: module, file } = type.parent;
   const state = extension?.state ?? 'released';
   return {
     ...moduleNode(type.parent, problems),
     key,
     name: maskSecrets(type.name),
     state: state !== 'released' ? state : problems.length > 0 ? 'failed' : 'idle',
-    builtIn: module === '(core)' || (file === undefined && builtInNames.has(type.name)),
+    builtIn: isBuiltIn(type),
     shared: extension?.shared,
     startDuration: extension?.startDuration,
     plugs: type.plugTypes.map(({ name, version, params }) => ({

@@ -95,6 +95,29 @@ it('marks a plugin that failed, explains the host that waits for it, and ranks s
   });
 });
 
+it('gives plugins the figures and runs the configured loggers, as run does', async () => {
+  const project = new Project({
+    ...reports,
+    'app.config.yaml': `${configuration}metrix:
+  loggers: [{ measurements: ['PluginInfo[csv.js].Shared'], onEvents: true, file: load.csv }]\n`,
+    'reports.js': extension(
+      'Reports',
+      { plugs: [{ contract: 'Startup' }], slots: [{ contract: 'IExporter' }] },
+      `start(context) {
+        new (require('plugin-block/metrics').MetrixHelper)(context)
+          .follow('PluginInfo[csv.js].Shared', (value) => console.log('shared:', value));
+      }`,
+    ),
+  });
+  const client = await startConsole(project);
+  await until(() => client.child.stderr.includes('shared: 1'));
+  await until(() => project.read('load.csv').endsWith('Z,1\n'));
+  const { nodes, costs } = await client.started('Reports');
+  const own = nodes.filter(({ builtIn }) => !builtIn).map(({ name }) => name);
+  expect(own.sort()).toEqual(['Csv', 'Reports']);
+  expect(costs.map(({ module }) => module).sort()).toEqual(['csv.js', 'reports.js']);
+});
+
 it('reads descriptors, and holds a figure of a plugin only while a page asks for it', async () => {
   const project = new Project({
     'plugins/reports.js': reports['reports.js'],

@@ -4,6 +4,7 @@ import { Runtime } from '../../composition/runtime';
 import { CompositionSettings } from '../../configuration/sections/composition-settings';
 import type { ConfigurationSource } from '../../configuration/sources/source';
 import { PluginError } from '../../core/errors';
+import { addMetrics } from '../../metrics/add-metrics';
 import { openWebConsole } from '../../web';
 import { ExitStatus } from '../command';
 import { note, print, printProblem, reserveStdout } from '../output';
@@ -32,6 +33,7 @@ export function define(command: Command): void {
 export async function run(options: Options): Promise<number> {
   reserveStdout();
   const runtime = watchingRuntime(options);
+  addMetrics(runtime);
   runtime.on('problem', printProblem);
   const interruption = new AbortController();
   const interrupted = once(interruption.signal, 'abort');
