@@ -17,6 +17,8 @@ export class Editor {
 
   constructor(private readonly source: TextConfigurationSource) {
     this.schemas = new OwnSchemas(source);
+    // A remote source connects on first use, which a runtime that has not started has yet to make.
+    source.ready().catch(() => {});
   }
 
   /** Undefined while the file cannot be read. The rest of the console goes on all the same. */

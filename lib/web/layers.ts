@@ -17,10 +17,12 @@ export function otherLayers(source: TextConfigurationSource, edited: string): La
     const sections = Object.fromEntries(
       OWN_SECTIONS.map((name) => [name, sectionOf(stacked, name)?.data]),
     );
+    const isProgram = formatOf(file) === 'module';
     return {
       name: relative(source.baseDirectory, file).replaceAll('\\', '/'),
       role: index < own ? 'extended' : 'overlay',
-      data: formatOf(file) === 'module' ? outlineOf(sections, []) : sections,
+      isProgram,
+      data: isProgram ? outlineOf(sections, []) : sections,
     };
   });
 }

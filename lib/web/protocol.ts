@@ -40,6 +40,8 @@ export interface ConfigurationDocument {
 export interface Layer {
   name: string;
   role: 'extended' | 'overlay';
+  /** It is JavaScript or TypeScript, so `data` has only its names and types. */
+  isProgram: boolean;
   data: unknown;
 }
 
@@ -112,7 +114,7 @@ export interface GraphNode {
   module: string;
   file?: string;
   provider?: string;
-  /** Comes with this package: the core and its watcher. */
+  /** Comes with this package: the core, its watcher and the metrics. */
   builtIn: boolean;
   shared?: boolean;
   startDuration?: number;

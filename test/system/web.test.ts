@@ -1,5 +1,7 @@
+import type { Request } from 'playwright-core';
 import { Project, until } from '../support/project';
-import { configuration, exporter, extension, reports, startConsole } from '../web/support';
+import { configuration, connect, exporter, extension, reports, startConsole } from '../web/support';
+import { EtcdServer } from './etcd-server';
 import { button, drawn, field, openPage, openView, row, save } from './web-support';
 
 async function open(files: Record<string, string> = {}, args: string[] = []) {
@@ -225,6 +227,109 @@ it('marks inherited entries, overrides and removes them, and edits registrations
     containers: { main: { registrations: [registration] } },
   });
   expect(project.read('base.yaml')).toBe(base);
+});
+
+it('copies an inherited list to add to it, with paths that still hold, unless a program made it', async () => {
+  const { page, file, client } = await open({
+    'pdf.js': exporter('Pdf'),
+    'shared/base.yaml': configuration.replaceAll('./', '../'),
+    'program.cjs': `module.exports = { pluginConfiguration: { pluginProviders: [
+      { name: 'computed', type: 'list', plugins: [{ type: './pdf.js', options: { key: 'k' } }] },
+    ] } };`,
+    'middle.yaml': `extends: [./shared/base.yaml, ./program.cjs]
+pluginConfiguration: { pluginProviders: [{ name: bundled, enabled: true }] }\n`,
+    'app.config.yaml': 'extends: ./middle.yaml\n',
+  });
+  await openView(page, 'Configuration');
+  await row(page, 'computed').click();
+  await button(page, 'Override here').click();
+  await page.getByText('A program lists its plugins').waitFor();
+  await page.locator('ins').getByText('name: computed').waitFor();
+  expect(await button(page, 'Add plugin').count()).toBe(0);
+
+  await row(page, 'bundled').click();
+  await button(page, 'Override here').click();
+  await button(page, 'Add plugin').click();
+  await field(page, 'type').fill('./pdf.js');
+  await save(page);
+  expect(require('yaml').parse(file()).pluginConfiguration.pluginProviders).toEqual([
+    { name: 'computed' },
+    { name: 'bundled', plugins: ['./reports.js', './csv.js', './pdf.js'] },
+  ]);
+  expect((await client.document()).mistakes).toEqual([]);
+});
+
+it('neither revives a discarded edit nor drops new typing when an answer is slow', async () => {
+  const { page } = await open();
+  const holdBack = async (address: string, text: string) => {
+    let release!: () => void;
+    const released = new Promise<void>((resolve) => (release = resolve));
+    const isHeld = (request: Request) => !!request.postData()?.includes(text);
+    await page.route(address, async (route) => {
+      if (isHeld(route.request())) await released;
+      await route.continue();
+    });
+    return { release, isHeld };
+  };
+
+  await openView(page, 'Configuration');
+  await row(page, 'bundled').click();
+  const draft = await holdBack('**/api/draft', 'unwanted');
+  await Promise.all([page.waitForRequest(draft.isHeld), field(page, 'name').fill('unwanted')]);
+  await button(page, 'Discard').click();
+  await field(page, 'container').fill('wanted');
+  draft.release();
+  await page.locator('ins').getByText('container: wanted').waitFor();
+  expect(await page.locator('ins').count()).toBe(1);
+
+  await openView(page, 'Metrics');
+  const readings = await holdBack('**/api/readings', 'Runtime.Unique');
+  await field(page, 'Descriptor').fill('Runtime.Unique');
+  await page.keyboard.press('Enter');
+  await field(page, 'Descriptor').fill('Runtime.Sh');
+  readings.release();
+  await field(page, 'Runtime.Unique').locator('strong').getByText('0').waitFor();
+  expect(await field(page, 'Descriptor').inputValue()).toBe('Runtime.Sh');
+});
+
+it('fits a narrow window', async () => {
+  const { page } = await open();
+  await page.setViewportSize({ width: 360, height: 700 });
+  await openView(page, 'Configuration');
+  await button(page, 'Add provider').click();
+  await page.getByText('unsaved', { exact: true }).waitFor();
+  expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
+});
+
+it('edits a configuration in etcd, through an outage and a write by someone else', async () => {
+  const etcd = await EtcdServer.single();
+  await etcd.put('/app', configuration);
+  await etcd.kill();
+  const project = new Project({
+    ...reports,
+    'main.js': `const { EtcdConfigurationSource } = require('plugin-block/etcd');
+      const configuration = new EtcdConfigurationSource({ endpoints: process.argv[2], key: '/app' });
+      const runtime = new (require('plugin-block').Runtime)({ configuration });
+      require('plugin-block/ui').openWebConsole(runtime).then(({ url }) => console.log(url));`,
+  });
+  const page = await openPage((await connect(project.start(['main.js', etcd.endpoint]))).url);
+  const outage = page.getByRole('alert').getByText('cannot be read from etcd');
+  await outage.waitFor();
+  await etcd.start();
+  await outage.waitFor({ state: 'detached' });
+
+  await openView(page, 'Configuration');
+  await row(page, 'bundled').click();
+  await field(page, 'name').fill('mine');
+  await etcd.kill();
+  await page.keyboard.press('Control+s');
+  await button(page, 'Save').click();
+  await page.getByRole('dialog').getByText('CONFIG_UNAVAILABLE').waitFor();
+  await etcd.start();
+  await etcd.put('/app', `# Theirs.\n${configuration}`);
+  await button(page, 'Merge').click();
+  await save(page);
+  expect(await etcd.get('/app')).toBe(`# Theirs.\n${configuration.replace('bundled', 'mine')}`);
 });
 
 it('mends a broken file in the text editor, and keeps its line endings', async () => {

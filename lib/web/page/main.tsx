@@ -9,10 +9,10 @@ import './styles/composition.css';
 import './styles/configuration.css';
 import './styles/metrics.css';
 
-repeat(async () => {
+void repeat(async () => {
   await refreshSession();
   await followDocument();
 }, 500);
-repeat(sample, SAMPLE_PAUSE);
+void repeat(sample, SAMPLE_PAUSE);
 
 render(<App />, document.body);

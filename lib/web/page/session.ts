@@ -21,11 +21,20 @@ export function report(error: unknown): void {
   if (connection.value === 'open') failure.value = problemOf(error);
 }
 
-/** Runs `task` for as long as the page is open, never twice at once. */
-export function repeat(task: () => Promise<void>, pause: number): void {
-  void task()
-    .catch(report)
-    .finally(() => setTimeout(repeat, pause, task, pause));
+/**
+ * Runs `task` for as long as the page is open, never twice at once. A failure is shown once, so
+ * that it can be dismissed, and only until the task works again.
+ */
+export async function repeat(task: () => Promise<void>, pause: number): Promise<never> {
+  let shown: Problem | undefined;
+  for (;;) {
+    const problem = await task().then(() => undefined, problemOf);
+    if (connection.value === 'open' && problem?.reason !== shown?.reason) {
+      if (problem || failure.value === shown) failure.value = problem;
+      shown = problem;
+    }
+    await new Promise((resolve) => setTimeout(resolve, pause));
+  }
 }
 
 export async function refreshSession(): Promise<void> {

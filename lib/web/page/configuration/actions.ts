@@ -1,7 +1,7 @@
 import { computed, signal } from '@preact/signals';
 import { Place } from '../../place';
 import { draft, edit, locked, root } from './draft';
-import { effective, keyOf, outline, providersOf, type Row } from './outline';
+import { effective, inheritedList, keyOf, outline, providersOf, type Row } from './outline';
 
 export const rows = computed(() => outline(root.value, draft.value.layers));
 export const selected = signal('providers');
@@ -90,8 +90,10 @@ export function actionsOf(
     };
   };
   const isList = kind === 'provider' && effective(row, 'type').text.toLowerCase() === 'list';
+  // A program's options never reach the page, so a copy of its list would lose them.
+  const canAdd = isList && !inheritedList(row)?.isProgram;
   return {
-    add: isList ? () => addPlugin(row, own.at('plugins')) : undefined,
+    add: canAdd ? () => addPlugin(row, own.at('plugins')) : undefined,
     toggle: () => toggle(row, own),
     up: move(-1),
     down: move(1),
@@ -99,15 +101,23 @@ export function actionsOf(
   };
 }
 
-function addPlugin({ inherited }: Row, list: Place): void {
-  const items = list.value == null ? (inherited?.place.at('plugins').items ?? []) : [];
-  if (items.length > 0) {
+/** A relative path in the file `from`, as it reads from the edited file's folder. */
+function pathFrom(from: string, path: string): string {
+  const parts: string[] = [];
+  for (const part of [...from.split('/').slice(0, -1), ...path.split('/')]) {
+    if (part === '..' && parts.length > 0 && parts.at(-1) !== '..') parts.pop();
+    else if (part !== '.') parts.push(part);
+  }
+  return (parts[0] === '..' ? parts : ['.', ...parts]).join('/');
+}
+
+function addPlugin(row: Row, list: Place): void {
+  const from = inheritedList(row)?.name;
+  const items = row.inherited?.place.at('plugins').items ?? [];
+  if (from !== undefined && items.length > 0) {
     // A list in this file replaces the inherited one, whose paths started from another folder.
-    const folder = inherited?.from.replace(/[^/]*$/, '');
     const moved = (type: string): string =>
-      folder
-        ? type.replace(/(^|,\s*)(\.\/|(?=\.\.\/))/, (_, start) => `${start}./${folder}`)
-        : type;
+      type.replace(/(?<=^|,\s*)\.\.?\/.*/, (path) => pathFrom(from, path));
     const value = items.map((item) =>
       item.text
         ? moved(item.text)

@@ -34,6 +34,8 @@ export const locked = computed(() => readOnly.value || base.value?.format === 'm
 
 let timer: number | undefined;
 let requests: Promise<unknown> = Promise.resolve();
+/** Tells an answer that is under way that its edits are no longer wanted. */
+let discards = 0;
 let lastStep: { subject: string; time: number } | undefined;
 /**
  * The edits that led from `text` to `result`. They are all made again with each new one, or a value
@@ -89,6 +91,14 @@ export function replaceText(next: string, subject = ''): void {
   checkSoon(subject ? TYPING_PAUSE : 0);
 }
 
+export function discard(): void {
+  discards++;
+  batch(() => {
+    pending.value = [];
+    replaceText(base.value!.text);
+  });
+}
+
 /** Changes to one `subject` in quick succession are one step to undo. */
 function remember(next: string, subject: string): void {
   if (next === text.value) return;
@@ -101,6 +111,8 @@ function remember(next: string, subject: string): void {
 
 export async function travel(from: 'back' | 'forward'): Promise<void> {
   if (pending.value.length > 0) await check();
+  // Edits that could not be sent belong to this text, and would be made in the wrong one.
+  if (pending.value.length > 0) return;
   const to = from === 'back' ? 'forward' : 'back';
   const { [from]: source, [to]: target } = history.value;
   if (source.length === 0) return;
@@ -118,13 +130,13 @@ function checkSoon(pause: number): void {
 export function check(): Promise<void> {
   return inTurn(async () => {
     if (locked.value) return;
-    const [before, edits] = [text.value, pending.value];
+    const [before, edits, discardsBefore] = [text.value, pending.value, discards];
     const unsent = (): Edit[] => pending.value.filter((one) => !edits.includes(one));
     const goesOn = run?.result === before && run.edits.length < MOST_EDITS ? run : undefined;
     const request = { text: goesOn?.text ?? before, edits: [...(goesOn?.edits ?? []), ...edits] };
     try {
       const answer = await call('POST /api/draft', request);
-      if (text.value !== before) return;
+      if (discards !== discardsBefore || text.value !== before) return;
       run = { ...request, result: answer.text };
       const [only, ...more] = edits;
       batch(() => {

@@ -15,6 +15,8 @@ export interface Row {
   own?: Place;
   /** What the extended files say of it, and the last of them that does. */
   inherited?: { from: string; place: Place };
+  /** The extended file that gives a provider its `plugins`. */
+  listedIn?: Layer;
   /** The overlay that has the last word on it. */
   overlay?: { from: string; place: Place };
   /** The item of this file that takes the inherited entry out. */
@@ -24,7 +26,7 @@ export interface Row {
   off?: boolean;
 }
 
-type Entry = Pick<Row, 'own' | 'inherited' | 'overlay' | 'removal'>;
+type Entry = Pick<Row, 'own' | 'inherited' | 'listedIn' | 'overlay' | 'removal'>;
 
 export const providersOf = (root: Place): Place =>
   root.at('pluginConfiguration').at('pluginProviders');
@@ -35,6 +37,11 @@ export const keyOf = (place: Place): string => JSON.stringify(place.path);
 export function effective({ own, inherited, overlay }: Entry, key: string): Place {
   const places = [overlay?.place, own, inherited?.place].map((place) => place?.at(key));
   return places.find((place) => place?.value != null) ?? new Place(undefined);
+}
+
+/** The file whose list of plugins is in force, unless it is this one. */
+export function inheritedList({ own, listedIn }: Entry): Layer | undefined {
+  return own?.at('plugins').value == null ? listedIn : undefined;
 }
 
 export function outline(root: Place, layers: readonly Layer[]): Row[] {
@@ -99,11 +106,12 @@ function pluginRows(provider: Row): Row[] {
   // A list of plugins does not merge: the file's own replaces the inherited one.
   const list = provider.own?.at('plugins');
   const other = list?.value == null ? (provider.inherited ?? provider.overlay) : undefined;
+  const from = provider.listedIn?.name ?? other?.from ?? '';
   return ((other?.place.at('plugins') ?? list)?.items ?? []).map((item, index) => {
     const place = isMapping(item.value) ? item : new Place({ type: item.value }, item.path);
     const type = place.at('type').text;
     return {
-      ...(other ? { inherited: { from: other.from, place } } : { own: place, list }),
+      ...(other ? { inherited: { from, place } } : { own: place, list }),
       key: other ? `${provider.key}${index}` : keyOf(item),
       kind: 'plugin',
       depth: 2,
@@ -151,6 +159,7 @@ function merge(
       else {
         const value = { ...(entry.inherited?.place.value as object), ...(item.value as object) };
         entry.inherited = { from: layer.name, place: new Place(value) };
+        if (item.at('plugins').value != null) entry.listedIn = layer;
       }
     }
   }

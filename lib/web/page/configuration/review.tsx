@@ -2,7 +2,7 @@ import { signal } from '@preact/signals';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Mistake, Problem } from '../../protocol';
-import { problemOf } from '../api';
+import { connection, problemOf } from '../api';
 import { Dialog } from '../parts/dialog';
 import { ProblemCard } from '../parts/problem';
 import { readOnly } from '../session';
@@ -11,11 +11,11 @@ import {
   base,
   check,
   dirty,
+  discard,
   draft,
   history,
   locked,
   newer,
-  replaceText,
   save,
   settled,
   text,
@@ -30,7 +30,8 @@ const isBlocked = (): boolean => draft.value.mistakes.some((mistake) => mistake.
 
 export async function review(): Promise<void> {
   if (!settled.value) await check();
-  reviewing.value = dirty.value;
+  // Without an answer, the diff and the merge would leave out what was typed last.
+  reviewing.value = dirty.value && connection.value === 'open';
 }
 
 export function Review({ onShow }: { onShow(mistake: Mistake): void }): VNode {
@@ -61,11 +62,7 @@ export function Review({ onShow }: { onShow(mistake: Mistake): void }): VNode {
             >
               Redo
             </button>
-            <button
-              class="quiet"
-              disabled={!dirty.value || !!newer.value}
-              onClick={() => replaceText(saved)}
-            >
+            <button class="quiet" disabled={!dirty.value || !!newer.value} onClick={discard}>
               Discard
             </button>
             <button class="primary" disabled={!dirty.value} onClick={() => void review()}>

@@ -6,7 +6,7 @@ import { actionsOf, addContainer, addProvider, rows } from './actions';
 import { choicesFor } from './choices';
 import { draft, locked } from './draft';
 import { GeneralForm, PluginForm, ProviderForm, RegistrationForm } from './entry-forms';
-import { effective, type Row } from './outline';
+import { effective, inheritedList, type Row } from './outline';
 
 const entryForms = { provider: ProviderForm, plugin: PluginForm, registration: RegistrationForm };
 
@@ -71,7 +71,8 @@ export function RowEditor({ row, forms }: { row: Row; forms: Forms }): VNode {
   );
 }
 
-function noteOf({ own, inherited, overlay, removal }: Row): string {
+function noteOf(row: Row): string {
+  const { own, inherited, overlay, removal } = row;
   const sentences = [];
   if (inherited && own)
     sentences.push(
@@ -81,6 +82,8 @@ function noteOf({ own, inherited, overlay, removal }: Row): string {
     sentences.push(
       `Inherited from ${inherited.from}${removal ? ', and removed by this file' : ''}.`,
     );
+  if (inheritedList(row)?.isProgram)
+    sentences.push('A program lists its plugins, so add others there, or in a new provider.');
   if (overlay && !own && !inherited) sentences.push(`Added by the overlay ${overlay.from}.`);
   else if (overlay) {
     const keys = overlay.place.keys.filter((key) => key.toLowerCase() !== 'name');

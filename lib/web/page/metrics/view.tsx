@@ -39,9 +39,10 @@ function DescriptorForm(): VNode {
   }, [scope]);
 
   const plot = async (descriptor: string): Promise<void> => {
+    setText('');
     const reason = await addSeries(descriptor.trim()).catch(problemOf);
     setProblem(reason);
-    setText(reason ? descriptor : '');
+    if (reason) setText((typedSince) => typedSince || descriptor);
   };
   const full = series.value.length >= MOST_SERIES;
   return (
