@@ -1,5 +1,6 @@
+import { BuiltSections } from '../configuration/built-sections';
 import type { Content } from '../configuration/content';
-import type { Inputs } from '../configuration/inputs';
+import { Inputs } from '../configuration/inputs';
 import { formatOf, TextLayer } from '../configuration/layer';
 import { conflict, TextConfigurationSource } from '../configuration/sources/text-source';
 import { decode } from '../configuration/syntax/encoding';
@@ -104,6 +105,7 @@ export class EtcdConfigurationSource extends TextConfigurationSource {
 
   /** @internal */
   protected async store(text: string, revision: string): Promise<void> {
+    this.#checkLoggers(text);
     const written = await this.#remote.write(Buffer.from(text), revision);
     if (!written) throw conflict(documentName(this.#access));
   }
@@ -128,14 +130,24 @@ export class EtcdConfigurationSource extends TextConfigurationSource {
     return content;
   }
 
+  #parse(text: string, inputs: Inputs): Content {
+    const name = documentName(this.#access);
+    return this.contentOf(new TextLayer(text, this.#format, name, this.baseDirectory), inputs);
+  }
+
+  /** The writer may use no metrics itself, while every process that follows the key does. */
+  #checkLoggers(text: string): void {
+    const { MetrixSettings } =
+      require('../metrics/logging/settings') as typeof import('../metrics/logging/settings');
+    new BuiltSections().get(MetrixSettings, this.#parse(text.replace(/^\uFEFF/, ''), new Inputs()));
+  }
+
   #loadCopy(inputs: Inputs): Content | undefined {
     if (!this.#localCopy) return undefined;
     try {
       this.#copied = this.#localCopy.read();
       if (!this.#copied) return undefined;
-      const name = documentName(this.#access);
-      const layer = new TextLayer(this.#copied.text, this.#format, name, this.baseDirectory);
-      const content = this.contentOf(layer, inputs);
+      const content = this.#parse(this.#copied.text, inputs);
       this.#copyProblem = undefined;
       return content;
     } catch (cause) {

@@ -172,6 +172,10 @@ describe('writing', () => {
     const write = (text: string) =>
       refusal(source.writeDocument(text, source.readDocument().revision));
     expect(await write(invalid)).toMatchObject({ code: 'CONFIG_INVALID', location: { line: 3 } });
+    expect(await write('metrix: { loggers: [{ measurements: [Runtime.Shared] }] }')).toMatchObject({
+      code: 'CONFIG_INVALID',
+      reason: expect.stringContaining('does not know when to write'),
+    });
     expect(await write(saying('x'.repeat(1_600_000)))).toMatchObject({
       code: 'WRITE_FAILED',
       fix: expect.stringContaining('--max-request-bytes'),
