@@ -129,7 +129,7 @@ export function formatDescriptor({ scope, item, parent, figureName, part }: Desc
   return `${scope}${element}.${figure}${part === 'total' ? '.Total' : ''}`;
 }
 
-export function isNamed(element: ModelElement, nameOrId: string): boolean {
+function isNamed(element: ModelElement, nameOrId: string): boolean {
   return sameName(element.name, nameOrId) || String(element.id) === nameOrId;
 }
 

@@ -17,7 +17,7 @@ export function toProblem({ code, reason, fix, culprit, location }: PluginError)
 }
 
 /** Any value of a plugin, on one line. Each part is masked before it is quoted or cut short. */
-export function showValue(value: unknown, depth = 0): string {
+function showValue(value: unknown, depth = 0): string {
   if (typeof value === 'string') return JSON.stringify(cut(maskSecrets(value)));
   if (typeof value === 'function') return maskSecrets(`function ${value.name}`);
   if (typeof value !== 'object' || value === null) return maskSecrets(inspect(value));

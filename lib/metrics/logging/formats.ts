@@ -15,7 +15,7 @@ export interface OpenLog {
 type Report = (problem: PluginError) => void;
 
 /** A spreadsheet runs a cell that begins like a formula, quoted or not, unless `'` comes first. */
-export function csvCell(text: string): string {
+function csvCell(text: string): string {
   // Where the list separator is a semicolon or a tab, a cell begins after each of those too.
   const inert = text.replace(/(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])/g, "$1'");
   return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;

@@ -3,7 +3,7 @@ import type { Problem, Route, Routes } from '../protocol';
 
 export const connection = signal<'open' | 'lost' | 'refused'>('open');
 
-export class ApiError extends Error {
+class ApiError extends Error {
   constructor(readonly problem: Problem) {
     super(problem.reason);
   }

@@ -42,8 +42,8 @@ export function canvasStyle(): StylesheetJson {
     '.failed': { ...tint('bad'), color: themeValue('bad') },
     '.group': {
       color: muted,
-      'background-color': themeValue('line'),
-      'background-opacity': 0.35,
+      'background-color': line,
+      'background-opacity': 0.4,
       'border-width': 0,
       'text-valign': 'top',
       'text-margin-y': -4,
