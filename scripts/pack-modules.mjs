@@ -4,7 +4,7 @@
 // warm start does not need stay as they are, and are not even read.
 import * as fs from 'node:fs';
 import { dirname, join, relative, resolve, sep } from 'node:path';
-import { build } from 'esbuild';
+import { transform } from 'esbuild';
 
 const PACK = 'packed.js';
 
@@ -43,11 +43,11 @@ export async function packModules(dist) {
       ? `require(${path})[${JSON.stringify(pathFrom(pack, file))}]()`
       : `require(${path})`;
   };
-  /** esbuild links the modules of the file's own pack. */
   const relinked = (file, own) =>
-    fs.readFileSync(file, 'utf8').replace(RELATIVE_REQUIRE, (call, specifier) => {
+    fs.readFileSync(file, 'utf8').replace(RELATIVE_REQUIRE, (_, specifier) => {
       const target = targetOf(specifier, file);
-      return packOf.get(target) === own ? call : requiring(target, own);
+      if (packOf.get(target) !== own) return requiring(target, own);
+      return `packedModules[${JSON.stringify(pathFrom(own, target))}]()`;
     });
 
   await Promise.all([...packs].map(([pack, files]) => writePack(pack, files, relinked)));
@@ -86,37 +86,36 @@ for (const [name, get] of Object.entries(getters)) {
   fs.writeFileSync(file, source);
 }
 
-function writePack(pack, files, relinked) {
-  const table = files.map((file) => JSON.stringify(pathFrom(pack, file)));
-  const plugin = {
-    name: 'pack',
-    setup({ onLoad, onResolve }) {
-      onResolve({ filter: /./ }, ({ path, importer, resolveDir }) => {
-        const file = path.startsWith('.') && targetOf(path, join(resolveDir, 'any.js'));
-        // A relinked path starts from the pack, and ends in .js; tsc's own have no ending.
-        const inside = files.includes(file) && (importer === '<stdin>' || !path.endsWith('.js'));
-        return inside ? { path: file } : { external: true };
-      });
-      onLoad({ filter: /./ }, ({ path }) => {
-        const contents = relinked(path, pack);
-        if (dirname(path) !== dirname(pack) && contents.includes('__dirname')) {
-          throw new Error(`${path} uses __dirname, which packing would change.`);
-        }
-        return { contents };
-      });
-    },
-  };
-  return build({
-    stdin: {
-      contents: `module.exports = {${table.map((name) => `${name}: () => require(${name})`)}};`,
-      resolveDir: dirname(pack),
-    },
-    absWorkingDir: dirname(pack),
-    outfile: pack,
-    bundle: true,
-    platform: 'node',
-    plugins: [plugin],
+/** Not a bundler's work: that would rename classes, and Node prints an error by its class's name. */
+async function writePack(pack, files, relinked) {
+  const entries = files.map((file) => {
+    const contents = relinked(file, pack);
+    if (dirname(file) !== dirname(pack) && contents.includes('__dirname')) {
+      throw new Error(`${file} uses __dirname, which packing would change.`);
+    }
+    const name = JSON.stringify(pathFrom(pack, file));
+    return `${name}: evaluatedOnce(function (exports) {\n${contents}\n}),`;
   });
+  const source = `"use strict";
+function evaluatedOnce(body) {
+  let result;
+  return () => {
+    if (result) return result;
+    try {
+      body((result = {}));
+    } catch (error) {
+      result = undefined;
+      throw error;
+    }
+    return result;
+  };
+}
+const packedModules = (module.exports = {
+${entries.join('\n')}
+});
+`;
+  // Without comments, and in ASCII, it is quicker to read.
+  fs.writeFileSync(pack, (await transform(source)).code);
 }
 
 function closureOf(files, lib) {

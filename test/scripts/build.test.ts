@@ -1,0 +1,16 @@
+import { packageRoot, startNode } from '../support/project';
+
+const manifest = require('../../package.json');
+const entryPoints = Object.entries<string>(manifest.exports)
+  .filter(([, target]) => target.endsWith('.js'))
+  .map(([entry]) => manifest.name + entry.slice(1));
+
+it.each(entryPoints)('keeps the names of the classes and functions of %s', async (entry) => {
+  const script = `
+    const functions = Object.entries(require('${entry}')).filter(([, it]) => typeof it === 'function');
+    console.log(JSON.stringify(functions.map(([key, { name }]) => [key, name])));`;
+  const { stdout } = await startNode(['-e', script], { cwd: packageRoot }).exited;
+  const names = JSON.parse(stdout);
+  expect(names).not.toEqual([]);
+  expect(names.filter(([key, name]) => key !== name)).toEqual([]);
+});
