@@ -51,10 +51,11 @@ export class Discovery {
     const setting = Object.entries(Object(context.settings) as object).find(
       ([, value]) => value === items,
     )?.[0];
+    const ofEntry = movedTo(context.directory, context.origin);
     const keys = new Set<string>();
     this.#missing = [];
     items.forEach((written, index) => {
-      const origin = setting === undefined ? context.origin : context.origin.at(setting, index);
+      const origin = setting === undefined ? ofEntry : context.origin.at(setting, index);
       const isInFile = setting !== undefined && typeof written !== 'string';
       const candidate = this.#read(written, origin, isInFile ? origin.at('type') : origin, found);
       if (!candidate || keys.has(candidate.key)) return;
@@ -151,6 +152,16 @@ export class Discovery {
     if (!fix || !(error instanceof PluginError)) return error;
     return new PluginError(error.code, error.reason, { ...error, fix });
   }
+}
+
+function movedTo(directory: string, origin: Origin): Origin {
+  return {
+    directory,
+    get location() {
+      return origin.location;
+    },
+    at: (...path) => origin.at(...path),
+  };
 }
 
 function variantOf(name: unknown, options: unknown, as: unknown, container: unknown): string {

@@ -94,8 +94,8 @@ export class ManagerView {
       await Promise.all(loaded.map((entry) => entry.load(this.#asked)));
       void this.state;
     } while (!sameItems(loaded, this.entries) || loaded.some(({ plugins }) => plugins.isWaiting));
-    // A provider that could be made only now has replaced another.
-    if (changed || stale) set.flush();
+    // A provider that could be made, or could answer, only now has replaced another.
+    if (changed || stale || set.hasRetired) set.flush();
   }
 
   /** Warns of each problem that nobody has been warned of; of an entry's, if `only` takes it. */

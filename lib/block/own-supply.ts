@@ -20,6 +20,8 @@ interface Call {
 
 /** The plugins of a provider that makes them itself. */
 export class OwnSupply extends Supply {
+  /** The provider whose answer is in service. It is an earlier one until its successor has answered. */
+  maker: ProviderContext | undefined;
   #call: Call | undefined;
   #keys = new Set<string>();
   #again = false;
@@ -78,6 +80,7 @@ export class OwnSupply extends Supply {
   protected forget(): void {
     this.#abandon();
     this.#made = [];
+    this.maker = undefined;
     this.#kept.clear();
   }
 
@@ -113,8 +116,9 @@ export class OwnSupply extends Supply {
     if (outcome.state === 'done') {
       outcome.value.forEach((instance) => this.takeIn(instance));
       this.#made = outcome.value;
+      this.maker = context;
       for (const key of this.#kept.keys()) if (!keys.has(key)) this.#kept.delete(key);
-    }
+    } else this.#dropOutdated();
     if (outcome.state === 'waiting') {
       this.waiting.add(attempt);
       return [needsWaiting(context)];
@@ -125,6 +129,21 @@ export class OwnSupply extends Supply {
     }
     if (outcome.state === 'done') return [];
     return splitErrors(context.failure(`failed in ${method}()`, outcome.error));
+  }
+
+  /** A plugin cannot stand in once the services that it was made from have been replaced. */
+  #dropOutdated(): void {
+    const isOrphaned = this.maker?.owned?.isCurrent?.() === false;
+    const outdated = new Set<unknown>();
+    for (const [key, { instance }] of this.#kept) {
+      if (instance.isCurrent) continue;
+      outdated.add(instance.value);
+      this.#kept.delete(key);
+    }
+    this.#made = this.#made.filter(
+      ({ value }) => !isOrphaned && !outdated.has(value) && !this.host.isRetiredService(value),
+    );
+    if (this.#made.length === 0) this.maker = undefined;
   }
 
   #start(context: ProviderContext): Call {

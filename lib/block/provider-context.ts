@@ -29,6 +29,8 @@ export interface ProviderFacts {
   readonly name: string;
   readonly pluginType: Contract | undefined;
   readonly settings: unknown;
+  /** Those that the entry has in writing, before a schema's defaults. */
+  readonly settingKeys: readonly string[];
   readonly containerName: string | undefined;
   readonly baseDirectory: string;
   readonly origin: Origin;
@@ -48,6 +50,7 @@ export class ProviderContext implements ProviderLink {
   /** Set if a container constructed the provider itself. */
   owned: Owned | undefined;
   readonly watched = new Map<string, WatchTarget>();
+  private readonly settingKeys: readonly string[];
   readonly #reported = new Map<string, PluginError>();
 
   constructor(
@@ -58,6 +61,7 @@ export class ProviderContext implements ProviderLink {
     this.name = facts.name;
     this.pluginType = facts.pluginType;
     this.settings = facts.settings;
+    this.settingKeys = facts.settingKeys;
     this.containerName = facts.containerName;
     this.baseDirectory = facts.baseDirectory;
     this.writtenAt = facts.origin;
@@ -66,6 +70,14 @@ export class ProviderContext implements ProviderLink {
 
   get subject(): string {
     return `Provider "${this.name}"`;
+  }
+
+  /** What its references resolve from: the folder that its settings were written in, if that is one. */
+  get directory(): string {
+    const { origin } = this;
+    const keys = this.settingKeys.length > 0 ? this.settingKeys : ['type'];
+    const [only, another] = new Set(keys.map((key) => origin.at(key).directory));
+    return another === undefined ? only! : origin.directory;
   }
 
   get reported(): PluginError[] {
@@ -142,7 +154,7 @@ export class ProviderContext implements ProviderLink {
   }
 
   watch(path: string, recursive: boolean): void {
-    const absolute = resolve(this.origin.directory, path);
+    const absolute = resolve(this.directory, path);
     this.watched.set(`${recursive}${absolute}`, { path: absolute, recursive });
   }
 

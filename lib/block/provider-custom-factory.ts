@@ -14,7 +14,7 @@ import {
 } from './assembler-based-custom-factory';
 import { type Assembler, assembler, type AssemblyContext } from './bindings';
 import { builtInProvider } from './built-in-providers';
-import { blame, kindOf } from './failures';
+import { blame, hasCode, kindOf } from './failures';
 import type { PluginProvider } from './plugin-provider';
 import { contextOf, ProviderContext } from './provider-context';
 import { type PluginFactoryOptions, ProviderHost } from './provider-host';
@@ -118,7 +118,14 @@ export class ProviderCustomFactory extends AssemblerBasedCustomFactory<
 
   protected override resolveType(reference: string, origin: Origin): unknown {
     const name = builtInProviderType(reference);
-    const type = name ? builtInProvider(name) : super.resolveType(reference, origin);
+    let type: unknown;
+    try {
+      type = name ? builtInProvider(name) : super.resolveType(reference, origin);
+    } catch (cause) {
+      throw /^\w+$/.test(reference) && hasCode(cause, 'PLUGIN_NOT_FOUND')
+        ? unknownType(cause)
+        : cause;
+    }
     if (typeof type !== 'function' || isProviderClass(type)) return type;
     throw new PluginError('CONFIG_INVALID', 'that does not extend PluginProvider.', {
       fix: 'Extend PluginProvider. A plugin belongs under the `plugins` of a `type: list` entry.',
@@ -134,6 +141,7 @@ export class ProviderCustomFactory extends AssemblerBasedCustomFactory<
       name: element.name,
       pluginType: this.contractOf(element),
       settings: assembly.settings,
+      settingKeys: Object.keys(element.settings),
       containerName: element.container,
       baseDirectory: this.source.baseDirectory,
       origin: element.origin,
@@ -159,6 +167,18 @@ function isProviderClass(type: object): boolean {
     if (typeof method === 'function' && inheritedKey in method) return true;
   }
   return false;
+}
+
+/** One word is far more often a guess at a built-in type than a package that has yet to be installed. */
+function unknownType(cause: unknown): PluginError {
+  return new PluginError(
+    'CONFIG_INVALID',
+    'that is no built-in type, alias or installed package.',
+    {
+      fix: 'Write list, directory, package or container, or name a class, as in ./provider.js#MyProvider.',
+      cause,
+    },
+  );
 }
 
 function withContractHint(text: string, cause: unknown): unknown {

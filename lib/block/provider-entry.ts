@@ -1,10 +1,10 @@
 import type { PluginProviderData } from '../configuration/sections/plugin-loader-settings';
 import type { Contract } from '../core/contract';
-import type { DisposalScope } from '../core/disposal';
 import { type PluginError, splitErrors } from '../core/errors';
 import type { WatchTarget } from '../core/watching';
 import { parseTypeReference } from '../loading/type-reference';
 import { placesFor } from './discovery';
+import { hasCode } from './failures';
 import { fingerprint } from './plain-data';
 import type { PluginProvider } from './plugin-provider';
 import type { ProviderContext } from './provider-context';
@@ -23,6 +23,8 @@ export class ProviderEntry {
   #identity: string;
   #context: ProviderContext | undefined;
   #contextIdentity: string | undefined;
+  /** Providers that have been replaced, and wait for the plugins that they made to go. */
+  #former: ProviderContext[] = [];
   #failures: readonly PluginError[] = [];
   #isStale = true;
   #isRemoved = false;
@@ -34,7 +36,7 @@ export class ProviderEntry {
   constructor(
     public data: PluginProviderData,
     private readonly factory: ProviderCustomFactory,
-    private readonly retired: DisposalScope,
+    private readonly retired: ProviderContext[],
   ) {
     this.plugins = new ProviderPlugins(factory.host, true);
     this.#identity = this.#identify();
@@ -86,6 +88,7 @@ export class ProviderEntry {
     this.#views.add(asked);
     const failures = this.failures;
     const listing = this.plugins.listing(asked);
+    this.#retireFormer();
     let problems = failures.length > 0 ? [...failures, ...listing.problems] : listing.problems;
     // While a reload is being awaited, the previous plugins serve and nothing is being skipped.
     if (this.#loading > 0 && this.#hasLoaded) {
@@ -135,7 +138,7 @@ export class ProviderEntry {
   }
 
   lookAgain(): void {
-    if (this.#failures.some(({ code }) => code === 'PLUGIN_NOT_FOUND')) this.retryProvider();
+    if (this.#failures.some(lacksModule)) this.retryProvider();
     if (!this.plugins.isBusy) this.plugins.each('lookAgain');
   }
 
@@ -144,8 +147,7 @@ export class ProviderEntry {
     this.#isRemoved = true;
     this.#failures = [];
     this.plugins.clear();
-    this.#context?.retireTo(this.retired);
-    this.#context = undefined;
+    this.#replace(undefined);
   }
 
   /** Undefined also if it cannot be loaded, which the entry's failures then tell. */
@@ -168,19 +170,30 @@ export class ProviderEntry {
     this.factory.host.revision++;
     try {
       const context = this.factory.createFor(this.data, this.plugins);
-      this.#context?.retireTo(this.retired);
-      this.#context = context;
-      this.#contextIdentity = this.#identity;
       this.#failures = [];
       this.plugins.attach(context);
+      this.#replace(context);
     } catch (error) {
       this.#failures = splitErrors(error as PluginError);
       // It cannot stand in if the services that it was built from are gone.
       if (this.#context?.owned?.isCurrent?.() !== false) return;
       this.plugins.clear();
-      this.#context.retireTo(this.retired);
-      this.#context = this.#contextIdentity = undefined;
+      this.#replace(undefined);
     }
+  }
+
+  #replace(context: ProviderContext | undefined): void {
+    if (this.#context) this.#former.push(this.#context);
+    this.#context = context;
+    this.#contextIdentity = context && this.#identity;
+    this.#retireFormer();
+  }
+
+  #retireFormer(): void {
+    if (this.#former.length === 0) return;
+    const { maker } = this.plugins;
+    this.retired.push(...this.#former.filter((context) => context !== maker));
+    this.#former = this.#former.filter((context) => context === maker);
   }
 
   /** All that the provider is made from, the folders that its paths resolve from included. */
@@ -206,6 +219,10 @@ export function contractIfAny(
   } catch {
     return undefined;
   }
+}
+
+function lacksModule({ code, cause }: PluginError): boolean {
+  return code === 'PLUGIN_NOT_FOUND' || hasCode(cause, 'PLUGIN_NOT_FOUND');
 }
 
 function needsAwait({ code }: PluginError): boolean {

@@ -45,6 +45,10 @@ export class ProviderHost {
     return this.#containers?.owns(value) ?? false;
   }
 
+  isRetiredService(value: unknown): boolean {
+    return this.#containers?.hasRetired(value) ?? false;
+  }
+
   async disposeRetiredServices(): Promise<PluginError[]> {
     return this.#containers?.disposeRetired() ?? [];
   }

@@ -54,6 +54,11 @@ export class ProviderPlugins implements PluginKeeper {
     return !this.#context || this.#context.discovers || this.#context.watched.size > 0;
   }
 
+  /** The provider that made the plugins in service, if it made them itself. */
+  get maker(): ProviderContext | undefined {
+    return this.#own.maker;
+  }
+
   get #supply(): Supply {
     return this.#context?.makesItsOwn ? this.#own : this.#discovered;
   }
@@ -156,7 +161,15 @@ export function standaloneContext(options: {
   const baseDirectory = resolve(options.baseDirectory ?? '.');
   const origin = originIn(baseDirectory);
   const host = new ProviderHost();
-  const facts = { name, pluginType, settings, baseDirectory, origin, containerName: undefined };
+  const facts = {
+    name,
+    pluginType,
+    settings,
+    baseDirectory,
+    origin,
+    settingKeys: [],
+    containerName: undefined,
+  };
   // Class fields, which may hold the overrides, do not exist until after the base's constructor.
   let plugins: ProviderPlugins | undefined;
   const keeper = (): ProviderPlugins => {

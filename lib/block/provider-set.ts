@@ -2,6 +2,7 @@ import { ConfigurationSource } from '../configuration/sources/source';
 import { DisposalScope } from '../core/disposal';
 import { describeCause, PluginError, splitErrors } from '../core/errors';
 import type { PluginProvider } from './plugin-provider';
+import type { ProviderContext } from './provider-context';
 import { ProviderCustomFactory } from './provider-custom-factory';
 import { ProviderEntry } from './provider-entry';
 import type { PluginFactoryOptions, ProviderHost } from './provider-host';
@@ -27,7 +28,7 @@ export class ProviderSet {
   /** Stands for all that containers are set up from. */
   #services: string | undefined;
   #removed: ProviderEntry[] = [];
-  readonly #retired = new DisposalScope('a provider');
+  readonly #retired: ProviderContext[] = [];
   #retiring = Promise.resolve();
 
   constructor(
@@ -50,6 +51,11 @@ export class ProviderSet {
       ...this.sourceProblems,
       ...[...this.entries.values()].flatMap((entry) => entry.failures),
     ];
+  }
+
+  /** Whether a provider waits for `flush()` to dispose of it. */
+  get hasRetired(): boolean {
+    return this.#retired.length > 0;
   }
 
   /** Looks at the configuration; true if it changed. Throws on first use, later keeps the last good. */
@@ -136,8 +142,11 @@ export class ProviderSet {
     const failures: PluginError[] = [];
     for (this.#update(); ; this.#update()) {
       if (host.disposals.ofPlugins.size > 0) await Promise.all(host.disposals.ofPlugins);
-      else if (this.#retired.size > 0) failures.push(...(await this.#retired.dispose()));
-      else break;
+      else if (this.hasRetired) {
+        const batch = new DisposalScope('a provider');
+        for (const context of this.#retired.splice(0)) context.retireTo(batch);
+        failures.push(...(await batch.dispose()));
+      } else break;
     }
     const ofServices = this.isDisposed ? host.disposeServices() : host.disposeRetiredServices();
     return [...failures, ...(await ofServices)];

@@ -12,7 +12,7 @@ import {
   type ServiceType,
   typeName,
 } from './injection';
-import { Holdings } from './ownership';
+import { type HandedOut, Holdings } from './ownership';
 import type { Parent } from './parent';
 import { classRecipe, injectionsOf, ownRegistration } from './recipe';
 import { Registration } from './registration';
@@ -43,7 +43,7 @@ export class Container {
   constructor(
     readonly name: string,
     parent: Parent,
-    handedOut: WeakSet<object>,
+    handedOut: HandedOut,
   ) {
     const registry = (): Registry => this.#current();
     this.#state = { registry, parent, handedOut, holdings: new Holdings(), trail: new Trail() };
@@ -152,8 +152,8 @@ export class Container {
   }
 
   /** @internal */
-  disposeRetired(): Promise<PluginError[]> {
-    return this.#state.holdings.disposeRetired();
+  disposeRetired(turn: Promise<unknown>): Promise<PluginError[]> {
+    return this.#state.holdings.disposeRetired(turn);
   }
 
   #resolve(dependency: Dependency): unknown {

@@ -4,6 +4,7 @@ import { PluginError } from '../core/errors';
 import type { Origin } from '../core/origin';
 import { didYouMean, listOf } from '../core/wording';
 import { Container } from './container';
+import type { HandedOut } from './ownership';
 import { Parent, type ParentContainer } from './parent';
 import { loadTsyringe } from './tsyringe';
 import { Types } from './types';
@@ -13,7 +14,8 @@ export class Containers {
   readonly #parent: Parent;
   /** Those asked for so far, also if they have left the configuration since. */
   readonly #containers = new Map<string, Container>();
-  readonly #handedOut = new WeakSet<object>();
+  readonly #handedOut: HandedOut = new WeakMap();
+  #disposing: Promise<PluginError[]> = Promise.resolve([]);
   #version: { settings: ContainerSettings; types: Types } | undefined;
   #disposed = false;
 
@@ -60,6 +62,11 @@ export class Containers {
     return this.#handedOut.has(value as object);
   }
 
+  /** Whether `value` is a service that an edit has replaced. */
+  hasRetired(value: unknown): boolean {
+    return this.#handedOut.get(value as object)?.isRetired ?? false;
+  }
+
   async prepare(): Promise<void> {
     for (const container of this.#configured()) await container.prepare();
   }
@@ -71,11 +78,10 @@ export class Containers {
 
   /** To be called once the plugins that used the retired services are gone. */
   async disposeRetired(): Promise<PluginError[]> {
-    const failures: PluginError[] = [];
-    for (const container of [...this.#containers.values()].reverse()) {
-      failures.push(...(await container.disposeRetired()));
-    }
-    return failures;
+    const turns = [...this.#containers.values()]
+      .reverse()
+      .map((container) => (this.#disposing = container.disposeRetired(this.#disposing)));
+    return (await Promise.all(turns)).flat();
   }
 
   dispose(): Promise<PluginError[]> {

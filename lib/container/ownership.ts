@@ -31,6 +31,10 @@ export class Owner {
     this.#used.add(shared);
   }
 
+  get isRetired(): boolean {
+    return this.#retired;
+  }
+
   retire(): void {
     this.#retired = true;
   }
@@ -47,12 +51,16 @@ export class Owner {
   }
 }
 
+/** Each object that has been handed out, with its owner if a container constructed it. */
+export type HandedOut = WeakMap<object, Owner | undefined>;
+
 /** What a container must dispose of itself: its singletons, and what applications resolved. */
 export class Holdings {
   /** In order of completion, so each comes after all that it uses. */
   #owners = new Set<Owner>();
   readonly #shared = new Map<Registration, { owner: Owner; value: unknown }>();
-  readonly #retired = new DisposalScope('a container');
+  /** A batch for each edit. Users are retired no later than what they use, so the oldest goes first. */
+  readonly #retired: DisposalScope[] = [];
   readonly #abandoned = new Set<Promise<void>>();
   readonly #failures: PluginError[] = [];
 
@@ -95,14 +103,20 @@ export class Holdings {
         current.delete(owner);
       }
     }
-    for (const owner of this.#owners) if (!current.has(owner)) this.#retired.add(owner.scope);
+    const batch = new DisposalScope('a container');
+    for (const owner of this.#owners) if (!current.has(owner)) batch.add(owner.scope);
+    if (batch.size > 0) this.#retired.push(batch);
     for (const [key, { owner }] of this.#shared) if (!current.has(owner)) this.#shared.delete(key);
     this.#owners = current;
   }
 
-  async disposeRetired(): Promise<PluginError[]> {
+  /** Starts after `turn`. What is retired in the meantime may still have users, and is left. */
+  async disposeRetired(turn: Promise<unknown>): Promise<PluginError[]> {
+    const batches = this.#retired.splice(0);
+    await turn;
     await Promise.all(this.#abandoned);
-    const failures = await this.#retired.dispose();
+    const failures: PluginError[] = [];
+    for (const batch of batches) failures.push(...(await batch.dispose()));
     return [...this.#failures.splice(0), ...failures];
   }
 }

@@ -14,7 +14,7 @@ import {
   type Token,
   typeName,
 } from './injection';
-import { type Holdings, Owner } from './ownership';
+import { type HandedOut, type Holdings, Owner } from './ownership';
 import type { Parent } from './parent';
 import { classRecipe, type MethodCall, missingMethod, type Recipe, serviceRecipe } from './recipe';
 import type { Registration } from './registration';
@@ -32,8 +32,8 @@ export interface ContainerState {
   readonly holdings: Holdings;
   /** One for the container, so that a cycle is seen also where a constructor calls `resolve`. */
   readonly trail: Trail;
-  /** Each object that was handed out. None is given a second owner. */
-  readonly handedOut: WeakSet<object>;
+  /** No object is given a second owner. */
+  readonly handedOut: HandedOut;
 }
 
 /** The making of one plugin, one singleton or one call's result, with all that it needs. */
@@ -121,7 +121,7 @@ export class Resolution {
 
     const construct = (): object => Reflect.construct(recipe.Class, values) as object;
     const instance = trail.attempt(`Constructing ${label}`, construct);
-    if (this.#handOut(instance)) this.#scope.own(instance, label);
+    if (this.#handOut(instance, this.owner)) this.#scope.own(instance, label);
     for (const [key, value] of properties) {
       trail.attempt(`Setting ${key} of ${label}`, () => setMember(instance, key, value));
     }
@@ -215,10 +215,10 @@ export class Resolution {
   }
 
   /** True the first time for each object. */
-  #handOut(value: unknown): boolean {
+  #handOut(value: unknown, owner?: Owner): boolean {
     const { handedOut } = this.state;
     if (Object(value) !== value || handedOut.has(value as object)) return false;
-    handedOut.add(value as object);
+    handedOut.set(value as object, owner);
     return true;
   }
 }

@@ -1,4 +1,5 @@
 import { PluginProvider, PluginProviderFactory } from '../../lib';
+import { until } from '../support/project';
 import { App, codes, exporter, ids, list, plugin, pluginClass, thrown } from './kit';
 
 // These import the built package, while the tests run the source: two copies, as in real life.
@@ -277,6 +278,67 @@ it.each([
     { code, culprit: 'mine', reason: expect.stringMatching(reason) },
   ]);
   expect(app.warnings).toHaveLength(1);
+});
+
+describe('an edit of an asynchronous provider', () => {
+  it('disposes of the old provider after its plugins, which stay while the new one fails', async () => {
+    const app = setUp(
+      `async loadPlugins() {
+        const { v } = this.settings;
+        if (v === 3) throw new Error('no');
+        return [{ id: v, dispose: () => log('plugin ' + v) }];
+      }
+      dispose() { log('provider ' + this.settings.v); }`,
+      'v: 1',
+    );
+    const manager = app.factory.create();
+    await manager.loadPlugins();
+    app.configure(mine('v: 2'));
+    expect(ids(await app.factory.create().loadPlugins())).toEqual([2]);
+    await until(() => app.log.length === 2);
+    expect(app.drain()).toEqual(['plugin 1', 'provider 1']);
+    app.configure(mine('v: 3'));
+    await manager.refresh();
+    expect([ids(manager.getPlugins()), app.drain()]).toEqual([[2], []]);
+    await app.factory.dispose();
+    expect(app.drain()).toEqual(['plugin 2', 'provider 3', 'provider 2']);
+  });
+
+  it.each([
+    ['are its services', 'async loadPlugins() { return this.getContainer().resolveAll("S"); }'],
+    [
+      'were made from its services',
+      `static inject = ['S'];
+      constructor(service) { super(); this.service = service; }
+      async loadPlugins() { return [{ id: this.service.id }]; }`,
+    ],
+  ])('keeps no plugins in service that %s, once those are replaced', async (_, body) => {
+    const services = (file: string) =>
+      `+containers: { main: { registrations: [{ type: S, mapTo: ${file} }] } }`;
+    const app = setUp(body, 'container: main', services('./a.js'));
+    const manager = app.factory.create();
+    expect(ids(await manager.loadPlugins())).toEqual(['A']);
+    app.configure(mine('container: main'), services('./b.js'));
+    expect(app.factory.create().getPlugins()).toEqual([]);
+    expect(ids(await manager.loadPlugins())).toEqual(['B']);
+  });
+});
+
+it.each([
+  ['an inherited entry that is only switched on', 'enabled: true', 'Shared'],
+  ['an entry whose settings are overridden', 'enabled: true, file: a', 'A'],
+])('resolves what discover() returns from where the settings are written: %s', (_, keys, id) => {
+  const app = new App(
+    {
+      ...files,
+      'shared/a.js': plugin('Shared'),
+      'shared/p.js': provider('discover() { return [`./${this.settings.file}.js`]; }'),
+      'shared/base.yaml': `pluginConfiguration: { pluginProviders: [{ ${mine('file: a, enabled: false')} }] }`,
+    },
+    `name: mine, ${keys}`,
+    '+extends: ./shared/base.yaml',
+  );
+  expect(ids(app.factory.create().getPlugins())).toEqual([id]);
 });
 
 describe('PluginProviderFactory', () => {

@@ -191,3 +191,29 @@ describe('an edit', () => {
     fc.assert(property, { seed: 3, numRuns: 40 });
   });
 });
+
+describe('edits in quick succession', () => {
+  const registrations = (a: number, b: number) => [
+    `type: A, mapTo: ./s.js#A, lifetime: singleton, arguments: [{ dependency: B }, { value: ${a} }]`,
+    `type: B, mapTo: ./s.js#B, lifetime: singleton, arguments: [{ value: ${b} }]`,
+  ];
+
+  it('dispose of a user before what it uses, though that was replaced later', async () => {
+    const { main, containers, edit, log } = setUp(registrations(1, 1));
+    main.resolve('A');
+    edit(registrations(2, 1));
+    edit(registrations(2, 2));
+    await containers.disposeRetired();
+    expect(disposals(log)).toEqual(['A', 'B']);
+  });
+
+  it('leave what is retired during a disposal to the next, since it may still have users', async () => {
+    const { main, containers, edit, log } = setUp(registrations(1, 1));
+    main.resolve('A');
+    edit(registrations(2, 1));
+    const disposal = containers.disposeRetired();
+    edit(registrations(2, 2));
+    await disposal;
+    expect(disposals(log)).toEqual(['A']);
+  });
+});
