@@ -11,7 +11,7 @@ interface Built {
   content: Content;
   readonly data: unknown;
   readonly provenance: Provenance;
-  readonly value: unknown;
+  value: unknown;
   /** Why `content` did not replace the value. */
   failure?: PluginError;
 }
@@ -21,7 +21,7 @@ export class BuiltSections {
   private readonly built = new Map<SectionKey, Built>();
 
   problems(content: Content): PluginError[] {
-    for (const key of this.built.keys()) this.get(key, content);
+    for (const key of this.built.keys()) this.current(key, content);
     const failures = [...this.built.values()].flatMap(({ failure }) =>
       failure ? splitErrors(failure) : [],
     );
@@ -29,8 +29,21 @@ export class BuiltSections {
   }
 
   get(key: SectionKey, content: Content): unknown {
+    const built = this.current(key, content);
+    // A caller may have edited the data for a setSection that was refused, or never called.
+    if (typeof key === 'string' && !sameData(built.value, built.data))
+      built.value = copyData(built.data);
+    return built.value;
+  }
+
+  /** The same object until the section changes in the configuration. */
+  versionOf(key: SectionKey): object | undefined {
+    return this.built.get(key);
+  }
+
+  private current(key: SectionKey, content: Content): Built {
     const previous = this.built.get(key);
-    if (previous?.content === content) return previous.value;
+    if (previous?.content === content) return previous;
     try {
       const name = typeof key === 'string' ? key : key.sectionName;
       const { data, trace, layers } = content.section(matchWord(name, OWN_SECTIONS) ?? name);
@@ -42,15 +55,15 @@ export class BuiltSections {
       ) {
         Object.assign(previous.provenance, provenance);
         Object.assign(previous, { content, failure: undefined });
-        return previous.value;
+        return previous;
       }
-      const value = build(key, data, provenance);
-      this.built.set(key, { content, data, provenance, value });
-      return value;
+      const built = { content, data, provenance, value: build(key, data, provenance) };
+      this.built.set(key, built);
+      return built;
     } catch (error) {
       if (!previous || !(error instanceof PluginError)) throw error;
       Object.assign(previous, { content, failure: error });
-      return previous.value;
+      return previous;
     }
   }
 }

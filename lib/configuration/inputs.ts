@@ -1,8 +1,13 @@
 import * as fs from 'node:fs';
 import { describeCause, PluginError } from '../core/errors';
 import { fileStamp } from '../core/files';
+import { statOf } from '../loading/paths';
 import { MAX_BYTES, tooLarge } from './limits';
 import type { Environment } from './variables';
+
+/** How long a file that has just been emptied is given to be filled again. */
+const SAVING_MS = 250;
+const PAUSE_MS = 2;
 
 interface Reading {
   /** Undefined if there is no such file. */
@@ -68,7 +73,18 @@ function sameContent(a: Reading['content'], b: Reading['content']): boolean {
   return a && b && !(b instanceof PluginError) ? a.equals(b) : a === b;
 }
 
+/** Saving in place empties a file first, and that must not pass for taking every entry out. */
 function readFile(file: string): Reading {
+  for (let waited = 0; ; waited += PAUSE_MS) {
+    const reading = readNow(file);
+    const isEmpty = Buffer.isBuffer(reading.content) && reading.content.length === 0;
+    if (!isEmpty || waited >= SAVING_MS) return reading;
+    if (Math.abs(Date.now() - (statOf(file)?.ctimeMs ?? 0)) > SAVING_MS) return reading;
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, PAUSE_MS);
+  }
+}
+
+function readNow(file: string): Reading {
   // The stamp and the clock come first, so that a write during the reading is noticed next time.
   const now = Date.now();
   const stamp = fileStamp(file);

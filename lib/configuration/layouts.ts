@@ -82,9 +82,13 @@ export const OWN_SECTIONS = Object.keys(ownLayouts) as OwnSectionName[];
 export function inferLayout(sections: readonly unknown[]): Layout {
   const holdsEntries = (values: readonly unknown[]): boolean => {
     const items = values.filter(isList).flat();
-    return (
-      items.length > 0 && items.every((item) => getKey(item, 'name') != null || directiveOf(item))
-    );
+    // Among the application's own data, `remove` and `clear` without a $ are keys like any other.
+    const isTyped = items.some((item) => getKey(item, 'type') != null);
+    const fits = (item: unknown): boolean => {
+      const directive = directiveOf(item);
+      return directive ? isTyped || directive.key.startsWith('$') : getKey(item, 'name') != null;
+    };
+    return items.length > 0 && items.every(fits);
   };
   if (holdsEntries(sections)) return elements;
   const mappings: Mapping[] = sections.filter(isMapping);

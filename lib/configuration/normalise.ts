@@ -127,9 +127,11 @@ export class Normaliser {
     const [, key = typed, separator] = /^([\w-]+)\s*([:=])/.exec(typed) ?? [];
     let fix = meant
       ? `Did you mean ${meant}?`
-      : `Its keys are ${listOf(known)}. Check the indentation too.`;
+      : `Its keys are ${listOf(known)}. ${known.includes('options') ? "A plugin's own settings go under options." : 'Check the indentation too.'}`;
     if (separator) fix = `Write \`${key}: value\`, with a space after the colon.`;
-    else if (/^\$|^(remove|clear)$/i.test(key) && !meant) {
+    else if (known.includes('options') && /[#/]/.test(key)) {
+      fix = `Write \`type: ${key}\`, and put what it is given under \`options\`.`;
+    } else if (/^\$|^(remove|clear)$/i.test(key) && !meant) {
       fix =
         'To drop inherited entries, write `- $remove: name` or `- $clear: true` among them. Other keys that start with $ are reserved.';
     }

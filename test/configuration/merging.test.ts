@@ -263,3 +263,8 @@ describe("another block's section", () => {
     );
   });
 });
+
+it("takes `remove` and `clear` in the application's own lists for data", () => {
+  const app = { steps: [{ name: 'a' }, { clear: true }], rules: [{ remove: 'tmp' }] };
+  expect(open(`app: ${JSON.stringify(app)}`).source.getSection('app')).toEqual(app);
+});

@@ -14,6 +14,12 @@ it.each<[string, string, string, RegExp]>([
     '2:1',
     /indented with a tab.*Indent with spaces/,
   ],
+  [
+    'a setting beside the type',
+    plugins('- { type: ./a.js, margin: 3 }'),
+    '6:27',
+    /go under options/,
+  ],
   ['no-break spaces', 'pluginConfiguration:\n\xa0\xa0onError: throw\n', '2:1', /no-break space/],
   ['a no-break space after a colon', list('enabled:\xa0no'), '5:15', /no-break space/],
   ['a key indented too little', providers('- name: a', ' type: list'), '4:6', /not indented like/],
@@ -346,4 +352,10 @@ describe('the limits', () => {
       'There are more mistakes than these 200.',
     ]);
   });
+});
+
+it('shows how to give options to a plugin that is written as a key', () => {
+  expect(mistakesOf(open(plugins('- ./a.js#A: { margin: 3 }')).source)[0]).toMatch(
+    /Write `type: \.\/a\.js#A`, and put what it is given under `options`/,
+  );
 });

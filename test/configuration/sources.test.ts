@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import * as fs from 'node:fs';
+import { Worker } from 'node:worker_threads';
 import {
   ConfigurationSource,
   ConfigurationSourceFactory,
@@ -239,5 +241,34 @@ describe('the factory', () => {
     expect(ConfigurationSourceFactory.create({ file: project.path('mine.yaml') }).file).toBe(
       project.path('mine.yaml'),
     );
+  });
+});
+
+describe('a file that has just been emptied', () => {
+  it('is waited for, since saving in place starts that way', async () => {
+    const { source } = open(named('a'));
+    expect(namesOf(source)).toEqual(['a']);
+    const go = new Int32Array(new SharedArrayBuffer(4));
+    const editor = new Worker(
+      `const { parentPort, workerData: { go, file, text } } = require('node:worker_threads');
+      parentPort.postMessage('ready');
+      Atomics.wait(go, 0, 0);
+      Atomics.wait(go, 0, 1, 20);
+      require('node:fs').writeFileSync(file, text);`,
+      { eval: true, workerData: { go, file: source.file, text: named('b') } },
+    );
+    onTestEnd(() => editor.terminate());
+    await once(editor, 'message');
+    fs.truncateSync(source.file);
+    Atomics.store(go, 0, 1);
+    Atomics.notify(go, 0);
+    expect(namesOf(source)).toEqual(['b']);
+  });
+
+  it('is empty if it stays so', () => {
+    const { source } = open(named('a'));
+    expect(namesOf(source)).toEqual(['a']);
+    fs.truncateSync(source.file);
+    expect(namesOf(source)).toEqual([]);
   });
 });

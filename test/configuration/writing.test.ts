@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import { FileConfigurationSource } from '../../lib';
-import { Project, until } from '../support/project';
+import { onTestEnd, Project, until } from '../support/project';
 import { entriesOf, lines, namesOf, open, providers, setEnvironment } from './support';
 
 type Entry = { name: string; [key: string]: unknown };
@@ -70,6 +70,56 @@ describe('setSection', () => {
     expect(project.read('app.config.yaml')).toBe(
       'app: { url: "a:${PIN}@new", moved: ["${OLD}"], answer: "42" }',
     );
+  });
+
+  it('takes no name, type or path for a secret that happens to read the same', async () => {
+    setEnvironment({ DB_USER: 'postgres' });
+    const first = '- { name: a, type: ./a.js, user: "${DB_USER}" }';
+    const { source, project } = open(providers(first));
+    const plugins = [{ type: './postgres.js', options: { user: 'postgres' } }];
+    await update(source, (entries) => entries.push({ name: 'postgres', type: 'list', plugins }));
+    expect(project.read('app.config.yaml')).toBe(
+      providers(
+        first,
+        '- name: postgres',
+        '  type: list',
+        '  plugins:',
+        '    - type: ./postgres.js',
+        '      options:',
+        '        user: "${DB_USER}"',
+      ),
+    );
+  });
+
+  it('keeps escaped text as text where it is edited or copied', async () => {
+    setEnvironment({ who: 'a variable', KEY: 'hunter2' });
+    const { source, project } = open('app: { text: "Hello $${who}", key: "${KEY}" }');
+    await source.setSection('app', {
+      text: 'Hi ${who}',
+      key: 'hunter2',
+      copy: '${who} $${who} hunter2',
+    });
+    expect(project.read('app.config.yaml')).toBe(
+      'app: { text: "Hi $${who}", key: "${KEY}", copy: "$${who} $${who} ${KEY}" }',
+    );
+  });
+
+  it('leaves no trace of a refused change that was made to the data of getSection', async () => {
+    const { source } = open('composition: { watch: true }\nother: 1');
+    const told: unknown[] = [];
+    onTestEnd(source.subscribe('composition', (section) => told.push(section)));
+    const section = Object.assign(source.getSection('composition') as object, { watch: 'often' });
+    await expect(source.setSection('composition', section)).rejects.toThrow(/watch must be/);
+    expect(source.getSection('composition')).toEqual({ watch: true });
+    await source.setSection('other', 2);
+    await source.setSection('composition', { watch: false });
+    expect(await until(() => told.length > 0 && told)).toEqual([{ watch: false }]);
+  });
+
+  it('refuses a class in place of a name', async () => {
+    await expect(open('a: 1').source.setSection(Object as never, {})).rejects.toMatchObject({
+      code: 'INVALID_ARGUMENT',
+    });
   });
 
   describe('over other files', () => {

@@ -43,7 +43,11 @@ export function writeSection(
   const wanted =
     value === undefined
       ? undefined
-      : asTyped(writable(value, layer.format, [name]), shown, merged?.data, known);
+      : asTyped(
+          { wanted: writable(value, layer.format, [name]), shown, typed: merged?.data },
+          layout,
+          known,
+        );
   const versions = {
     merged: merged?.data,
     inherited: merge(stack.slice(0, index))?.data,

@@ -2,7 +2,7 @@ import { readContent } from '../content';
 import { copyData, isMapping, matchWord, type Mapping } from '../data';
 import { Inputs } from '../inputs';
 import { dataLayer } from '../layer';
-import { ConfigurationSource, type ConfigurationSourceOptions } from './source';
+import { checkSectionName, ConfigurationSource, type ConfigurationSourceOptions } from './source';
 
 /** A configuration given in code, with a key for each section. */
 export class DictionaryConfigurationSource extends ConfigurationSource {
@@ -14,6 +14,7 @@ export class DictionaryConfigurationSource extends ConfigurationSource {
   }
 
   override setSection(name: string, value: unknown): void {
+    checkSectionName(name);
     const sections: Mapping = isMapping(this.#dictionary) ? this.#dictionary : {};
     const next = { ...sections, [matchWord(name, Object.keys(sections)) ?? name]: copyData(value) };
     readContent(dataLayer(next, this.baseDirectory), new Inputs());

@@ -13,6 +13,14 @@ export interface ConfigurationSourceOptions {
   baseDirectory?: string;
 }
 
+/** @internal */
+export function checkSectionName(name: unknown): void {
+  if (typeof name === 'string' && name !== '') return;
+  throw new PluginError('INVALID_ARGUMENT', 'setSection takes the name of a section.', {
+    fix: "Write setSection('pluginConfiguration', data), with plain data as getSection(name) gives it.",
+  });
+}
+
 /**
  * Where a configuration comes from. A subclass implements `read()` and calls `changed()`; merging,
  * variables, validation, the last good state and telling subscribers are done here.
@@ -76,21 +84,21 @@ export abstract class ConfigurationSource {
   subscribe<T>(type: SectionType<T>, listener: (section: T) => void): () => void;
   subscribe(name: string, listener: (section: unknown) => void): () => void;
   subscribe(key: SectionKey, listener: (section: unknown) => unknown): () => void {
-    const broken = Symbol();
-    const look = (): unknown => {
+    const look = (): { section: unknown; version: unknown } | undefined => {
       try {
-        return this.getSection(key as string);
+        const section = this.getSection(key as string);
+        return { section, version: this.#sections.versionOf(key) ?? section };
       } catch (error) {
-        if (error instanceof PluginError && error.code !== 'INVALID_ARGUMENT') return broken;
+        if (error instanceof PluginError && error.code !== 'INVALID_ARGUMENT') return undefined;
         throw error;
       }
     };
     let last = look();
     const stop = this.onChange(() => {
-      const section = look();
-      if (section === broken || Object.is(section, last)) return undefined;
-      last = section;
-      return listener(section);
+      const now = look();
+      if (!now || (last && Object.is(now.version, last.version))) return undefined;
+      last = now;
+      return listener(now.section);
     });
     this.#subscribers++;
     this.#watch();

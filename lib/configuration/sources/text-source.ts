@@ -7,7 +7,7 @@ import { Inputs } from '../inputs';
 import { dataLayer, formatOf, TextLayer, type Layer } from '../layer';
 import { Mistakes } from '../mistakes';
 import type { DocumentFormat } from '../syntax/tree';
-import { ConfigurationSource } from './source';
+import { checkSectionName, ConfigurationSource } from './source';
 
 /** @internal */
 export interface ConfigurationDocument {
@@ -77,6 +77,7 @@ export abstract class TextConfigurationSource extends ConfigurationSource {
   }
 
   override async setSection(name: string, value: unknown): Promise<void> {
+    checkSectionName(name);
     const { writeSection } =
       require('../editing/write-section') as typeof import('../editing/write-section');
     const document = this.readDocument();
