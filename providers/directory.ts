@@ -114,9 +114,11 @@ export class DirectoryProvider extends PluginProvider<unknown, DirectorySettings
     );
     const fix = isFile
       ? 'Name its folder, or list the file in an entry of `type: list`.'
-      : match
-        ? `Did you mean ${displayPath(join(parent, match))}?`
-        : 'Create it, or check the path, which starts from the folder of the file that names it.';
+      : this.settings.path.includes('*')
+        ? 'Name only the folder in `path`, and put the rest under `pattern`.'
+        : match
+          ? `Did you mean ${displayPath(join(parent, match))}?`
+          : 'Create it, or check the path, which starts from the folder of the file that names it.';
     const reason = `Provider "${this.name}" scans ${displayPath(root)}, but ${what}.`;
     const { location } = this.origin.at('path');
     return new PluginError('PLUGIN_NOT_FOUND', reason, { culprit: this.name, location, fix });

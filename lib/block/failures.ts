@@ -10,7 +10,8 @@ import { didYouMean, listOf } from '../core/wording';
 export function blame(lead: string, culprit: string, origin: Origin, cause: unknown): PluginError {
   const known = cause instanceof PluginError ? cause : undefined;
   const reason = (known?.reason ?? describeCause(cause)).replace(
-    /^(There|The|Package|Container|Its?|Dependencies|Item|One|A|(?:Construct|Load|Sett|Call|Transform)ing)(?= )/,
+    // A sentence that starts with the name of a class, which may be Item or Package, keeps its capital.
+    /^(There|The|(?:Package|Container|Item|One|A)(?! (?:depends|does|has|maps) )|Its?|Dependencies|(?:Construct|Load|Sett|Call|Transform)ing)(?= )/,
     (word) => word.toLowerCase(),
   );
   return new PluginError(known?.code ?? 'PLUGIN_LOAD_FAILED', `${lead}, but ${reason}`, {

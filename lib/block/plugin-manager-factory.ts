@@ -2,6 +2,7 @@ import type { ConfigurationSource } from '../configuration/sources/source';
 import type { Container } from '../container/container';
 import { type Contract, isContract } from '../core/contract';
 import { combineErrors, PluginError } from '../core/errors';
+import { forgetFailedModules } from '../loading/loader';
 import { kindOf } from './failures';
 import { ManagerView } from './manager-view';
 import { checkSource } from './name-type-factory-base';
@@ -45,6 +46,7 @@ export class PluginManagerFactory<T = unknown> {
   /** Disposes of plugins, providers and services. It goes on past failures, then rejects with all. */
   async dispose(): Promise<void> {
     this.#managers.clear();
+    forgetFailedModules();
     const failures = await this.#set.dispose();
     if (failures.length > 0) throw combineErrors(failures);
   }

@@ -1,9 +1,11 @@
+import { isMapping } from '../configuration/data';
 import { type Contract, missingMembers } from '../core/contract';
 import { PluginError } from '../core/errors';
 import { isClass } from '../core/values';
 import { exportNames, scanExports, selectExport } from '../loading/exports';
 import { isEsModule } from '../loading/interop';
 import type { LoadedModule } from '../loading/loader';
+import { readText } from '../loading/sources';
 import type { Candidate } from './candidate';
 
 export interface Choice {
@@ -24,7 +26,7 @@ export function chooseExports(
   { exportPath }: Candidate,
   contract: Contract | undefined,
 ): Choices {
-  if (!contract && exportsNothing(module)) {
+  if ((!contract || module.exports == null) && exportsNothing(module)) {
     throw new PluginError('PLUGIN_NOT_FOUND', 'it exports nothing.', {
       fix: "Export the plugin, or start the file's name with _ if it is a helper.",
     });
@@ -62,12 +64,19 @@ export function otherExports(
   return named.length > 0 ? named : fitting([[]]);
 }
 
-/** As with types alone, or a file that is being saved. Its `{}` must not pass for a plugin. */
-function exportsNothing({ exports, size }: LoadedModule): boolean {
-  return (
-    size === 0 ||
-    (isEsModule(exports) && !('default' in Object(exports)) && exportNames(exports).length === 0)
-  );
+/** As with types alone, a forgotten export or a file that is being saved. Its `{}` is no plugin. */
+function exportsNothing({ exports, size, location }: LoadedModule): boolean {
+  if (size === 0 || exports == null) return true;
+  if (isEsModule(exports))
+    return !('default' in Object(exports)) && exportNames(exports).length === 0;
+  if (!isMapping(exports) || Reflect.ownKeys(exports).length > 0) return false;
+  try {
+    // An empty object that it means to export, in CommonJS, TypeScript or JSON.
+    return !/\bexports\b|(?<!\.)\bexport\s*=|^\s*\{\s*\}\s*$/.test(readText(location.file));
+  } catch {
+    // It has gone since it was loaded.
+    return false;
+  }
 }
 
 function looksLike(value: unknown, { methods, properties }: Contract): boolean {

@@ -5,6 +5,7 @@ import {
   type SourceLocation,
 } from '../core/errors';
 import type { Origin } from '../core/origin';
+import { maskSecrets } from '../core/secrets';
 
 /** Far above real use, and far below the depth at which Node's stack runs out. */
 export const MAX_DEPTH = 256;
@@ -72,7 +73,7 @@ export class Trail {
     const reason = `${doing} failed: ${describeCause(cause)}`;
     if (cause instanceof PluginError) {
       const location = cause.location ?? origin?.location;
-      return this.error(cause.code, reason, { cause, location, fix: cause.fix });
+      return this.error(cause.code, reason, { cause, location, fix: maskSecrets(cause.fix) });
     }
     const fix = 'Correct the class, or what the container gives it.';
     return this.error('PLUGIN_LOAD_FAILED', reason, { cause, location: origin?.location, fix });

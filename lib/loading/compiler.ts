@@ -1,4 +1,4 @@
-import type { ParseOptions, TransformConfig } from '@swc/core';
+import type { Output, ParseOptions, TransformConfig } from '@swc/core';
 import { cached, type CacheChoice } from './compile-cache';
 import { nodeRequire } from './host';
 import { type CompilerOptions, compilerOptions } from './packages';
@@ -32,30 +32,37 @@ function transform(file: string, text: string, options: CompilerOptions): Compil
   if (!typeScript && !isEsm) return { code: syntax.text, isEsm, isAsync, imports: [] };
 
   const { transformSync } = nodeRequire('@swc/core') as typeof import('@swc/core');
-  const { code, map } = withSyntaxErrors(file, text, () =>
-    transformSync(syntax.text, {
-      filename: file,
-      swcrc: false,
-      configFile: false,
-      isModule: true,
-      sourceMaps: true,
-      inputSourceMap: false,
-      inlineSourcesContent: false,
-      module: { type: 'commonjs' },
-      jsc: {
-        parser,
-        target: 'es2023',
-        keepClassNames: true,
-        transform: typeScript ? transformsFor(syntax, options) : {},
-      },
-    }),
-  );
+  const transforms = typeScript ? transformsFor(syntax, options) : {};
+  const run = (transform: TransformConfig): Output =>
+    withSyntaxErrors(file, text, () =>
+      transformSync(syntax.text, {
+        filename: file,
+        swcrc: false,
+        configFile: false,
+        isModule: true,
+        sourceMaps: true,
+        inputSourceMap: false,
+        inlineSourcesContent: false,
+        module: { type: 'commonjs' },
+        jsc: {
+          parser,
+          target: 'es2023',
+          keepClassNames: true,
+          transform,
+        },
+      }),
+    );
+  const { code, map } = run(transforms);
+  const hasMetadata = typeScript && code.includes('"design:');
+  const bare = hasMetadata ? run({ ...transforms, decoratorMetadata: false }).code : code;
+  const requires = (output: string, { specifier }: StaticImport): boolean =>
+    output.includes(`require(${JSON.stringify(specifier)})`);
   const { mappings } = JSON.parse(map!) as { mappings: string };
   // TypeScript drops what only types use, and the source does not say which names those are.
   const imports = typeScript
     ? syntax.imports
-        .filter(({ specifier }) => code.includes(`require(${JSON.stringify(specifier)})`))
-        .map((used) => ({ ...used, names: [] }))
+        .filter((each) => requires(code, each))
+        .map((used) => ({ ...used, names: [], forMetadata: !requires(bare, used) }))
     : syntax.imports;
   return { code, mappings, isEsm, isAsync, imports };
 }

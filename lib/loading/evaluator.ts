@@ -7,7 +7,7 @@ import { hasRequireHook, hostRequire, isSandboxed } from './host';
 import { commonJsNamespace, isEsModule, isNamespace, markedNamespace } from './interop';
 import type { ModuleFunction } from './module-function';
 import { importNatively, loadNatively } from './native';
-import type { Build } from './packages';
+import { type Build, hasDeclarations } from './packages';
 import { isTypeScript } from './paths';
 import { resolveImport } from './resolution';
 import { currentSource, readText } from './sources';
@@ -143,7 +143,7 @@ class Evaluation {
       // Lets the caller mark this instance as pending before a cycle comes back to it.
       await undefined;
       for (const { specifier } of this.code.imports) {
-        if (nodeModule.isBuiltin(specifier)) continue;
+        if (nodeModule.isBuiltin(specifier) || this.hasOnlyTypes(specifier)) continue;
         const target = this.resolve(specifier, 'import');
         this.awaited.set(target, await evaluateAsync(target, this.home.scope, importers));
       }
@@ -185,8 +185,14 @@ class Evaluation {
   private makeRequire(imported: readonly string[]): NodeJS.Require {
     const host = hostRequire(this.file);
     const require = (specifier: string): unknown => {
-      if (nodeModule.isBuiltin(specifier)) return this.builtin(specifier, host);
       const style = imported.includes(specifier) ? 'import' : 'require';
+      if (nodeModule.isBuiltin(specifier)) {
+        const exports = this.builtin(specifier, host);
+        if (style === 'import' && this.followsNode)
+          this.checkNames(specifier, specifier, commonJsNamespace(exports));
+        return exports;
+      }
+      if (this.hasOnlyTypes(specifier)) return {};
       const target = this.resolve(specifier, style);
       const instance = this.awaited.get(target) ?? evaluate(target, this.home.scope);
       if (style === 'require') return instance.exports;
@@ -199,6 +205,15 @@ class Evaluation {
         ? host.resolve(specifier, options)
         : this.resolve(specifier, 'require');
     return Object.assign(require, host, { resolve: Object.assign(resolve, host.resolve) });
+  }
+
+  /** tsc would have dropped the import; swc keeps it, since a parameter's type might be a class. */
+  private hasOnlyTypes(specifier: string): boolean {
+    return (
+      this.code.imports.some((each) => each.forMetadata && each.specifier === specifier) &&
+      resolveImport(specifier, this.file, 'require') === undefined &&
+      hasDeclarations(specifier, this.file)
+    );
   }
 
   private builtin(name: string, host: NodeJS.Require): unknown {

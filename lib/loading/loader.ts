@@ -98,6 +98,15 @@ export function forgetModule(location: ModuleLocation): void {
   if (state) state.loaded = state.attempt = undefined;
 }
 
+/** Has each module that failed evaluated again at its next load, though its files are unchanged. */
+export function forgetFailedModules(): void {
+  for (const state of states.values()) {
+    if (state.attempt?.failure && state.attempt.failure.error.code !== 'ASYNC_REQUIRED') {
+      state.attempt = undefined;
+    }
+  }
+}
+
 /** What the module was evaluated from. */
 export function snapshotOf(module: LoadedModule): Snapshot | undefined {
   return snapshots.get(module);

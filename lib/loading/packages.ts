@@ -68,6 +68,11 @@ export function findInPackages(
   return chooseBuild(find, build) ?? askHost(specifier, importer);
 }
 
+/** Whether TypeScript would find types for the import, as in a .d.ts file or an @types package. */
+export function hasDeclarations(specifier: string, importer: string): boolean {
+  return resolver('import', true).resolveDtsSync(importer, specifier).path !== undefined;
+}
+
 /** The file that the `exports` of the package in `folder` gives for its root. */
 export function findExported(folder: string, name: string): string | undefined {
   return chooseBuild((condition) => resolver(condition).sync(folder, name).path, 'either');

@@ -133,8 +133,13 @@ function missingPath(specifier: string, directory: string): PluginError {
   }
   const spelt = extname(name) ? siblings : siblings.map((file) => basename(file, extname(file)));
   const match = closest(name, spelt);
-  const fix = match
-    ? `Did you mean ${specifier.slice(0, specifier.lastIndexOf('/') + 1)}${match}?`
+  const [, module, exported] = /^(.+\.[cm]?[jt]sx?)(?:[\s,:./]+)([\w$.]+)$/.exec(specifier) ?? [];
+  const meant =
+    module && findFile(resolve(directory, pathOf(module)))
+      ? `${module}#${exported}`
+      : match && specifier.slice(0, specifier.lastIndexOf('/') + 1) + match;
+  const fix = meant
+    ? `Did you mean ${meant}?`
     : 'Check the path, which starts from the folder of the file that names it.';
   return notFound(specifier, `There is no file ${displayPath(path)}.`, fix);
 }
@@ -152,6 +157,13 @@ function missingEntry(specifier: string, folder: string, kind: 'folder' | 'packa
   return notFound(specifier, reason, 'Build it, or install it again.');
 }
 
+function howToGet(name: string): string {
+  // No new package may have a capital in its name, so this is a class without its module.
+  return /^[A-Z][\w.]*$/.test(name)
+    ? `Name its module too, as in ./module.js#${name}, or define ${name} under typeAliases.`
+    : `Install it (npm install ${name}), or write a ./path.`;
+}
+
 function missingPackage(specifier: string, directory: string): PluginError {
   if (isBuiltin(specifier)) {
     const fix = 'Name a module of your own that exports what you need from it.';
@@ -166,7 +178,7 @@ function missingPackage(specifier: string, directory: string): PluginError {
     const fix =
       findFile(path) || statOf(path)
         ? `Did you mean ./${specifier}? A path starts with ./ or ../`
-        : (didYouMean(name, installed) ?? `Install it (npm install ${name}), or write a ./path.`);
+        : (didYouMean(name, installed) ?? howToGet(name));
     const reason = `Package ${name} is not installed in ${displayPath(join(directory, 'node_modules'))} or above.`;
     return notFound(specifier, reason, fix);
   }

@@ -6,6 +6,8 @@ export interface StaticImport {
   readonly specifier: string;
   readonly names: readonly string[];
   readonly line: number;
+  /** Nothing but decorator metadata refers to it. */
+  readonly forMetadata?: boolean;
 }
 
 export interface Syntax {

@@ -1,4 +1,6 @@
-import { PluginError } from '../../lib';
+import { PluginError, PluginManagerFactory } from '../../lib';
+import { setEnvironment } from '../configuration/support';
+import { onTestEnd } from '../support/project';
 import { App, codes, exporter, ids, list, plugin, thrown } from './kit';
 
 const broken = {
@@ -159,4 +161,66 @@ describe('a failing clean-up', () => {
     await manager.refresh();
     expect(app.warnings).toEqual([expect.stringContaining('Disposing of Async failed: late')]);
   });
+});
+
+it.each([
+  [list('"./two.js:Csv"'), 'Did you mean ./two.js#Csv?'],
+  [list('"./two.js, Csv"'), 'Did you mean ./two.js#Csv?'],
+  [list('./two.js.Csv'), 'Did you mean ./two.js#Csv?'],
+  [list('Csv'), 'as in ./module.js#Csv'],
+  ['name: main, type: directory, path: ./plugins/*.js', 'under `pattern`'],
+  ['name: main, type: folder', 'Write list, directory, package or container'],
+])("a newcomer's %s gets the fix that applies", (entry, fix) => {
+  expect(new App(broken, entry).factory.create().problems).toMatchObject([
+    { fix: expect.stringContaining(fix) },
+  ]);
+});
+
+it('a provider type of one word is found once its package is installed', () => {
+  const app = new App(broken, 'name: main, type: themes');
+  expect(codes(app.factory.create().problems)).toEqual(['CONFIG_INVALID']);
+  app.write({
+    'node_modules/themes/index.js': `module.exports = class extends require('plugin-block').PluginProvider {
+      discover() { return ['./a.js']; }
+    };`,
+  });
+  expect(ids(app.factory.create().getPlugins())).toEqual(['A']);
+});
+
+it('a module that forgot its export is no plugin, but one that exports {} is', () => {
+  const files = {
+    'plugins/forgot.js': 'class Csv {}',
+    'plugins/forgot-too.ts': 'class Csv {}',
+    'plugins/misspelt.js': 'module.export = class Csv {};',
+    'plugins/null.js': 'module.exports = null;',
+    'plugins/empty.js': 'module.exports = {};',
+    'plugins/empty-too.cts': 'export = {};',
+  };
+  const manager = new App(files, 'name: main, type: directory, path: ./plugins').factory.create();
+  expect(manager.getPlugins()).toEqual([{}, {}]);
+  expect(manager.problems.map(({ reason }) => reason)).toEqual(
+    Array(4).fill(expect.stringContaining('exports nothing')),
+  );
+});
+
+it('a module that threw is evaluated again for the next factory', async () => {
+  const text = `require('node:fs').accessSync(__dirname + '/licence'); ${plugin('A')}`;
+  const app = new App({ 'a.js': text }, list('./a.js'));
+  expect(codes(app.factory.create().problems)).toEqual(['PLUGIN_LOAD_FAILED']);
+  app.write({ licence: 'granted' });
+  await app.factory.dispose();
+  const next = new PluginManagerFactory(app.source);
+  onTestEnd(() => next.dispose());
+  expect(ids(next.create().getPlugins())).toEqual(['A']);
+});
+
+it("a secret is masked in the fix of a plugin's own PluginError", () => {
+  setEnvironment({ PASSWORD: 'swordfish' });
+  const text = `module.exports = class { constructor(options) {
+    throw new (require('plugin-block').PluginError)('CONFIG_INVALID', 'No.', { fix: 'Not ' + options });
+  } };`;
+  const item = '{ type: ./a.js, options: "${PASSWORD}" }';
+  const entries = [list(item), list(item, 'container: c', 'wired'), '+containers: { c: {} }'];
+  const { problems } = new App({ 'a.js': text }, ...entries).factory.create();
+  expect(problems.map(({ fix }) => fix)).toEqual(['Not ***', 'Not ***']);
 });

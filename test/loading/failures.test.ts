@@ -163,3 +163,29 @@ describe('a module that does not load', () => {
       same((await loadAsync('./a.ts')).default, ['MODULE_NOT_FOUND', 'ERR_MODULE_NOT_FOUND']),
   );
 });
+
+itEverywhere(
+  'a name that a built-in module lacks is a failure, as it is to Node',
+  { 'a.mjs': 'import { readFil } from "node:fs"; export default { readFil };' },
+  ({ failure, assert }) => assert.equal(failure('./a.mjs').fix, 'Did you mean readFile?'),
+);
+
+itEverywhere(
+  'an import that only decorator metadata keeps may be of declarations alone',
+  {
+    'types.d.ts': 'export interface ILog {} export declare const level: number;',
+    'node_modules/@types/events-api/index.d.ts': 'export interface IEvent {}',
+    'typed.ts': `import { ILog } from './types'; import { IEvent } from 'events-api';
+      const mark = () => {};
+      export class A { constructor(@mark log: ILog, event: IEvent) {} }`,
+    'value.ts': `import { ILog, level } from './types'; const mark = () => {};
+      export class A { level = level; constructor(@mark log: ILog) {} }`,
+    'absent.ts': `import { Log } from './gone'; const mark = () => {};
+      export class A { constructor(@mark log: Log) {} }`,
+  },
+  ({ load, failure, assert }) => {
+    assert.equal(load('./typed.ts').A.name, 'A');
+    assert.match(failure('./value.ts').reason, /imports \.\/types, a file that is not there/);
+    assert.match(failure('./absent.ts').reason, /imports \.\/gone, a file that is not there/);
+  },
+);
