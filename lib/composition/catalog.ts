@@ -3,9 +3,10 @@ import { basename, dirname } from 'node:path';
 import { PluginError } from '../core/errors';
 import { statOrNothing, type WatchTarget } from '../core/watch-plan';
 import { keyOf } from '../loading/loader';
+import { isInside } from '../loading/paths';
 import type { Composer } from './composer';
 import type { ModuleReader } from './module-reader';
-import type { Listing, ModuleSearch } from './module-search';
+import type { Listed, Listing, ModuleSearch, Use } from './module-search';
 import { ReadyMade } from './ready-made';
 import { markReexports } from './reexports';
 import { inTurn, type Step, wait } from './steps';
@@ -19,6 +20,7 @@ export class Catalog {
   #listed: readonly WatchTarget[] = [];
   #listedCleanly = true;
   #pathsChanged = false;
+  /** Those whose new code is not in force. */
   readonly #heldBack = new Set<TrackedModule>();
   readonly #readyMade: ReadyMade;
   readonly #services: ModuleServices;
@@ -30,7 +32,7 @@ export class Catalog {
     lookAgain: (path: string) => void,
   ) {
     this.#readyMade = new ReadyMade(composer);
-    this.#services = { composer, reader, lookAgain: ({ location }) => lookAgain(location.file) };
+    this.#services = { composer, reader, lookAgain };
   }
 
   /** A file in a watched folder needs no target of its own, so these seldom change. */
@@ -38,6 +40,10 @@ export class Catalog {
     const covered = new Set(this.#listed.map(({ path }) => path));
     const files = [...this.#paths().keys()].filter((path) => !covered.has(dirname(path)));
     return [...this.#listed, ...files.map((path) => ({ path }))];
+  }
+
+  get heldBack(): TrackedModule[] {
+    return [...this.#heldBack];
   }
 
   /** Whether `targets` may have changed since this was last asked. */
@@ -58,14 +64,24 @@ export class Catalog {
       return true;
     }
     for (const module of edited) {
-      const before = module.files;
+      if (this.composer.agenda.closing) return false;
+      const before = module.source.files;
       yield module.read();
-      if (before.join('\0') === module.files.join('\0')) continue;
+      if (before.join('\0') === module.source.files.join('\0')) continue;
       this.#pathsChanged = true;
       addPaths(this.#paths(), module);
     }
     yield this.#apply(edited);
     return false;
+  }
+
+  /** Puts into force the new code that has got what it lacked. */
+  *retryHeldBack(): Step {
+    // Each that gets through may be what another was waiting for.
+    for (let waiting = Infinity; this.#heldBack.size < waiting;) {
+      waiting = this.#heldBack.size;
+      for (const module of this.#heldBack) yield this.#revise(module);
+    }
   }
 
   /** Its types have been withdrawn with all the others. */
@@ -77,14 +93,17 @@ export class Catalog {
   *#scan(thorough: boolean): Step {
     const { composer } = this;
     const listing = yield* wait(this.search.list(thorough));
-    composer.problems.set(this, listing.problems);
+    composer.problems.set(composer.store.root, listing.problems);
     this.#listed = listing.targets;
     this.#listedCleanly = listing.problems.length === 0;
 
     const gone = this.#reconcile(listing);
     const modules = [...this.#modules.values()];
-    for (const module of modules) yield module.read();
-    yield markReexports(modules);
+    for (const module of modules) {
+      if (composer.agenda.closing) return;
+      yield module.read();
+    }
+    yield markReexports(modules.map(({ source }) => source));
     this.#byPath = undefined;
     this.#pathsChanged = true;
 
@@ -95,30 +114,50 @@ export class Catalog {
       this.#heldBack.delete(module);
     }
     yield this.#readyMade.update(listing.readyMade);
+    if (this.search.servicesChanged) for (const module of modules) module.servicesChanged();
     yield this.#apply(modules);
     this.reader.save();
   }
 
   /** Gives the modules that are no longer listed. */
   #reconcile({ modules, problems }: Listing): TrackedModule[] {
+    const listed = new Map([...modules].map((each) => [keyOf(each.location), each]));
     const before = this.#modules;
+    const unlisted = new Map([...before].filter(([key]) => !listed.has(key)));
+    // Links and package.json files decide which file a name means. Another file is a new version.
+    const keysByName = new Map(
+      [...unlisted].flatMap(([key, { source }]) => source.uses.map((use) => [nameOf(use), key])),
+    );
+    const predecessor = ({ uses, location }: Listed): TrackedModule | undefined => {
+      for (const use of keysByName.size > 0 ? uses : []) {
+        const key = keysByName.get(nameOf(use)) ?? '';
+        const module = unlisted.get(key);
+        if (!module) continue;
+        unlisted.delete(key);
+        module.moveTo(location);
+        return module;
+      }
+      return undefined;
+    };
+
     this.#modules = new Map();
-    for (const { location, uses, rank } of modules) {
-      const key = keyOf(location);
-      const module = before.get(key) ?? new TrackedModule(location, this.#services);
-      module.uses = uses;
-      module.rank = rank;
-      before.delete(key);
+    for (const [key, each] of listed) {
+      const module =
+        before.get(key) ?? predecessor(each) ?? new TrackedModule(each.location, this.#services);
+      module.source.uses = each.uses;
+      module.source.frozen = false;
+      module.rank = each.rank;
       this.#modules.set(key, module);
     }
     // A half-written package.json is a broken edit like any other, and takes nothing away.
     const unreadable = new Set(problems.flatMap(faultyFiles));
-    for (const [key, module] of before) {
-      if (!module.files.some((file) => unreadable.has(file))) continue;
-      before.delete(key);
+    for (const [key, module] of unlisted) {
+      if (!module.source.files.some((file) => unreadable.has(file))) continue;
+      module.source.frozen = true;
+      unlisted.delete(key);
       this.#modules.set(key, module);
     }
-    return [...before.values()];
+    return [...unlisted.values()];
   }
 
   /** New modules go first, since new code of the others may need them. */
@@ -127,14 +166,15 @@ export class Catalog {
     yield* inTurn([...modules], (module) =>
       module.types.length > 0 ? void known.push(module) : module.apply(),
     );
-    for (const module of known) {
-      yield module.apply()!;
-      if (module.heldBack) this.#heldBack.add(module);
-    }
-    for (const module of this.#heldBack) {
-      if (module.heldBack) yield module.apply()!;
-      if (!module.heldBack) this.#heldBack.delete(module);
-    }
+    for (const module of known) yield this.#revise(module);
+    yield this.retryHeldBack();
+  }
+
+  *#revise(module: TrackedModule): Step {
+    if (this.composer.agenda.closing) return;
+    yield module.apply()!;
+    if (module.mayRetry) this.#heldBack.add(module);
+    else this.#heldBack.delete(module);
   }
 
   /** Worked out on demand, since a runtime that does not watch never asks. */
@@ -154,14 +194,28 @@ export class Catalog {
       const stats = statOrNothing(path, lstatSync);
       if (modules && stats?.isFile() && basename(path) !== 'package.json') {
         for (const module of modules) edited.add(module);
-      } else if (modules || stats || !this.#listedCleanly || !isTemporary(path)) return undefined;
+      } else if (modules || stats || !this.#listedCleanly || !this.#isTemporary(path))
+        return undefined;
     }
     return edited;
   }
+
+  /** A folder of plugins may have such a name too, as `.plugins` has. */
+  #isTemporary(path: string): boolean {
+    return looksTemporary(path) && !this.#listed.some((target) => isAtOrUnder(path, target.path));
+  }
+}
+
+function nameOf({ provider, reference }: Use): string {
+  return `${provider}\0${reference}`;
+}
+
+function isAtOrUnder(folder: string, path: string): boolean {
+  return path === folder || isInside(folder, path);
 }
 
 function addPaths(byPath: Map<string, TrackedModule[]>, module: TrackedModule): void {
-  for (const path of module.files) {
+  for (const path of module.source.files) {
     const modules = byPath.get(path);
     if (!modules) byPath.set(path, [module]);
     else if (!modules.includes(module)) modules.push(module);
@@ -169,7 +223,7 @@ function addPaths(byPath: Map<string, TrackedModule[]>, module: TrackedModule): 
 }
 
 /** What editors and atomic writers call the file that they rename over the real one. */
-function isTemporary(path: string): boolean {
+function looksTemporary(path: string): boolean {
   return /^\.|^\d+$|~$|[._]te?mp([._\d-]|$)|\.(part|new|sw[px]|\d{4,})$/.test(basename(path));
 }
 

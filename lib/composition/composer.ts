@@ -1,11 +1,12 @@
 import { describeCause, PluginError, warn } from '../core/errors';
 import { Agenda } from './agenda';
 import { Assembly } from './assembly';
-import type { ContextServices } from './context';
-import { readAddedSlot } from './declaration';
+import { type ContextServices, OWN_WORK } from './context';
+import { readAddedSlot } from './declaration-reader';
 import { Disassembly } from './disassembly';
 import { EventHub } from './event-hub';
-import { type Deadlines, failureIn, Hooks } from './hooks';
+import { failureIn } from './failures';
+import { type Deadlines, Hooks } from './hooks';
 import type { ExtensionNode, Link, SlotNode } from './instance-nodes';
 import { attachSlot, Lifecycle } from './lifecycle';
 import { ProblemList } from './problem-list';
@@ -17,9 +18,12 @@ import { TypeStore } from './type-store';
 
 /** The parts of one runtime, and the way in for every change to it. */
 export class Composer {
-  readonly events = new EventHub((name, cause) => this.#listenerFailed(name, cause));
+  readonly events: EventHub = new EventHub(
+    (name, cause) => this.#listenerFailed(name, cause),
+    (deliver) => this.queue.outsideHook(deliver),
+  );
   readonly problems = new ProblemList(this.events);
-  readonly queue = new TaskQueue(this.events);
+  readonly queue: TaskQueue = new TaskQueue(this.events);
   readonly store = new TypeStore(new RootNode(this.queue), this.events);
   readonly agenda = new Agenda();
   readonly hooks: Hooks;
@@ -146,8 +150,8 @@ export class Composer {
   }
 
   #report({ parent: type }: ExtensionNode, name: string, cause: unknown): void {
-    const problem =
-      cause instanceof PluginError ? cause : failureIn(type, { name, code: 'RUN_FAILED' }, cause);
+    const isFinished = cause instanceof PluginError && name === OWN_WORK;
+    const problem = isFinished ? cause : failureIn(type, { name, code: 'RUN_FAILED' }, cause);
     this.problems.incident(problem, type.parent);
   }
 

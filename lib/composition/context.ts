@@ -4,11 +4,15 @@ import { PluginError } from '../core/errors';
 import { isThenable } from '../core/values';
 import { didYouMean } from '../core/wording';
 import type { AddedSlotOptions, Emitter, ExtensionContext } from './extension-context';
+import { isAbort } from './failures';
 import type { Activity, ExtensionNode, SlotNode } from './instance-nodes';
 import type { SlotInfo } from './model';
 
 type Listener = (...args: unknown[]) => unknown;
 type Subscribe = (event: unknown, listener: Listener) => unknown;
+
+/** The phase of an error that an extension reports by itself. */
+export const OWN_WORK = 'its own work';
 
 export interface ContextServices {
   readonly runtime: ExtensionContext['runtime'];
@@ -51,7 +55,7 @@ export class Lifetime implements Activity {
       slot: (name) => this.#slot(name),
       addSlot: (contract, options) => this.#addSlot(contract, options),
       removeSlot: (slot) => services.removeSlot(extension, slot),
-      report: (error) => services.report(extension, 'its own work', error),
+      report: (error) => services.report(extension, OWN_WORK, error),
     };
   }
 
@@ -78,7 +82,9 @@ export class Lifetime implements Activity {
 
   #guard(callback: Listener, phase: string): Listener {
     requireFunction(callback, phase);
-    const report = (cause: unknown): void => this.services.report(this.extension, phase, cause);
+    const report = (cause: unknown): void => {
+      if (!isAbort(this.#abort.signal, cause)) this.services.report(this.extension, phase, cause);
+    };
     return function (this: unknown, ...args) {
       try {
         const result = callback.apply(this, args);

@@ -1,6 +1,6 @@
 import type { WatchTarget } from '../core/watch-plan';
 import { Discovery, type DiscoveryReporter, Startup } from './core-contracts';
-import { readDeclaration } from './declaration';
+import { readDeclaration } from './declaration-reader';
 import type { PlugEvent } from './events';
 import type { PlugInfo } from './model';
 import type { Blueprint } from './type-nodes';

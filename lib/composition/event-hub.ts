@@ -28,7 +28,10 @@ export class EventHub {
     problem: [],
   };
 
-  constructor(private readonly onFailure: (name: EventName, cause: unknown) => void) {}
+  constructor(
+    private readonly onFailure: (name: EventName, cause: unknown) => void,
+    private readonly around: (deliver: () => void) => void,
+  ) {}
 
   on<K extends EventName>(name: K, listener: (event: RuntimeEvents[K]) => unknown): () => void {
     const names = Object.keys(this.#listeners);
@@ -54,7 +57,12 @@ export class EventHub {
 
   emit<K extends EventName>(name: K, event: RuntimeEvents[K]): void {
     const entries = this.#listeners[name];
-    if (entries.length > 0) this.#deliver(name, entries, event);
+    if (entries.length > 0) this.#send(name, entries, event);
+  }
+
+  /** Apart from `emit`, which would otherwise allocate for this closure with no listener too. */
+  #send(name: EventName, entries: readonly { listener?: Listener }[], event: unknown): void {
+    this.around(() => this.#deliver(name, entries, event));
   }
 
   #deliver(name: EventName, entries: readonly { listener?: Listener }[], event: unknown): void {

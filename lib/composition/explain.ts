@@ -6,7 +6,7 @@ import type { ProblemList } from './problem-list';
 import { formatCycle, waitingCycles } from './reachability';
 import { performNow, type Step } from './steps';
 import type { PluginNode, PlugTypeNode, TypeNode } from './type-nodes';
-import type { TypeStore } from './type-store';
+import { isCore, type TypeStore } from './type-store';
 
 export interface Explanation {
   /** Whether it is plugged into at least one slot. */
@@ -29,7 +29,9 @@ export function explain(subject: Subject, name: string): Explanation {
   let types = typesNamed(subject.store, name);
   if (types.length === 0) types = modules.flatMap(({ extensionTypes }) => [...extensionTypes]);
 
-  if (types.length === 0) explainer.unknown(name, modules);
+  // A class that declares nothing is unknown by its name, but its file is usually named after it.
+  const namesakes = [...subject.store.root.plugins].filter((plugin) => isNamedAfter(plugin, name));
+  if (types.length === 0) explainer.unknown(name, modules.length > 0 ? modules : namesakes);
   for (const type of types) {
     if (types.length > 1) explainer.say(`${qualifiedName(type)}:`);
     performNow(explainer.type(type));
@@ -41,6 +43,11 @@ export function explainLink(subject: Subject, link: Link): string[] {
   const explainer = new Explainer(subject);
   performNow(explainer.link(link));
   return explainer.reasons();
+}
+
+function isNamedAfter({ name, extensionTypes }: PluginNode, className: string): boolean {
+  const letters = (text: string): string => text.replace(/\.\w+$|[-_]/g, '').toLowerCase();
+  return extensionTypes.size === 0 && letters(name) === letters(className);
 }
 
 function isPlugged({ extensions }: TypeNode): boolean {
@@ -70,22 +77,27 @@ class Explainer {
     if (store.root.startedAt === undefined) return this.say('The runtime is not running.');
     for (const plugin of modules) {
       if (problems.of(plugin).length > 0) this.#blame(problems.of(plugin));
-      else this.say(`${displayPath(plugin.file ?? plugin.name)} declares no extension.`);
+      else {
+        this.say(`${displayPath(plugin.file ?? plugin.name)} declares no extension.`);
+        this.say('It has to export a class with @plug, @slot or a `static extension` of its own.');
+      }
     }
     if (modules.length > 0) return;
+    const own = problems.all.filter(({ culprit }) => culprit === name);
+    if (own.length > 0) return this.#blame(own);
     const hint = didYouMean(
       name,
       [...store.types()].map((type) => type.name),
     );
     this.say(`No extension is named ${name}.${hint ? ` ${hint}` : ''}`);
-    this.#blame(problems.all.filter(({ culprit }) => culprit === name));
     this.#mentionBrokenModules();
   }
 
   *type(type: TypeNode): Step {
     if (!this.#first(type)) return;
     const kept = this.subject.problems.of(type.parent);
-    if (typeof type.failure === 'object') this.#blame([type.failure]);
+    if (isCore(type)) this.say(`${type.name} is the root, which no slot holds.`);
+    else if (typeof type.failure === 'object') this.#blame([type.failure]);
     else if (type.plugTypes.length === 0 && type.extensions.size === 0) {
       this.say(`${type.name} has no plug, so no slot takes it. An application plugs into Startup.`);
     } else {
@@ -175,10 +187,13 @@ class Explainer {
     const broken = [...store.root.plugins].filter(
       (plugin) => plugin.extensionTypes.size === 0 && problems.of(plugin).length > 0,
     );
-    if (broken.length === 0) return;
     const names = broken.map(({ name }) => name);
-    this.say(`It may be in ${listOf(names, 'or')}, which failed to load.`);
+    if (names.length > 0) this.say(`It may be in ${listOf(names, 'or')}, which failed to load.`);
     for (const plugin of broken.slice(0, 5)) this.#blame(problems.of(plugin));
+
+    const ofProviders = problems.of(store.root);
+    if (ofProviders.length > 0) this.say('It may be among what the providers could not find.');
+    this.#blame(ofProviders.slice(0, 5));
   }
 
   #blame(problems: readonly PluginError[]): void {

@@ -1,6 +1,6 @@
-import { describeCause, PluginError, type PluginErrorCode } from '../core/errors';
+import { PluginError } from '../core/errors';
 import { isThenable } from '../core/values';
-import { locationOf } from './matching';
+import { failureIn, locationOf, type Stage } from './failures';
 import type { HookCall, TaskQueue } from './task-queue';
 import type { TypeNode } from './type-nodes';
 
@@ -12,24 +12,8 @@ export interface Deadlines {
 /** Nothing if it went well, the problem if not, or a promise of either that never rejects. */
 export type Outcome = PluginError | undefined | Promise<PluginError | undefined>;
 
-export interface Phase {
-  readonly name: string;
-  readonly code: PluginErrorCode;
+export interface Phase extends Stage {
   readonly deadline: keyof Deadlines;
-}
-
-/** The problem of an extension whose own code has failed. */
-export function failureIn(
-  type: TypeNode,
-  phase: Omit<Phase, 'deadline'>,
-  cause: unknown,
-): PluginError {
-  const reason = `${type.name} failed in ${phase.name}: ${describeCause(cause)}`;
-  return new PluginError(phase.code, reason, {
-    culprit: type.name,
-    location: locationOf(type.parent),
-    cause,
-  });
 }
 
 /** Calls into extensions, so that nothing they throw, reject with or hang on gets any further. */
@@ -39,15 +23,18 @@ export class Hooks {
     readonly deadlines: Deadlines,
   ) {}
 
+  /** `hook` is a function, or the name of a method that `self` may have. */
   call(
     type: TypeNode,
     phase: Phase,
-    method: unknown,
+    hook: unknown,
     self: object,
     argument?: unknown,
     call: HookCall = { open: true },
   ): Outcome {
     try {
+      const method: unknown = typeof hook === 'string' ? Reflect.get(self, hook) : hook;
+      if (typeof method !== 'function') return undefined;
       const result = this.queue.enterHook(call, method as () => unknown, self, [argument]);
       if (isThenable(result)) return this.#await(type, phase, result, call);
       call.open = false;

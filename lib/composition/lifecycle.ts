@@ -3,7 +3,8 @@ import { PluginError } from '../core/errors';
 import { isThenable } from '../core/values';
 import { type ContextServices, Lifetime } from './context';
 import type { EventHub } from './event-hub';
-import { failureIn, type Hooks, type Outcome, type Phase, race } from './hooks';
+import { constructionFailure, failureIn, isAbort } from './failures';
+import { type Hooks, type Outcome, type Phase, race } from './hooks';
 import { ExtensionNode, SlotNode } from './instance-nodes';
 import { checkHandlers } from './matching';
 import type { ProblemList } from './problem-list';
@@ -12,7 +13,7 @@ import type { HookCall } from './task-queue';
 import type { SlotTypeNode, TypeNode } from './type-nodes';
 import type { TypeStore } from './type-store';
 
-const CONSTRUCT = { name: 'its constructor', code: 'START_FAILED' } as const;
+const LOAD = { name: 'loading', code: 'PLUGIN_LOAD_FAILED' } as const;
 const RUN: Phase = { name: 'run', code: 'RUN_FAILED', deadline: 'stopTimeout' };
 const START: Phase = { name: 'start', code: 'START_FAILED', deadline: 'startTimeout' };
 const STOP: Phase = { name: 'stop', code: 'STOP_FAILED', deadline: 'stopTimeout' };
@@ -23,11 +24,6 @@ const CLEAN_UP = { name: 'a clean-up', deadline: 'stopTimeout' } as const;
  * may be the one that is awaiting `runtime.stop()`.
  */
 const RUN_GRACE_MS = 250;
-
-interface Methods {
-  start?: unknown;
-  run?: unknown;
-}
 
 /** The life of one instance, from its constructor to its disposal. It knows nothing of links. */
 export class Lifecycle {
@@ -65,7 +61,7 @@ export class Lifecycle {
         this.store.bindContracts(type, declared);
       } else type.failure = 'outdated';
     } catch (cause) {
-      this.fail(type, asProblem(type, cause));
+      this.fail(type, cause instanceof PluginError ? cause : failureIn(type, LOAD, cause));
     }
   }
 
@@ -79,7 +75,7 @@ export class Lifecycle {
         throw mistake;
       }
     } catch (cause) {
-      this.fail(type, asProblem(type, cause));
+      this.fail(type, constructionFailure(type, cause));
       return undefined;
     }
 
@@ -111,8 +107,7 @@ export class Lifecycle {
   }
 
   run(extension: ExtensionNode): void {
-    const { run } = extension.object as Methods;
-    if (typeof run !== 'function' || extension.running || !this.callsRun) return;
+    if (extension.running || !this.callsRun || !Reflect.has(extension.object, 'run')) return;
     const { context } = this.#lifetimeOf(extension);
     const report = (cause: unknown): void => {
       if (!isAbort(context.signal, cause)) {
@@ -120,7 +115,8 @@ export class Lifecycle {
       }
     };
     try {
-      const result: unknown = run.call(extension.object, context);
+      const run: unknown = Reflect.get(extension.object, 'run');
+      const result: unknown = typeof run === 'function' && run.call(extension.object, context);
       if (!isThenable(result)) return;
       const running = Promise.resolve(result)
         .then(() => {}, report)
@@ -162,13 +158,9 @@ export class Lifecycle {
     const { object, parent: type } = extension;
     const lifetime = (this.#starting = this.#lifetimeOf(extension));
     const began = performance.now();
-    const { start } = object as Methods;
     const call: HookCall = { open: true };
     extension.state = 'starting';
-    const outcome =
-      typeof start === 'function'
-        ? this.hooks.call(type, START, start, object, lifetime.context, call)
-        : undefined;
+    const outcome = this.hooks.call(type, START, 'start', object, lifetime.context, call);
     const failure = isThenable(outcome) ? yield* wait(outcome) : outcome;
     this.#starting = undefined;
     if (!failure) return this.#started(extension, performance.now() - began);
@@ -193,8 +185,7 @@ export class Lifecycle {
   }
 
   #callStop({ object, parent: type }: ExtensionNode): Outcome {
-    const stop: unknown = Reflect.get(object, 'stop');
-    return typeof stop === 'function' ? this.hooks.call(type, STOP, stop, object) : undefined;
+    return this.hooks.call(type, STOP, 'stop', object);
   }
 
   #awaitRun(extension: ExtensionNode, running: Promise<void>): Promise<void> {
@@ -243,13 +234,4 @@ export function attachSlot(extension: ExtensionNode, slotType: SlotTypeNode): Sl
   extension.slots = [...extension.slots, slot];
   slotType.definition.slots.add(slot);
   return slot;
-}
-
-function asProblem(type: TypeNode, cause: unknown): PluginError {
-  return cause instanceof PluginError ? cause : failureIn(type, CONSTRUCT, cause);
-}
-
-/** Ending with the signal's own error is the usual way to obey it. */
-function isAbort(signal: AbortSignal, cause: unknown): boolean {
-  return signal.aborted && (cause as { name?: unknown } | undefined)?.name === 'AbortError';
 }

@@ -6,7 +6,7 @@ import { requireType } from './lookup';
 import type { ModelElement } from './model';
 import type { Step } from './steps';
 import { type PlugTypeNode, TypeNode } from './type-nodes';
-import { CORE } from './type-store';
+import { isCore } from './type-store';
 
 function invalid(reason: string, fix?: string): PluginError {
   return new PluginError('INVALID_ARGUMENT', reason, { fix });
@@ -26,6 +26,7 @@ export class ManualChanges {
   /** Asking by hand counts as a change, so a type that has failed gets another try. */
   *construct(type: TypeNode, unique: boolean): Step<ExtensionNode> {
     const { assembly, lifecycle } = this.composer;
+    if (isCore(type)) throw invalid('The core cannot be created: a runtime has one.');
     if (type.failure) assembly.retry([type]);
     if (!type.loaded) yield lifecycle.load(type);
     const extension = type.failure ? undefined : this.composer.instantiate(type, !unique);
@@ -35,6 +36,7 @@ export class ManualChanges {
 
   *start(extension: ExtensionNode): Step<ExtensionNode> {
     if (extension.state === 'waiting') yield this.composer.assembly.bringUp(extension);
+    if (extension.state !== 'started' && this.composer.agenda.closing) throw stopped(extension);
     if (extension.state === 'released') throw failureOf(extension.parent);
     return extension;
   }
@@ -43,7 +45,7 @@ export class ManualChanges {
     if (!(extension instanceof ExtensionNode) || !this.#owns(extension.parent)) {
       throw invalid('That is not an extension of this runtime.');
     }
-    if (extension.parent.parent.name === CORE && extension.plugs.length === 0) {
+    if (isCore(extension.parent)) {
       throw invalid('The core cannot be released.', 'Call runtime.stop().');
     }
     for (const link of extension.holders) this.#choose(link, false);
@@ -116,6 +118,7 @@ export class ManualChanges {
     const type = link.plugType.parent;
     const failure = link.failure ?? type.failure;
     if (failure instanceof PluginError) return failure;
+    if (this.composer.agenda.closing) return stopped(type);
     return new PluginError('START_FAILED', explainLink(this.composer, link).join(' '), {
       culprit: type.name,
       fix: 'Fill its required slots first.',
@@ -160,4 +163,9 @@ function failureOf({ failure, name }: TypeNode): PluginError {
   if (failure instanceof PluginError) return failure;
   const reason = `${name} was replaced or released before it could start.`;
   return new PluginError('START_FAILED', reason, { culprit: name, fix: 'Ask for it again.' });
+}
+
+function stopped({ name }: { readonly name: string }): PluginError {
+  const reason = `The runtime was stopped before ${name} could start.`;
+  return new PluginError('START_FAILED', reason, { culprit: name, fix: 'Await it before stop().' });
 }

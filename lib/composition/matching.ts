@@ -1,19 +1,16 @@
 import type { Contract } from '../core/contract';
 import { checkContract } from '../core/contract-check';
-import { describeCause, PluginError, type SourceLocation } from '../core/errors';
+import { describeCause, PluginError } from '../core/errors';
 import { maskSecrets } from '../core/secrets';
 import { didYouMean } from '../core/wording';
 import { Startup } from './core-contracts';
 import type { DeclaredPlug } from './declaration';
+import { failureIn, locationOf } from './failures';
 import type { Link, SlotNode } from './instance-nodes';
-import type { PluginNode, TypeNode } from './type-nodes';
+import type { TypeNode } from './type-nodes';
 import { satisfies } from './versions';
 
 export type Fit = { params: unknown; failure?: undefined } | { failure: PluginError };
-
-export function locationOf({ file }: PluginNode): SourceLocation | undefined {
-  return file === undefined ? undefined : { file };
-}
 
 /** A slot that names its contract goes by whichever definition of that name is known. */
 export function contractOf({ type }: SlotNode): Contract | undefined {
@@ -67,7 +64,11 @@ export function checkMembers(link: Link, object: object): PluginError | undefine
   // An application that does all its work in `start` has no need of `run`.
   if (!contract || (contract === Startup && 'start' in object)) return undefined;
   const { name, parent } = plugType.parent;
-  return checkContract(contract, object, name, () => locationOf(parent));
+  try {
+    return checkContract(contract, object, name, () => locationOf(parent));
+  } catch (cause) {
+    return failureIn(plugType.parent, { name: 'a getter', code: 'CONTRACT_MISMATCH' }, cause);
+  }
 }
 
 /** Handlers may be class fields, so they can be looked for only on an instance. */

@@ -8,6 +8,7 @@ import { DiscoveryIndex } from '../loading/discovery-index';
 import { isMadeUpName, scanExports, selectExport } from '../loading/exports';
 import {
   type LoadedModule,
+  keyOf,
   loadModule,
   loadModuleAsync,
   moduleFiles,
@@ -15,7 +16,8 @@ import {
 } from '../loading/loader';
 import { declaredExtensions } from '../loading/manifest';
 import type { ModuleLocation } from '../loading/resolution';
-import { type Declared, ownDeclaration, readDeclaration } from './declaration';
+import type { Declared } from './declaration';
+import { ownDeclaration, readDeclaration } from './declaration-reader';
 import { race } from './hooks';
 
 /** Which exports an entry asks for: a path of names, or a scan. */
@@ -29,6 +31,7 @@ export interface Found {
 
 /** What one version of a module declares. */
 export interface Description {
+  readonly location: ModuleLocation;
   readonly version: string;
   readonly files: readonly string[];
   readonly size: number;
@@ -45,6 +48,13 @@ const INDEX_FORMAT = 1;
 
 export function selectorKey(selector: Selector): string {
   return selector === '*' ? '*' : `#${selector.join('.')}`;
+}
+
+type Code = Pick<Description, 'location' | 'version'>;
+
+/** The same text in another folder is other code, since its imports and data are other files. */
+export function isSameCode(a: Code, b: Code): boolean {
+  return a.version === b.version && keyOf(a.location) === keyOf(b.location);
 }
 
 /** Learns what a module declares, running its code only if nothing else can tell. */
@@ -69,7 +79,7 @@ export class ModuleReader {
     const indexed = this.#index.get(location);
     if (!indexed || !selectors.every((each) => selectorKey(each) in indexed.data)) return undefined;
     const { data: found, version, files, size } = indexed;
-    return { version, files, size, found, problems: [] };
+    return { location, version, files, size, found, problems: [] };
   }
 
   /** A promise only where the module has to be awaited. */
@@ -121,7 +131,7 @@ export class ModuleReader {
     }
     const data = problems.length === 0 ? toIndexData(found) : undefined;
     if (data) this.#index.set(module, data);
-    return { version, files, size, found, problems, module };
+    return { location, version, files, size, found, problems, module };
   }
 
   save(): void {
@@ -179,7 +189,7 @@ function describeManifest(
   const found = Object.fromEntries(selectors.map(selectorKey).map((key) => [key, select(key)]));
   const files = moduleFiles(location);
   const size = files.reduce((sum, path) => sum + (statOrNothing(path)?.size ?? 0), 0);
-  return { version: moduleVersion(location) ?? '', files, size, found, problems };
+  return { location, version: moduleVersion(location) ?? '', files, size, found, problems };
 }
 
 /** Contracts go by name. Parameters that JSON would alter keep the module out of the index. */

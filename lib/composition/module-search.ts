@@ -4,8 +4,8 @@ import { type Discovered, discoverCandidates } from '../block/discovery';
 import { Disposals, Instance } from '../block/instance';
 import { builtInProvider } from '../block/built-in-providers';
 import type { PluginProvider } from '../block/plugin-provider';
+import { contextOf } from '../block/provider-context';
 import type { ProviderEntry } from '../block/provider-entry';
-import type { ProviderSet } from '../block/provider-set';
 import { CompositionSettings } from '../configuration/sections/composition-settings';
 import { displayPath, PluginError } from '../core/errors';
 import type { Class } from '../core/values';
@@ -15,12 +15,15 @@ import type { ModuleLocation } from '../loading/resolution';
 import { race } from './hooks';
 import type { Selector } from './module-reader';
 import type { Settings } from './options';
-import type { Construct } from './registry';
+import type { Services } from './services';
 import type { Made } from './type-nodes';
 
 /** One way in which a provider asks for a module. */
 export interface Use {
   readonly provider: string;
+  /** The module as the provider names it, wherever that leads. */
+  readonly reference: string;
+  readonly hasContainer: boolean;
   readonly selector: Selector;
   readonly name: string | undefined;
   /** Tells two uses of one export apart. */
@@ -30,8 +33,14 @@ export interface Use {
   blame(error: PluginError): PluginError;
 }
 
+export interface Listed {
+  readonly location: ModuleLocation;
+  readonly uses: Use[];
+  readonly rank: number;
+}
+
 export interface Listing {
-  readonly modules: Iterable<{ location: ModuleLocation; uses: Use[]; rank: number }>;
+  readonly modules: Iterable<Listed>;
   readonly readyMade: { provider: string; objects: readonly unknown[]; rank: number }[];
   readonly problems: PluginError[];
   readonly targets: WatchTarget[];
@@ -42,11 +51,21 @@ class CandidateUse implements Use {
     private readonly source: PluginProvider,
     private readonly candidate: Candidate,
     /** For the providers that the configuration does not know, and so gives no container. */
-    private readonly fallback: Construct | undefined,
+    private readonly fallback: Services | undefined,
   ) {}
 
   get provider(): string {
     return this.source.name;
+  }
+
+  get reference(): string {
+    return this.candidate.reference;
+  }
+
+  get hasContainer(): boolean {
+    return (
+      contextOf(this.source).containerName !== undefined || this.fallback?.hasContainer === true
+    );
   }
 
   get selector(): Selector {
@@ -62,7 +81,9 @@ class CandidateUse implements Use {
   }
 
   construct(type: Class, name: string): Made {
-    return this.fallback?.(type, name) ?? constructPlugin(this.source, this.candidate, type);
+    return (
+      this.fallback?.construct(type, name) ?? constructPlugin(this.source, this.candidate, type)
+    );
   }
 
   blame(error: PluginError): PluginError {
@@ -74,6 +95,8 @@ class CandidateUse implements Use {
 export class ModuleSearch {
   /** The modules that discoverers have reported. */
   added: readonly string[] = [];
+  /** Whether the last listing found the containers of the configuration edited. */
+  servicesChanged = false;
   /** What each provider gave the last time that it answered. */
   #lastGood = new Map<string, Discovered & { provider: PluginProvider }>();
   /** Keep a provider from disposing of its own objects while they are still plugged. */
@@ -82,13 +105,12 @@ export class ModuleSearch {
 
   constructor(
     private readonly settings: Settings,
-    private readonly providers: ProviderSet | undefined,
-    private readonly construct: Construct,
+    private readonly services: Services,
   ) {}
 
   /** `thorough` also asks those providers again that make their own objects from who knows what. */
   async list(thorough: boolean): Promise<Listing> {
-    const modules = new Map<string, { location: ModuleLocation; uses: Use[]; rank: number }>();
+    const modules = new Map<string, Listed>();
     const listing: Omit<Listing, 'modules'> = { readyMade: [], problems: [], targets: [] };
     const previous = this.#lastGood;
     this.#lastGood = new Map();
@@ -109,11 +131,7 @@ export class ModuleSearch {
       this.#lastGood.set(id, answer);
       for (const candidate of answer.candidates) {
         const { location } = candidate;
-        const use = new CandidateUse(
-          answer.provider,
-          candidate,
-          entry ? undefined : this.construct,
-        );
+        const use = new CandidateUse(answer.provider, candidate, entry ? undefined : this.services);
         const key = keyOf(location);
         if (!modules.get(key)?.uses.push(use)) {
           modules.set(key, { location, uses: [use], rank: modules.size });
@@ -140,9 +158,10 @@ export class ModuleSearch {
   }
 
   async #entries({ problems, targets }: Omit<Listing, 'modules'>): Promise<ProviderEntry[]> {
-    const { providers } = this;
+    const { providers } = this.services;
     if (!providers) return [];
     providers.sync();
+    this.servicesChanged = this.services.takeChange();
     const names = providers.source.getSection(CompositionSettings).providers;
     const entries = [...providers.entries.values()].filter(
       ({ data }) => names?.includes(data.name) ?? true,

@@ -19,7 +19,8 @@ export class ProblemList {
 
   get all(): readonly PluginError[] {
     const incidents = [...this.#incidents.values()].map(({ error }) => error);
-    return [...new Set([...[...this.#standing.values()].flat(), ...incidents])];
+    const all = [...[...this.#standing.values()].flat(), ...incidents];
+    return [...new Map(all.map((error) => [error.message, error])).values()];
   }
 
   of(cause: object): readonly PluginError[] {

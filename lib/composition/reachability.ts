@@ -39,10 +39,9 @@ function isBusy({ rising, slots }: ExtensionNode): boolean {
 /** Whether the host of a required slot can go on without `leaving`. */
 export function survivesWithout(leaving: Link): boolean {
   if (leaving.slot.plugged.size === 1) return false;
-  for (const other of supporters(leaving.slot, leaving)) {
-    if (requiredSlots(other).length === 0) return true;
-  }
-  return isGrounded(leaving.slot.parent, leaving);
+  // Looking at all the others each time would make emptying a large slot quadratic.
+  const [first] = supporters(leaving.slot, leaving);
+  return (first && isGrounded(first, leaving)) || isGrounded(leaving.slot.parent, leaving);
 }
 
 function* supporters(slot: SlotNode, leaving: Link | undefined): Generator<ExtensionNode> {

@@ -2,7 +2,7 @@ import { DisposalScope } from '../core/disposal';
 import { PluginError, splitErrors } from '../core/errors';
 import type { Class } from '../core/values';
 import type { Composer } from './composer';
-import { ownDeclaration } from './declaration';
+import { ownDeclaration } from './declaration-reader';
 import type { Listing } from './module-search';
 import { ClassBlueprint } from './registry';
 import type { Step } from './steps';
@@ -31,7 +31,7 @@ export class ReadyMade {
     }
 
     for (const { provider, objects, rank } of listed) {
-      const extensions = objects.filter((object) => ownDeclaration(Object(object).constructor));
+      const extensions = objects.filter(isExtension);
       if (extensions.length > 0) this.#add(provider, extensions as object[], rank);
     }
   }
@@ -64,5 +64,14 @@ export class ReadyMade {
       }
     }
     problems.set(plugin, mistakes, plugin);
+  }
+}
+
+function isExtension(object: unknown): boolean {
+  try {
+    return ownDeclaration(Object(object).constructor) !== undefined;
+  } catch {
+    // Making its blueprint tells what is wrong with the declaration.
+    return true;
   }
 }

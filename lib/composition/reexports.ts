@@ -1,15 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { type Found, resolveFound } from './module-reader';
+import type { ModuleSource } from './module-source';
 import type { Step } from './steps';
-import type { TrackedModule } from './tracked-module';
 
-type Entry = readonly [TrackedModule, Found];
+type Entry = readonly [ModuleSource, Found];
 
 /**
  * Marks the extensions that a scan met twice because one module, usually an index file, exports
  * another's classes again. Only modules whose extensions share a name are looked at.
  */
-export function* markReexports(modules: Iterable<TrackedModule>): Step {
+export function* markReexports(modules: Iterable<ModuleSource>): Step {
   const byName = new Map<string, Entry[]>();
   for (const module of modules) {
     for (const found of module.description?.found['*'] ?? []) {
@@ -19,14 +19,14 @@ export function* markReexports(modules: Iterable<TrackedModule>): Step {
   }
   for (const namesakes of byName.values()) {
     if (namesakes.length < 2) continue;
-    const owners = namesakes.filter(([module]) => definesClasses(module));
+    const owners = new Set(namesakes.filter(([module]) => definesClasses(module)));
     const suspects = namesakes.filter(
-      (entry) => !owners.includes(entry) && !entry[0].borrowed.includes(entry[1]),
+      (entry) => !owners.has(entry) && !entry[0].borrowed.includes(entry[1]),
     );
     if (suspects.length === 0) continue;
-    for (const [module] of namesakes) yield module.read({ evaluate: true });
+    for (const [module] of namesakes) yield module.read(true);
 
-    const seen = new Set(owners.map(classOf));
+    const seen = new Set([...owners].map(classOf));
     for (const entry of suspects) {
       const type = classOf(entry);
       if (type && seen.has(type)) entry[0].borrowed = [...entry[0].borrowed, entry[1]];
@@ -35,7 +35,7 @@ export function* markReexports(modules: Iterable<TrackedModule>): Step {
   }
 }
 
-function definesClasses({ location }: TrackedModule): boolean {
+function definesClasses({ location }: ModuleSource): boolean {
   try {
     return /\bclass\b[\w\s$.<>,]*\{/.test(readFileSync(location.file, 'utf8'));
   } catch {

@@ -1,9 +1,12 @@
 import { PluginError, splitErrors } from '../core/errors';
 import type { Class } from '../core/values';
 import type { Composer } from './composer';
-import { type Declared, ownDeclaration, readDeclaration } from './declaration';
+import type { Declared } from './declaration';
+import { ownDeclaration, readDeclaration } from './declaration-reader';
 import type { Step } from './steps';
 import type { Blueprint, Made, PluginNode, TypeNode } from './type-nodes';
+
+export const REGISTERED = '(registered)';
 
 export type Construct = (type: Class, name: string) => Made;
 
@@ -80,8 +83,9 @@ export class Registry {
   }
 
   /** Makes anew the classes whose services the configuration has replaced. */
-  *renew(): Step {
+  *renew(retryFailed: boolean): Step {
     for (const [type, node] of this.#types) {
+      if (retryFailed && node?.failure) this.#joining.push(type);
       if (!node?.hasRetiredServices) continue;
       this.#types.set(type, undefined);
       this.#leaving.push(node);
@@ -113,7 +117,7 @@ export class Registry {
   #introduce(type: Class): TypeNode {
     const { composer } = this;
     const blueprint = new ClassBlueprint(type, this.#position++, this.construct);
-    this.#plugin ??= composer.store.addPlugin('(registered)');
+    this.#plugin ??= composer.store.addPlugin(REGISTERED);
     composer.problems.forgetIncidents(undefined, blueprint.declared.name);
     const node = composer.introduce(this.#plugin, blueprint);
     this.#types.set(type, node);

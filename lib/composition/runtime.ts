@@ -2,7 +2,8 @@ import type { ConfigurationSource } from '../configuration/sources/source';
 import type { Container } from '../container/container';
 import { PluginError } from '../core/errors';
 import type { Class } from '../core/values';
-import { Composer } from './composer';
+import type { Composer } from './composer';
+import { Controller } from './controller';
 import type { RuntimeEvents } from './events';
 import type { Explanation } from './explain';
 import type { ExtensionNode } from './instance-nodes';
@@ -17,12 +18,10 @@ import type {
   RuntimeInfo,
   SlotInfo,
 } from './model';
-import { readOptions, type RuntimeOptions, type Settings } from './options';
-import { Registry } from './registry';
-import { Services } from './services';
-import { Session } from './session';
+import { readOptions, type RuntimeOptions } from './options';
+import type { Registry } from './registry';
 import type { RuntimeSnapshot } from './snapshot';
-import { perform, type Step, wait } from './steps';
+import { perform, type Step } from './steps';
 
 /** What is plugged or unplugged by hand: an element, a registered class, or an extension's name. */
 export type Contributor =
@@ -34,23 +33,18 @@ export type Contributor =
  * itself waiting for, its promises resolve as soon as the change is queued.
  */
 export class Runtime {
-  readonly #settings: Settings;
+  readonly #controller: Controller;
   readonly #composer: Composer;
   readonly #registry: Registry;
-  #session: Session | undefined;
-  #started: Promise<void> | undefined;
-  #registering = false;
 
   constructor(options: RuntimeOptions = {}) {
-    const settings = (this.#settings = readOptions(options));
-    this.#composer = new Composer(this, settings);
-    this.#registry = new Registry(this.#composer, (type, name) =>
-      this.#session!.services.construct(type, name),
-    );
+    this.#controller = new Controller(this, readOptions(options));
+    this.#composer = this.#controller.composer;
+    this.#registry = this.#controller.registry;
   }
 
   get configuration(): ConfigurationSource | undefined {
-    return this.#settings.configuration;
+    return this.#controller.settings.configuration;
   }
 
   /** The root of the live model. */
@@ -67,29 +61,18 @@ export class Runtime {
   register(...types: Class[]): void {
     requireClasses('register', types);
     types.forEach(this.#registry.add, this.#registry);
-    this.#applyRegistrations();
+    this.#controller.applyRegistrations();
   }
 
   unregister(...types: Class[]): void {
     requireClasses('unregister', types);
     for (const type of types) this.#registry.remove(type);
-    this.#applyRegistrations();
+    this.#controller.applyRegistrations();
   }
 
   /** Resolves when composition has settled. It rejects only for a broken configuration. */
   start(): Promise<void> {
-    if (this.#composer.queue.insideHook && this.#started) return Promise.resolve();
-    if (this.#started) return this.#started;
-    const started: Promise<void> = this.#composer
-      .change('start', () => this.#begin(() => this.#started === started))
-      .then(
-        () => this.idle(),
-        (error: unknown) => {
-          if (this.#started === started) this.#started = undefined;
-          throw error;
-        },
-      );
-    return (this.#started = started);
+    return this.#controller.start();
   }
 
   /** Resolves when the task queue is empty. */
@@ -99,19 +82,12 @@ export class Runtime {
 
   /** Stops and releases every extension, hosts first. It can be started again. */
   stop(): Promise<void> {
-    const { agenda, lifecycle, problems, queue } = this.#composer;
-    if (!this.#started) return this.idle();
-    this.#started = undefined;
-    agenda.closing = problems.frozen = true;
-    const stopped = this.#composer.change('stop', () => this.#end());
-    if (queue.insideHook) return Promise.resolve();
-    lifecycle.interrupt();
-    return stopped;
+    return this.#controller.stop();
   }
 
   /** Looks at the configuration, the folders and the code again, as the watcher would. */
   refresh(): Promise<void> {
-    return this.#byHand('refresh', () => this.#session!.update(undefined, true));
+    return this.#controller.ask('refresh', (session) => session.update(undefined, true));
   }
 
   /** Returns the function that removes the listener. */
@@ -138,8 +114,7 @@ export class Runtime {
 
   /** A container of the configuration: the one that this runtime's extensions get services from. */
   getContainer(name: string): Container {
-    if (!this.#session) throw notRunning('get a container');
-    return this.#session.services.container(name);
+    return this.#controller.session('get a container').services.container(name);
   }
 
   /** Starts an instance, and keeps it until `release`. A class is registered if it is not yet. */
@@ -148,21 +123,20 @@ export class Runtime {
     { unique = false }: { unique?: boolean } = {},
   ): Promise<ExtensionInfo> {
     const manual = this.#manual();
-    const composer = this.#composer;
     const name = `create ${nameOf(type)}`;
     const construct = (): Step<ExtensionNode> =>
       manual.construct(
         typeof type === 'function' ? this.#registry.addNow(type) : manual.type(type),
         unique,
       );
-    if (!composer.queue.insideHook) {
-      return this.#change(name, function* () {
+    if (!this.#composer.queue.insideHook) {
+      return this.#controller.change(name, function* () {
         return yield* manual.start(yield* construct());
       });
     }
-    if (!this.#started) throw notRunning(name);
+    this.#controller.requireRunning(name);
     const extension = await perform(construct());
-    composer.request(name, () => manual.start(extension));
+    this.#controller.request(name, () => manual.start(extension));
     return extension;
   }
 
@@ -198,33 +172,6 @@ export class Runtime {
     this.#composer.lifecycle.callsRun = false;
   }
 
-  *#begin(stillWanted: () => boolean): Step {
-    const { agenda, problems } = this.#composer;
-    const services = new Services(this.#settings);
-    yield* wait(services.open());
-    problems.reset();
-    agenda.closing = !stillWanted();
-    this.#session = new Session(this.#composer, this.#settings, this.#registry, services);
-    yield this.#session.begin();
-  }
-
-  *#end(): Step {
-    if (this.#session) yield this.#session.end();
-    this.#session = undefined;
-    this.#registry.reset();
-  }
-
-  #applyRegistrations(): void {
-    if (!this.#started || this.#registering) return;
-    this.#registering = true;
-    this.#composer.request('register', () => this.#register());
-  }
-
-  *#register(): Step {
-    this.#registering = false;
-    if (this.#session) yield this.#registry.apply();
-  }
-
   #known(contributor: Contributor): unknown {
     if (typeof contributor !== 'function') return contributor;
     return this.#registry.typeOf(contributor) ?? contributor.name;
@@ -236,19 +183,7 @@ export class Runtime {
   }
 
   #byHand(name: string, work: (manual: ManualChanges) => Step): Promise<void> {
-    const step = (): Step => work(this.#manual());
-    if (!this.#composer.queue.insideHook) return this.#change(name, step);
-    // While the runtime stops, an extension that tidies up after itself has nothing left to do.
-    if (this.#started) this.#composer.request(name, step);
-    return Promise.resolve();
-  }
-
-  #change<T>(name: string, work: () => Step<T>): Promise<T> {
-    if (!this.#started) return Promise.reject(notRunning(name));
-    return this.#composer.change(name, () => {
-      if (!this.#session) throw notRunning(name);
-      return work();
-    });
+    return this.#controller.ask(name, () => work(this.#manual()));
   }
 }
 
@@ -258,13 +193,6 @@ function inspection(): typeof import('./inspection') {
 
 function nameOf(target: unknown): string {
   return String(typeof target === 'string' ? target : Object(target).name);
-}
-
-function notRunning(what: string): PluginError {
-  return new PluginError('INVALID_ARGUMENT', `Cannot ${what}: the runtime is not running.`, {
-    culprit: 'Runtime',
-    fix: 'Call `await runtime.start()` first.',
-  });
 }
 
 function isNoClass(value: unknown): boolean {

@@ -4,15 +4,21 @@ import type { Container } from '../container/container';
 import type { Containers } from '../container/containers';
 import { PluginError } from '../core/errors';
 import { originIn } from '../core/origin';
+import { isSchema } from '../core/schema';
 import type { Class } from '../core/values';
+import { listOf } from '../core/wording';
+import { CONSTRUCT, failureIn } from './failures';
 import type { Settings } from './options';
 import type { Made } from './type-nodes';
+
+const NO_PARAMETERS: readonly unknown[] = [];
 
 /** The providers and containers of one run. Their code is loaded only if it has any. */
 export class Services {
   providers: ProviderSet | undefined;
   /** Stands in for a configured container, so that a class can still use the parent's services. */
   #bare: Containers | undefined;
+  #fingerprint: string | undefined;
 
   constructor(private readonly settings: Settings) {}
 
@@ -33,6 +39,26 @@ export class Services {
     return this.providers?.source.getSection(CompositionSettings).watch ?? false;
   }
 
+  /** Whether `construct` goes through a container of the configuration. */
+  get hasContainer(): boolean {
+    return this.settings.container !== undefined;
+  }
+
+  /** Whether the configuration's containers have been edited since this was last asked. */
+  takeChange(): boolean {
+    const { containerSettings, settings } = this.providers?.host ?? {};
+    if (!settings) return false;
+    const { fingerprint } = require('../block/plain-data') as typeof import('../block/plain-data');
+    const { typeAliases, origin } = settings;
+    const aliases = typeAliases.names.map((name) => [
+      name,
+      typeAliases.resolve(name, origin).reference,
+    ]);
+    const before = this.#fingerprint;
+    this.#fingerprint = fingerprint([containerSettings, aliases]);
+    return before !== undefined && before !== this.#fingerprint;
+  }
+
   container(name: string): Container {
     if (this.providers) return this.providers.host.containers.get(name);
     throw new PluginError('CONFIG_INVALID', `There is no container "${name}".`, {
@@ -44,9 +70,16 @@ export class Services {
   /** For a class that no entry of the configuration names. */
   readonly construct = (type: Class, name: string): Made => {
     const { container, parentContainer } = this.settings;
-    if (container) return this.container(container).construct(type, [], name);
-    const needsServices = Reflect.has(type, 'inject') || (parentContainer && type.length > 0);
-    return needsServices ? this.#bareContainer().construct(type, [], name) : { value: new type() };
+    const parameters = Reflect.has(type, 'options') ? defaultOptions(type, name) : NO_PARAMETERS;
+    if (container) return this.container(container).construct(type, parameters, name);
+    if (asksForServices(type) || (parentContainer && type.length > parameters.length)) {
+      return this.#constructBare(type, parameters, name);
+    }
+    try {
+      return { value: parameters.length > 0 ? new type(parameters[0] as never) : new type() };
+    } catch (cause) {
+      throw failureIn({ name }, CONSTRUCT, cause);
+    }
   };
 
   async disposeRetired(): Promise<PluginError[]> {
@@ -55,6 +88,19 @@ export class Services {
 
   async dispose(): Promise<PluginError[]> {
     return [...((await this.#bare?.dispose()) ?? []), ...((await this.providers?.dispose()) ?? [])];
+  }
+
+  #constructBare(type: Class, parameters: readonly unknown[], name: string): Made {
+    try {
+      return this.#bareContainer().construct(type, parameters, name);
+    } catch (cause) {
+      const missing = cause instanceof PluginError && cause.code === 'DEPENDENCY_NOT_FOUND';
+      if (!missing || this.settings.parentContainer) throw cause;
+      const reason = `${name} asks for services, and the runtime has no container for it.`;
+      const fix =
+        'List it in an entry that has `container`, or give the runtime `container` or `parentContainer`.';
+      throw new PluginError(cause.code, reason, { culprit: name, fix, cause });
+    }
   }
 
   #bareContainer(): Container {
@@ -72,4 +118,24 @@ export class Services {
     }
     return this.#bare.get(name);
   }
+}
+
+/** With `static inject`, or with tsyringe's `@inject`, which it notes under this metadata key. */
+function asksForServices(type: Class): boolean {
+  const reflect = Reflect as { hasOwnMetadata?(key: string, target: object): boolean };
+  return Reflect.has(type, 'inject') || reflect.hasOwnMetadata?.('injectionTokens', type) === true;
+}
+
+/** No entry gives it options, so it gets what its `static options` schema makes of none. */
+function defaultOptions(type: Class, name: string): readonly unknown[] {
+  const schema: unknown = Reflect.get(type, 'options');
+  if (!isSchema(schema)) return NO_PARAMETERS;
+  const leftOut = schema.safeParse(undefined);
+  const result = leftOut.success ? leftOut : schema.safeParse({});
+  if (result.success) return [result.data];
+  const keys = result.error.issues.map(({ path }) => path.map(String).join('.') || 'options');
+  throw new PluginError('START_FAILED', `${name} is given no options, and needs ${listOf(keys)}.`, {
+    culprit: name,
+    fix: 'List it in the configuration with its `options`, or give its schema defaults.',
+  });
 }

@@ -5,7 +5,7 @@ import type { WatchTarget } from '../core/watch-plan';
 import type { Catalog } from './catalog';
 import type { Composer } from './composer';
 import { CoreHost, type DiscoveryTarget } from './core-host';
-import { failureIn } from './hooks';
+import { failureIn } from './failures';
 import type { ModuleSearch } from './module-search';
 import type { Settings } from './options';
 import { ClassBlueprint, type Registry } from './registry';
@@ -56,13 +56,20 @@ export class Session implements DiscoveryTarget {
     yield this.#publishTargets();
   }
 
+  *register(): Step {
+    yield this.registry.apply();
+    if (this.#catalog) yield this.#catalog.retryHeldBack();
+  }
+
   *update(paths: Iterable<string> | undefined, thorough = false): Step {
     if (this.#ended || this.composer.agenda.closing || !this.#catalog) return;
     const scanned = yield* this.#catalog.update(paths, thorough);
+    // What an interrupted scan has left in place still needs its services.
+    if (this.composer.agenda.closing) return;
     if (scanned) {
-      yield this.registry.renew();
+      yield this.registry.renew(this.#search!.servicesChanged && this.services.hasContainer);
       yield* this.#cleanUp(this.#search!.releaseFormer());
-      yield* this.#cleanUp(this.services.disposeRetired());
+      if (!this.#usesRetiredServices()) yield* this.#cleanUp(this.services.disposeRetired());
     }
     yield this.#matchWatcher();
     yield this.composer.assembly.tendSlots();
@@ -115,6 +122,13 @@ export class Session implements DiscoveryTarget {
     this.composer.problems.incident(failureIn(type, phase, cause), type.parent);
   }
 
+  /** An old version that goes on, since its successor did not start, keeps its services too. */
+  #usesRetiredServices(): boolean {
+    return this.#catalog!.heldBack.some(({ types }) =>
+      types.some((type) => type.hasRetiredServices),
+    );
+  }
+
   #catalogue(): Catalog {
     if (this.#catalog) return this.#catalog;
     const { Catalog } = require('./catalog') as typeof import('./catalog');
@@ -125,11 +139,7 @@ export class Session implements DiscoveryTarget {
     const folder = cache === undefined ? cacheDirectory(project) : cache || undefined;
     const reader = new ModuleReader({ cache }, folder, project, startTimeout);
     const lookAgain = (path: string): void => this.changed([path]);
-    this.#search = new ModuleSearch(
-      this.settings,
-      this.services.providers,
-      this.services.construct,
-    );
+    this.#search = new ModuleSearch(this.settings, this.services);
     return (this.#catalog = new Catalog(this.composer, this.#search, reader, lookAgain));
   }
 

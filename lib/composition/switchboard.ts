@@ -148,9 +148,8 @@ export class Switchboard {
     const handler = slot.type.handlers[key];
     if (!handler) return undefined;
     const { object, parent: type } = slot.parent;
-    const method: unknown = typeof handler === 'string' ? Reflect.get(object, handler) : handler;
     const phase = new HandlerPhase(key, slot, plugType);
-    const outcome = this.hooks.call(type, phase, method, object, event);
+    const outcome = this.hooks.call(type, phase, handler, object, event);
     return outcome && this.#reportFailure(outcome, type.parent);
   }
 

@@ -47,6 +47,18 @@ export class TaskQueue {
     }
   }
 
+  /** For code that a hook sets off and that nothing waits for, which may wait for the queue. */
+  outsideHook(work: () => void): void {
+    const inPlainHook = this.#inPlainHook;
+    this.#inPlainHook = false;
+    try {
+      if (this.insideHook) this.#hook.run({ open: false }, work);
+      else work();
+    } finally {
+      this.#inPlainHook = inPlainHook;
+    }
+  }
+
   add<T>(name: string, work: () => Step<T>): Promise<T> {
     const result = new Promise<T>((resolve, reject) => {
       this.#waiting.add({ name, work, resolve, reject });

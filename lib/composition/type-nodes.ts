@@ -56,7 +56,7 @@ export class PluginNode implements model.PluginInfo {
   readonly id: number;
   #extensionTypes: LazySet<TypeNode>;
   provider: string | undefined;
-  readonly file: string | undefined;
+  file: string | undefined;
   fileSize: number;
   loadDuration: number | undefined;
   reloads = 0;

@@ -1,6 +1,5 @@
-import { basename } from 'node:path';
+import { basename, dirname, sep } from 'node:path';
 import { type Contract, contractFile } from '../core/contract';
-import { Discovery, Startup } from './core-contracts';
 import type { Declared, DeclaredSlot } from './declaration';
 import type { EventHub } from './event-hub';
 import {
@@ -17,6 +16,14 @@ import {
 
 export const CORE = '(core)';
 const BY_NAME = '(by name)';
+
+/** The package's own code, whose contracts belong to the core. */
+const ownCode = dirname(__dirname) + sep;
+
+/** Whether it is the extension that hosts the Discovery and Startup slots. */
+export function isCore({ parent, plugTypes }: TypeNode): boolean {
+  return parent.name === CORE && plugTypes.length === 0;
+}
 
 /** The static half of the model: what is known, as opposed to what runs. */
 export class TypeStore {
@@ -155,8 +162,9 @@ export class TypeStore {
   }
 
   #moduleOf(contract: Contract | undefined): ContractNode {
-    const core = contract === Startup || contract === Discovery;
-    const file = contract && !core ? contractFile(contract) : undefined;
+    const definedIn = contract && contractFile(contract);
+    const core = definedIn?.startsWith(ownCode);
+    const file = core ? undefined : definedIn;
     const key = file ?? (core ? CORE : BY_NAME);
     let module = this.#contractModules.get(key);
     if (!module) {

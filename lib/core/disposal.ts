@@ -15,14 +15,24 @@ export interface Owned<T = unknown> {
 /** The function that disposes of `value`, if it has one. Only one of the three forms is called. */
 export function disposerOf(value: unknown): Cleanup | undefined {
   if (value === null || (typeof value !== 'object' && typeof value !== 'function')) return;
-  const members = value as Record<PropertyKey, unknown>;
+  try {
+    return disposalMethod(value as Record<PropertyKey, unknown>);
+  } catch (cause) {
+    // A getter or a proxy has thrown. That is reported like any other failure to dispose.
+    return () => {
+      throw cause;
+    };
+  }
+}
+
+function disposalMethod(members: Record<PropertyKey, unknown>): Cleanup | undefined {
   // Inside Jest's sandbox on Node 20 the two symbols exist only under their registered names.
   const method = [
     members[Symbol.asyncDispose ?? Symbol.for('nodejs.asyncDispose')],
     members[Symbol.dispose ?? Symbol.for('nodejs.dispose')],
     members.dispose,
   ].find((candidate) => typeof candidate === 'function');
-  return method ? () => method.call(value) : undefined;
+  return method ? () => method.call(members) : undefined;
 }
 
 interface Entry {

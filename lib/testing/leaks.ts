@@ -55,9 +55,12 @@ export async function assertNoLeaks<T extends object>(
       const host = await plugIntoTestHost(type, hostOptions);
       try {
         await exercise?.(host);
-      } finally {
-        await host.stop();
+      } catch (error) {
+        // The test's own failure goes before any that stopping adds.
+        await host.runtime.stop();
+        throw error;
       }
+      await host.stop();
     });
     for (let waited = 0; leftOver(open).length > 0 && waited < CLOSING_MS; waited += 5) {
       await sleep(5);

@@ -1,16 +1,13 @@
-import {
-  type Declared,
-  type ExtensionDeclaration,
-  ownDeclaration,
-  readDeclaration,
-} from '../composition/declaration';
-import type { PlugEvent } from '../composition/events';
+import type { Declared, ExtensionDeclaration } from '../composition/declaration';
+import { ownDeclaration, readDeclaration } from '../composition/declaration-reader';
+import type { PlugEvent, RegisterEvent } from '../composition/events';
 import type { RuntimeOptions } from '../composition/options';
+import { REGISTERED } from '../composition/registry';
 import { Runtime } from '../composition/runtime';
 import { type Contract, isContract, type Params } from '../core/contract';
 import { combineErrors, PluginError } from '../core/errors';
-import type { Class } from '../core/values';
-import { didYouMean } from '../core/wording';
+import { type Class, isClass, isRecord } from '../core/values';
+import { didYouMean, listOf } from '../core/wording';
 
 export interface TestHostOptions extends Pick<
   RuntimeOptions,
@@ -39,16 +36,20 @@ export async function plugIntoTestHost<T extends object>(
   type: Class<T>,
   options: TestHostOptions = {},
 ): Promise<TestHost<T>> {
-  const { contracts = [], fakes = [], with: others = [], ...runtimeOptions } = options;
   const declared = declarationOf(type);
-  if (!contracts.every(isContract)) throw invalid('`contracts` must list contracts.');
+  checkOptions(options);
+  const { contracts = [], fakes = [], with: others = [], ...runtimeOptions } = options;
   const runtime = new Runtime(runtimeOptions);
   // Problems are thrown, so they need no warning too.
   runtime.on('problem', () => {});
 
   const events: PlugEvent[] = [];
-  runtime.on('plugged', (event) => event.object instanceof type && events.push(event));
-  runtime.register(hostFor(declared, contracts), type, ...fakeClasses(declared, fakes), ...others);
+  // Neither a name nor `instanceof` tells it from the others, but its place does: it is the first.
+  const subject = (): unknown =>
+    runtime.elements('ExtensionTypeInfo').find(({ parent }) => parent.name === REGISTERED);
+  runtime.on('plugged', (event) => event.extension.parent === subject() && events.push(event));
+  const host = hostFor(declared, contracts, subject);
+  runtime.register(type, host, ...fakeClasses(declared, fakes), ...others);
   await runtime.start();
 
   const stop = async (): Promise<void> => {
@@ -72,13 +73,40 @@ export async function plugIntoTestHost<T extends object>(
   }
 }
 
+const OPTIONS = ['contracts', 'fakes', 'with', 'parentContainer', 'startTimeout', 'stopTimeout'];
+
+function checkOptions(options: TestHostOptions): void {
+  if (!isRecord(options as unknown))
+    throw invalid('The second argument must be an object of options.');
+  const stray = Object.keys(options).find((key) => !OPTIONS.includes(key));
+  if (stray !== undefined) {
+    const fix = didYouMean(stray, OPTIONS) ?? `The options are ${listOf(OPTIONS)}.`;
+    throw invalid(`A test host has no option "${stray}".`, fix);
+  }
+  const isListOf = (list: unknown = [], test: (item: unknown) => boolean): boolean =>
+    Array.isArray(list) && list.every(test);
+  const isFake = (fake: unknown): boolean => isRecord(fake) && Object(fake.object) === fake.object;
+  if (!isListOf(options.contracts, isContract)) throw invalid('`contracts` must list contracts.');
+  if (!isListOf(options.with, isClass)) throw invalid('`with` must list classes.');
+  if (!isListOf(options.fakes, isFake)) {
+    throw invalid(
+      '`fakes` must list stand-ins.',
+      "Write [{ contract: 'ILogger', object: { … } }].",
+    );
+  }
+}
+
 function declarationOf(type: Class): Declared {
   const raw = ownDeclaration(type);
   if (raw) return readDeclaration(raw, type);
   throw invalid('The first argument must be a class that declares plugs or slots.');
 }
 
-function hostFor({ plugs, name }: Declared, contracts: readonly Contract[]): Class {
+function hostFor(
+  { plugs }: Declared,
+  contracts: readonly Contract[],
+  subject: () => unknown,
+): Class {
   const wanted = new Map(plugs.map((plug) => [plug.contractName, plug.contract]));
   for (const contract of contracts) wanted.set(contract.name, contract);
   // The core has these slots already.
@@ -91,8 +119,8 @@ function hostFor({ plugs, name }: Declared, contracts: readonly Contract[]): Cla
   }));
   return class TestHost {
     static extension: ExtensionDeclaration = { plugs: [{ contract: 'Startup' }], slots };
-    choose(event: { extensionType: { name: string }; plug(): void }): void {
-      if (event.extensionType.name === name) event.plug();
+    choose(event: RegisterEvent): void {
+      if (event.extensionType === subject()) event.plug();
     }
     run(): void {}
   };

@@ -125,3 +125,41 @@ describe('asking for changes from inside', () => {
     expect(log).toEqual(['start A', '+ A', 'run', 'stop App', '- A', 'stop A']);
   });
 });
+
+describe('a listener', () => {
+  it('that a hook sets off waits for the stop that it asks for', async () => {
+    const { app, log } = recorder();
+    const start = async (context) => {
+      context.report(new Error('fatal'));
+      await new Promise(setImmediate);
+    };
+    const runtime = makeRuntime();
+    const seen = new Promise((resolve) =>
+      runtime.on('problem', () => runtime.stop().then(() => resolve([...log]))),
+    );
+    runtime.register(app('App', [], { start }));
+    await runtime.start();
+    expect(await seen).toEqual(['stop App']);
+  });
+
+  it('cannot start the runtime twice', async () => {
+    const runtime = makeRuntime();
+    const off = runtime.on('taskQueued', () => (off(), runtime.start()));
+    await runtime.start();
+    await expect(runtime.create('Core', { unique: true })).rejects.toThrow('cannot be created');
+    expect(runtime.elements('ExtensionInfo').map(({ name }) => name)).toEqual(['Core']);
+  });
+});
+
+it('says so when a stop overtakes a change', async () => {
+  const { make, app } = recorder();
+  const slot = { contract: 'I', autoPlug: false };
+  const runtime = await started([app('App', [slot]), make('A', { plugs: ['I'] })]);
+  const changes = Promise.allSettled([
+    runtime.plug(slotOf(runtime, 'App'), 'A'),
+    runtime.create('A'),
+  ]);
+  await runtime.stop();
+  const reason = { reason: 'The runtime was stopped before A could start.' };
+  expect(await changes).toMatchObject([{ reason }, { reason }]);
+});

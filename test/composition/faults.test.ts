@@ -1,5 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { defineContract } from '../../lib';
 import { Project, until } from '../support/project';
 import { makeRuntime, never, pluggedInto, problemsOf, recorder, started } from './support';
 
@@ -192,3 +193,52 @@ function deferred() {
   const promise = new Promise((done) => (resolve = done));
   return { promise, resolve };
 }
+
+describe('a getter that throws', () => {
+  it.each([
+    ['go', 'CONTRACT_MISMATCH'],
+    ['start', 'START_FAILED'],
+    ['run', 'RUN_FAILED'],
+    ['stop', 'STOP_FAILED'],
+    ['dispose', 'DISPOSE_FAILED'],
+  ])('is contained for %s', async (member, code) => {
+    const { make, app, log } = recorder();
+    const members = { go() {} };
+    const Bad = make('Bad', { plugs: ['I', 'Startup'] }, members);
+    Object.defineProperty(Bad.prototype, member, { get: boom });
+    const slot = { contract: defineContract('I', { methods: ['go'] }), multiple: true };
+    const runtime = await started([
+      app('App', [slot]),
+      Bad,
+      make('Good', { plugs: ['I'] }, members),
+    ]);
+    await runtime.stop();
+    expect(runtime.problems).toMatchObject([{ code, culprit: 'Bad' }]);
+    expect(log).toEqual(expect.arrayContaining(['App + Good', 'stop App', 'stop Good']));
+  });
+
+  it('is contained in a declaration', async () => {
+    const { app, log } = recorder();
+    const outer = Object.defineProperty(class Outer {}, 'extension', { get: boom });
+    class Inner {
+      static extension = Object.defineProperty({}, 'plugs', { get: boom });
+    }
+    const runtime = await started([outer, Inner, app('App')]);
+    expect(problemsOf(runtime)).toEqual([
+      'EXTENSION_INVALID Outer failed in its declaration: boom',
+      'EXTENSION_INVALID Inner failed in its declaration: boom',
+    ]);
+    expect(log).toEqual(['start App']);
+  });
+});
+
+it('makes no problem of a callback that obeys the signal', async () => {
+  let obeyed;
+  const run = ({ setTimeout, signal }) =>
+    void setTimeout(() => (obeyed = sleep(60_000, undefined, { signal })), 0);
+  const runtime = await started([recorder().app('App', [], { run })]);
+  await until(() => obeyed !== undefined);
+  await runtime.stop();
+  await expect(obeyed).rejects.toMatchObject({ name: 'AbortError' });
+  expect(runtime.problems).toEqual([]);
+});

@@ -324,3 +324,15 @@ describe('the model', () => {
     expect(() => makeRuntime().elements('Slotinfo')).toThrow('Did you mean SlotInfo?');
   });
 });
+
+it('empties a required slot of 20,000 plugs without looking at the others for each', async () => {
+  const { make, app, log } = recorder();
+  const needy = { plugs: ['I'], slots: [{ contract: 'J', required: true }] };
+  const many = Array.from({ length: 20_000 }, (_, index) => make(`E${index}`, needy));
+  const host = app('App', [{ contract: 'I', multiple: true, required: true }]);
+  const runtime = await started([host, make('Base', { plugs: ['J'] }), ...many]);
+  runtime.unregister(...many);
+  await runtime.idle();
+  expect(log.filter((line) => line === 'stop App')).toHaveLength(1);
+  expect(pluggedInto(runtime, 'App')).toEqual([]);
+});

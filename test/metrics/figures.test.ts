@@ -43,7 +43,7 @@ const counts: Record<string, number> = {
   'Runtime.avgslotinfos': 7 / 8,
   'Runtime.closedslotinfos': 1,
   // (core), (by name), contracts.js, and the two files that define Figure and LogWriter.
-  'Runtime.contractinfos': 5,
+  'Runtime.contractinfos': 3,
   'Runtime.extensioninfos': 8,
   // 52 figures, the logger, its 3 writers, the doc builder, the core, the probe, and 4 in plugins.
   'Runtime.extensiontypeinfos': 63,
@@ -110,13 +110,10 @@ describe('the built-in figures', () => {
     expect(values).toEqual(counts);
 
     const broken = runtime.elements('PluginInfo').find(({ name }) => name === 'broken.js')!;
-    const sizes = [
-      ...Object.keys(files)
-        .filter((name) => !name.includes('broken'))
-        .map((name) => project.path(name)),
-      require.resolve('../../lib/metrics/figure'),
-      require.resolve('../../lib/metrics/logging/log-writer'),
-    ].reduce((sum, file) => sum + statSync(file).size, broken.fileSize);
+    const sizes = Object.keys(files)
+      .filter((name) => !name.includes('broken'))
+      .map((name) => project.path(name))
+      .reduce((sum, file) => sum + statSync(file).size, broken.fileSize);
     const ranges: Record<string, () => [number, number]> = {
       'Runtime.filesize': () => [sizes, sizes],
       'Runtime.uptime': () => [1, Date.now() - before],

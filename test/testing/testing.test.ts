@@ -37,6 +37,27 @@ describe('a test host', () => {
     ).rejects.toThrow('Did you mean IEncoder?');
   });
 
+  it('gives the extension itself, and not a subclass or a namesake beside it', async () => {
+    class Cache {
+      static extension = { plugs: [{ contract: 'IStore' }], slots: [{ contract: 'IStore' }] };
+    }
+    class Inner extends Cache {
+      static extension = { name: 'Cache', plugs: [{ contract: 'IStore' }] };
+    }
+    const host = await plugIntoTestHost(Cache, { with: [Inner] });
+    await host.stop();
+    expect(host.object.constructor).toBe(Cache);
+  });
+
+  it.each([
+    [{ fakes: { IEncoder: {} } }, '`fakes` must list'],
+    [{ fakes: [{ contract: 'IEncoder' }] }, '`fakes` must list'],
+    [{ with: Csv }, '`with` must list'],
+    [{ fake: [] }, 'Did you mean fakes?'],
+  ])('rejects the options %j', async (options, message) => {
+    await expect(plugIntoTestHost(Csv, options)).rejects.toThrow(message);
+  });
+
   it('throws from stop what went wrong there', async () => {
     class Tool {
       static extension = {};
@@ -67,6 +88,16 @@ describe('the check for leaks', () => {
     });
     await assertNoLeaks(App, { exercise: () => (exercised = true) });
     expect(exercised).toBe(true);
+  });
+
+  it('throws what failed in exercise, rather than what failed after it', async () => {
+    const fail = (message) => () => Promise.reject(new Error(message));
+    class Brittle {
+      static extension = { plugs: [{ contract: 'I' }] };
+      stop = fail('in stop');
+    }
+    const check = assertNoLeaks(Brittle, { exercise: fail('in the test') });
+    await expect(check).rejects.toThrow('in the test');
   });
 
   it('names each thing that is left, and where it was made', async () => {
