@@ -79,6 +79,7 @@ class Explainer {
       if (problems.of(plugin).length > 0) this.#blame(problems.of(plugin));
       else {
         this.say(`${displayPath(plugin.file ?? plugin.name)} declares no extension.`);
+        if (isModuleNamed(plugin, name)) continue;
         this.say('It has to export a class with @plug, @slot or a `static extension` of its own.');
       }
     }

@@ -18,6 +18,7 @@ export interface FolderInterest {
 
 const MAX_LINKS = 16;
 
+/** @internal Its Node types would make users' compilers need those too. */
 export function statOrNothing(path: string, stat = fs.statSync): fs.Stats | undefined {
   try {
     return stat(path, { throwIfNoEntry: false });
@@ -26,6 +27,7 @@ export function statOrNothing(path: string, stat = fs.statSync): fs.Stats | unde
   }
 }
 
+/** @internal */
 export function entriesOf(folder: string): fs.Dirent[] {
   try {
     return fs.readdirSync(folder, { withFileTypes: true });
