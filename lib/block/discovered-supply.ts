@@ -56,7 +56,7 @@ export class DiscoveredSupply extends Supply {
     if (this.#troubled.length === 0) return;
 
     const { modules, instances } = this.#workshop;
-    for (const candidate of this.#troubled) if (modules.retryMissingImport(candidate)) this.touch();
+    for (const candidate of this.#troubled) if (modules.retryIncomplete(candidate)) this.touch();
     // A container tells in this way of a service whose module is missing.
     if (instances.forgetFailures(({ code }) => code === 'PLUGIN_NOT_FOUND')) this.touch();
   }

@@ -38,17 +38,26 @@ export class ModuleTable {
     }
   }
 
-  /** Loads again a module that missed an import; true if it fares differently now. */
-  retryMissingImport({ key }: Candidate): boolean {
+  /**
+   * Loads again a module that missed an import, or was empty as it is while being copied in. True if
+   * it fares differently now.
+   */
+  retryIncomplete({ key }: Candidate): boolean {
     const before = this.#rows.get(key);
-    const failure = before?.attempt.outcome;
-    if (!before || failure?.state !== 'failed' || !isMissingImport(failure.error)) return false;
+    if (!before) return false;
+    const was = before.attempt.outcome;
+    const isEmpty = was.state === 'done' && was.value.size === 0;
+    if (!isEmpty && !(was.state === 'failed' && isMissingImport(was.error))) return false;
     const row = start(before.location);
-    const { outcome } = row.attempt;
-    if (outcome.state === 'failed' && outcome.error === failure.error) return false;
+    if (resultOf(row) === resultOf(before)) return false;
     this.#rows.set(key, row);
     return true;
   }
+}
+
+function resultOf({ attempt: { outcome } }: ModuleRow): unknown {
+  if (outcome.state === 'waiting') return undefined;
+  return outcome.state === 'done' ? outcome.value : outcome.error;
 }
 
 function start(location: ModuleLocation): ModuleRow {

@@ -2,7 +2,7 @@ import type { Origin } from '../core/origin';
 import type { SchemaIssue } from '../core/schema';
 import { maskSecrets } from '../core/secrets';
 import { didYouMean, listOf } from '../core/wording';
-import { formatPath, isList, isMapping, valueAt, type Path } from './data';
+import { formatPath, isList, isMapping, sameData, valueAt, type Path } from './data';
 import type { Mistakes } from './mistakes';
 import { keyOf } from './trace';
 
@@ -49,7 +49,11 @@ export function alternatives(issue: Issue): (readonly Issue[])[] {
 
 /** A union's issue says little, so it gives way to the one alternative that has the value's shape. */
 export function flattenIssues(issues: readonly Issue[]): Issue[] {
-  return issues.flatMap((issue) => {
+  return issues.flatMap((issue, index) => {
+    // zod goes on to measure whatever has a length, though it is of the wrong kind.
+    const previous = issues[index - 1];
+    const isOfWrongKind = previous?.code === 'invalid_type' && sameData(previous.path, issue.path);
+    if (isOfWrongKind && /^too_/.test(issue.code ?? '')) return [];
     const fitting = alternatives(issue).filter((inner) =>
       inner.every(({ path, code }) => path.length > issue.path.length || code === 'too_small'),
     );

@@ -2,8 +2,10 @@ import { PluginError } from '../core/errors';
 import { evaluate, evaluateAsync } from './evaluator';
 import { type SelectedExport, selectExport } from './exports';
 import { explainFailure } from './failures';
+import { firstSource } from './first-seen';
 import { type ModuleLocation, resolveModule } from './resolution';
 import { HostScope } from './scopes';
+import { currentSource } from './sources';
 import { parseTypeReference } from './type-reference';
 
 export interface LoadedType extends SelectedExport {
@@ -21,7 +23,7 @@ export function loadType(reference: string, directory: string): LoadedType {
   } catch (cause) {
     throw explainFailure(location, cause).error;
   }
-  return { ...selectExport({ location, exports }, exportPath), file: location.file };
+  return select(location, exports, exportPath);
 }
 
 export async function loadTypeAsync(reference: string, directory: string): Promise<LoadedType> {
@@ -29,7 +31,23 @@ export async function loadTypeAsync(reference: string, directory: string): Promi
   const { exports } = await evaluateAsync(location.file, host).catch((cause: unknown) => {
     throw explainFailure(location, cause).error;
   });
-  return { ...selectExport({ location, exports }, exportPath), file: location.file };
+  return select(location, exports, exportPath);
+}
+
+function select(
+  location: ModuleLocation,
+  exports: unknown,
+  exportPath: readonly string[],
+): LoadedType {
+  const { file, name } = location;
+  try {
+    return { ...selectExport({ location, exports }, exportPath), file };
+  } catch (error) {
+    const isEdited = firstSource(file)?.hash !== currentSource(file)?.hash;
+    if (!isEdited || !(error instanceof PluginError)) throw error;
+    const fix = `Restart the program: ${name} has been edited, and only plugins are reloaded.`;
+    throw new PluginError(error.code, error.reason, { ...error, cause: error.cause, fix });
+  }
 }
 
 function find(

@@ -224,3 +224,20 @@ it("a secret is masked in the fix of a plugin's own PluginError", () => {
   const { problems } = new App({ 'a.js': text }, ...entries).factory.create();
   expect(problems.map(({ fix }) => fix)).toEqual(['Not ***', 'Not ***']);
 });
+
+it('a module that was met half-way through being copied in is looked at again', () => {
+  const app = new App({ 'a.js': '' }, list('./a.js'));
+  const { problems } = app.factory.create();
+  expect(codes(problems)).toEqual(['PLUGIN_NOT_FOUND']);
+  expect(app.factory.create().problems).toBe(problems);
+  app.write({ 'a.js': plugin('A') });
+  expect(ids(app.factory.create().getPlugins())).toEqual(['A']);
+});
+
+it('an export added to a module that is never reloaded asks for a restart', () => {
+  const app = new App(broken, list('./a.js', exporter));
+  app.factory.create().getPlugins();
+  app.write({ 'contracts.js': `${app.read('contracts.js')} exports.INew = exports.IExporter;` });
+  app.configure(list('./a.js', 'contract: "./contracts.js#INew"'));
+  expect(app.factory.create().problems[0]?.fix).toMatch(/^Restart the program: contracts\.js/);
+});

@@ -359,3 +359,9 @@ it('shows how to give options to a plugin that is written as a key', () => {
     /Write `type: \.\/a\.js#A`, and put what it is given under `options`/,
   );
 });
+
+it('says only once that an empty list is no text', () => {
+  expect(mistakesOf(open(list('container: []')).source)).toEqual([
+    expect.stringMatching(/container must be text, but is a list/),
+  ]);
+});
