@@ -5,6 +5,7 @@ import { Mistakes } from '../configuration/mistakes';
 import type { TextConfigurationSource } from '../configuration/sources/text-source';
 import type { Node } from '../configuration/syntax/tree';
 import { combineErrors, PluginError } from '../core/errors';
+import { MetrixSettings } from '../metrics/logging/settings';
 import { otherLayers } from './layers';
 import { toProblem } from './masking';
 import { OwnSchemas } from './own-schemas';
@@ -52,7 +53,7 @@ export class Editor {
     };
     const lineStarts = [0, ...Array.from(text.matchAll(/\r\n?|\n/g), (m) => m.index + m[0].length)];
     const mistakes = [
-      ...this.source.checkDocument(text).map((error) => toMistake(error, true)),
+      ...this.#check(text).map((error) => toMistake(error, true)),
       ...(parsed ? findWarnings(layer, layers, this.schemas) : []).map((error) =>
         toMistake(error, false),
       ),
@@ -67,9 +68,13 @@ export class Editor {
 
   async save(text: string, revision: string): Promise<void> {
     // The check takes care that a mistake's message does not give a variable's value away.
-    const mistakes = this.#writable().revision === revision ? this.source.checkDocument(text) : [];
+    const mistakes = this.#writable().revision === revision ? this.#check(text) : [];
     if (mistakes.length > 0) throw combineErrors(mistakes);
     await this.source.writeDocument(text, revision);
+  }
+
+  #check(text: string): PluginError[] {
+    return this.source.checkDocument(text, [MetrixSettings]);
   }
 
   #writable(): { format: 'yaml' | 'json'; file: string; revision: string } {

@@ -1,5 +1,6 @@
 import * as fs from 'node:fs';
 import { FileConfigurationSource } from '../../lib';
+import { MetrixSettings } from '../../lib/metrics/logging/settings';
 import { onTestEnd, Project, until } from '../support/project';
 import { entriesOf, lines, namesOf, open, providers, setEnvironment } from './support';
 
@@ -279,6 +280,10 @@ describe('the document', () => {
       { reason: 'There is no inherited entry "a" to remove.' },
     ]);
     expect(source.checkDocument('extends: run.cjs')).toEqual([]);
+    const metrix = `${source.readDocument().text}\nmetrix: { foo: 1 }`;
+    expect(source.checkDocument(metrix, [MetrixSettings])).toMatchObject([
+      { reason: 'metrix has no key "foo".' },
+    ]);
     expect(fs.existsSync(project.path('run.cjs.ran'))).toBe(false);
     const messages = source
       .checkDocument('composition: { watch: "${PRIVATE}", providers: "${PRIVATE}" }')

@@ -1,5 +1,6 @@
 import { PluginError } from '../../core/errors';
 import { maskSecrets, registerSecret } from '../../core/secrets';
+import { BuiltSections, type SectionKey } from '../built-sections';
 import { readContent, type Content, type ReadOptions } from '../content';
 import { matchWord } from '../data';
 import { openFile } from '../files';
@@ -28,8 +29,11 @@ export abstract class TextConfigurationSource extends ConfigurationSource {
   /** @internal Replaces the text, or throws CONFIG_CONFLICT if `revision` is no longer the latest. */
   protected abstract store(text: string, revision: string): Promise<void> | void;
 
-  /** @internal The mistakes that saving `text` would bring. It runs no code and shows no variable. */
-  checkDocument(text: string): PluginError[] {
+  /**
+   * @internal The mistakes that saving `text` would bring, in our sections and in `sections`. It
+   * runs no code and shows no variable.
+   */
+  checkDocument(text: string, sections: readonly SectionKey[] = []): PluginError[] {
     const inputs = new Inputs();
     const layers = this.lastContent()?.assembly.stack.map(({ layer }) => layer) ?? [];
     let isPartial = false;
@@ -49,7 +53,9 @@ export abstract class TextConfigurationSource extends ConfigurationSource {
     }
 
     const mistakes = new Mistakes();
-    mistakes.attempt(() => this.contentOf(this.#layerOf(text), inputs, { open }));
+    const content = mistakes.attempt(() => this.contentOf(this.#layerOf(text), inputs, { open }));
+    for (const key of sections)
+      mistakes.attempt(() => content && new BuiltSections().get(key, content));
     // Without a module's part, the rest may look wrong though it is not. Saving checks it all.
     if (isPartial) return [...this.#layerOf(text).parsed.mistakes];
     return mistakes
