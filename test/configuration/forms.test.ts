@@ -120,6 +120,22 @@ it("leaves users' keys and text as typed", () => {
   });
 });
 
+it.each(['yaml', 'json'])('loses no digit of a long number in %s', async (format) => {
+  const options =
+    '{ "id": 1234567890123456789, "low": -9007199254740993, "most": 9007199254740991, "far": 1e30 }';
+  const { source } = open({ [`app.config.${format}`]: `{ "mine": ${options} }` });
+  const read = {
+    id: '1234567890123456789',
+    low: '-9007199254740993',
+    most: 9007199254740991,
+    far: 1e30,
+  };
+  expect(source.getSection('mine')).toEqual(read);
+
+  await source.setSection('mine', { ...read, power: 2 ** 60 });
+  expect(source.getSection('mine')).toEqual({ ...read, power: 2 ** 60 });
+});
+
 it('builds containers and composition, in any letter case', () => {
   const { source } = open(
     lines(

@@ -32,6 +32,8 @@ export class Style {
     if (typeof value !== 'number') return String(value);
     if (!Number.isFinite(value))
       return String(value).replace('Infinity', '.inf').replace('NaN', '.nan');
+    // Written out in digits, it would be read back as text.
+    if (Math.abs(value) > Number.MAX_SAFE_INTEGER) return value.toExponential();
     return Object.is(value, -0) ? '-0.0' : String(value);
   }
 

@@ -2,7 +2,7 @@ import * as jsonc from 'jsonc-parser';
 import { PluginError } from '../../core/errors';
 import { MAX_DEPTH, tooDeep } from '../limits';
 import { Mistakes } from '../mistakes';
-import { quotedPath, type Item, type Node, type SourceText } from './tree';
+import { quotedPath, type Item, type Node, type SourceText, withAllDigits } from './tree';
 
 const options = { allowTrailingComma: true, allowEmptyContent: true };
 
@@ -61,7 +61,8 @@ export function parseJson(source: SourceText): Node | undefined {
   const convert = ({ type, offset: start, length, value, children = [] }: jsonc.Node): Node => {
     const end = start + length;
     if (type !== 'object' && type !== 'array') {
-      return { kind: 'scalar', start, end, value: paths.get(start) ?? value };
+      const exact = withAllDigits(value, source, { start, end });
+      return { kind: 'scalar', start, end, value: paths.get(start) ?? exact };
     }
     const kind = type === 'object' ? 'mapping' : 'list';
     return { kind, flow: true, start, end, items: children.map(toItem) };

@@ -70,6 +70,13 @@ export class SourceText {
   }
 }
 
+/** A whole number that is too long to be exact, such as an id, stays the text that was typed. */
+export function withAllDigits(value: unknown, { text }: SourceText, { start, end }: Span): unknown {
+  if (typeof value !== 'number' || Number.isSafeInteger(value)) return value;
+  const typed = text.slice(start, end);
+  return /^[-+]?(\d+|0x[\da-f]+|0o\d+)$/i.test(typed) ? typed : value;
+}
+
 export function followAlias(node: Node): Scalar | Collection {
   return node.kind === 'alias' ? node.target : node;
 }

@@ -10,6 +10,7 @@ import {
   type Oddity,
   type Scalar,
   type SourceText,
+  withAllDigits,
 } from './tree';
 import { explainYamlErrors, ODD_SPACE, QUOTE_IT } from './yaml-mistakes';
 
@@ -121,7 +122,8 @@ class TreeBuilder {
     let [, end] = range;
     // A block of text takes in the line ends after it.
     while (end > start && /\s/.test(this.source.text.charAt(end - 1))) end--;
-    return { kind: 'scalar', start, end, value: this.paths.get(start) ?? value };
+    const exact = withAllDigits(value, this.source, { start, end });
+    return { kind: 'scalar', start, end, value: this.paths.get(start) ?? exact };
   }
 
   private collection(node: yaml.YAMLMap.Parsed | yaml.YAMLSeq.Parsed): Collection {
