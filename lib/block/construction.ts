@@ -20,7 +20,10 @@ export function argumentsFor(
   candidate: Candidate,
   exported: unknown,
 ): unknown[] {
-  const schema: unknown = (exported as { options?: unknown }).options;
+  const { options: schema, inject } = exported as { options?: unknown; inject?: unknown };
+  if (candidate.as === 'factory' && Array.isArray(inject) && inject.length > 0) {
+    throw injectedFactory(context, candidate);
+  }
   const options = copyData(candidate.options);
   if (!isSchema(schema)) return options == null ? [] : [options];
 
@@ -118,6 +121,15 @@ export function unusedOptions(context: ProviderContext, candidate: Candidate): P
     culprit: shownAs(candidate),
     location: candidate.origin.at('options').location,
     fix: 'Add `as: factory` to call it with the options, or remove them.',
+  });
+}
+
+function injectedFactory(context: ProviderContext, candidate: Candidate): PluginError {
+  const reason = `${mention(context, candidate)} as a factory, which is given only its options, but it has \`inject\`.`;
+  return new PluginError('PLUGIN_LOAD_FAILED', reason, {
+    culprit: shownAs(candidate),
+    location: candidate.origin.at('as').location,
+    fix: 'Make it a class with `static inject`, in an entry that has `container`.',
   });
 }
 

@@ -19,6 +19,18 @@ describe('a list', () => {
     expect(app.warnings).toEqual([]);
   });
 
+  it('refuses a factory that asks for dependencies, and does not pass options in their place', () => {
+    const app = new App(
+      { 'f.js': `module.exports = (logger) => ({ logger }); module.exports.inject = ['ILogger'];` },
+      list('{ type: ./f.js, as: factory, options: { a: 1 } }'),
+    );
+    const manager = app.factory.create();
+    expect(manager.getPlugins()).toEqual([]);
+    expect(manager.problems.map(({ reason }) => reason)).toEqual([
+      expect.stringContaining('given only its options, but it has `inject`'),
+    ]);
+  });
+
   it('yields an export once, unless a name or options tell its uses apart', () => {
     const app = new App(
       { 'a.js': plugin('A') },
