@@ -130,6 +130,9 @@ describe('listing and steering', () => {
     expect(await names('get-contract *core* | get-slotdefinition')).toEqual([
       'Discovery',
       'Startup',
+      'Figure',
+      'LogWriter',
+      'ConsoleCommand',
     ]);
     expect(await names('get-slotdefinition IExporter | get-plugtype | get-type')).toEqual([
       'Csv',
