@@ -23,16 +23,7 @@ export class Assembly {
 
   /** Puts a type's plugs on offer. The slots look at them when composition settles. */
   offer(type: TypeNode): void {
-    for (const plugType of type.plugTypes) {
-      const { definition } = plugType;
-      definition.addPlugType(plugType);
-      if (definition.slots.size === 0) continue;
-      for (const slot of definition.slots) {
-        if (!slot.isOpen) continue;
-        slot.arrivals.push(plugType);
-        this.agenda.slots.add(slot);
-      }
-    }
+    type.plugTypes.forEach(this.#offerPlug, this);
   }
 
   /** Makes failed types worth another try. */
@@ -118,6 +109,17 @@ export class Assembly {
     const mismatch = checkMembers(link, extension.object);
     if (mismatch) this.board.reject(link, mismatch);
     return !mismatch;
+  }
+
+  #offerPlug(plugType: PlugTypeNode): void {
+    const { definition } = plugType;
+    definition.addPlugType(plugType);
+    if (definition.slots.size === 0) return;
+    for (const slot of definition.slots) {
+      if (!slot.isOpen) continue;
+      slot.arrivals.push(plugType);
+      this.agenda.slots.add(slot);
+    }
   }
 
   #register(slot: SlotNode, plugType: PlugTypeNode): Pending {

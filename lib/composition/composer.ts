@@ -73,11 +73,7 @@ export class Composer {
 
   publish(type: TypeNode): void {
     this.assembly.offer(type);
-    if (this.lifecycle.failed.size === 0) return;
-    for (const { definition } of type.plugTypes) {
-      const hosts = [...definition.slotTypes].map(({ parent }) => parent);
-      this.assembly.retry(hosts.filter((host) => host !== type && this.lifecycle.failed.has(host)));
-    }
+    if (this.lifecycle.failed.size > 0) this.#retryHostsOf(type);
   }
 
   /** Takes types out for good, along with what was chosen for them by hand. */
@@ -95,6 +91,13 @@ export class Composer {
     const extension = (shared && type.shared) || this.lifecycle.construct(type, shared);
     if (extension) extension.pinned = true;
     return extension;
+  }
+
+  #retryHostsOf(type: TypeNode): void {
+    for (const { definition } of type.plugTypes) {
+      const hosts = [...definition.slotTypes].map(({ parent }) => parent);
+      this.assembly.retry(hosts.filter((host) => host !== type && this.lifecycle.failed.has(host)));
+    }
   }
 
   *#settleAfter<T>(work: () => Step<T>): Step<T> {

@@ -65,7 +65,7 @@ export class Controller {
   applyRegistrations(): void {
     if (!this.#started || this.#registering) return;
     this.#registering = true;
-    this.composer.request('register', () => this.#register());
+    this.composer.request('register', this.#register.bind(this));
   }
 
   /** Queues a change, and gives its result. */

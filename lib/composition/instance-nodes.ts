@@ -1,6 +1,7 @@
 import type { Contract } from '../core/contract';
 import type { PluginError } from '../core/errors';
 import { asSet, type LazySet, withMember } from './lazy-set';
+import { mapWith } from './map-with';
 import type * as model from './model';
 import { orderPlugs } from './ordering';
 import type { Made, PlugTypeNode, SlotTypeNode, TypeNode } from './type-nodes';
@@ -43,7 +44,7 @@ export class ExtensionNode implements model.ExtensionInfo {
     this.id = parent.parent.parent.nextId();
     this.name = parent.name;
     this.object = owned.value;
-    this.plugs = parent.plugTypes.map((plugType) => new PlugNode(this, plugType));
+    this.plugs = mapWith(parent.plugTypes, this, makePlug);
   }
 
   get holders(): Set<Link> {
@@ -53,6 +54,10 @@ export class ExtensionNode implements model.ExtensionInfo {
   addHolder(member: Link): void {
     this.#holders = withMember(this.#holders, member);
   }
+}
+
+function makePlug(extension: ExtensionNode, type: PlugTypeNode): PlugNode {
+  return new PlugNode(extension, type);
 }
 
 export class PlugNode implements model.PlugInfo {

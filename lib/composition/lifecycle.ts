@@ -89,7 +89,7 @@ export class Lifecycle {
         this.events.emit('added', { element });
       }
     }
-    this.events.emit('created', { extension });
+    if (this.events.has('created')) this.events.emit('created', { extension });
     return extension;
   }
 
@@ -181,7 +181,7 @@ export class Lifecycle {
   #started(extension: ExtensionNode, duration: number): void {
     extension.state = 'started';
     extension.startDuration = duration;
-    this.events.emit('started', { extension });
+    if (this.events.has('started')) this.events.emit('started', { extension });
   }
 
   #callStop({ object, parent: type }: ExtensionNode): Outcome {

@@ -65,7 +65,7 @@ export function checkMembers(link: Link, object: object): PluginError | undefine
   if (!contract || (contract === Startup && 'start' in object)) return undefined;
   const { name, parent } = plugType.parent;
   try {
-    return checkContract(contract, object, name, () => locationOf(parent));
+    return checkContract(contract, object, name, locationOf.bind(undefined, parent));
   } catch (cause) {
     return failureIn(plugType.parent, { name: 'a getter', code: 'CONTRACT_MISMATCH' }, cause);
   }

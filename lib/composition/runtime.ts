@@ -196,7 +196,8 @@ function nameOf(target: unknown): string {
 }
 
 function isNoClass(value: unknown): boolean {
-  return typeof value !== 'function' || !value.prototype;
+  // Unlike `.prototype`, this does not build an inline cache for each of thousands of classes.
+  return typeof value !== 'function' || !Reflect.get(value, 'prototype');
 }
 
 function requireClasses(method: string, types: readonly unknown[]): void {

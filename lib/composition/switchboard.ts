@@ -113,12 +113,13 @@ export class Switchboard {
   #tellRegistration(link: Link, name: 'registered' | 'unregistered', key: HandlerName): Pending {
     const { slot, plugType, params } = link;
     if (!slot.type.handlers[key] && !this.events.has(name)) return undefined;
+    // `bind`, because V8 would allocate the scope of a closure before the early return.
     const event = {
       slot,
       plugType,
       extensionType: plugType.parent,
       params,
-      plug: () => this.requests.plug(link),
+      plug: this.requests.plug.bind(undefined, link),
     } as RegisterEvent;
     this.events.emit(name, event);
     return this.#callHandler(link, key, event);
@@ -138,7 +139,7 @@ export class Switchboard {
       extension: plug.parent,
       object: plug.parent.object,
       params,
-      unplug: () => this.requests.unplug(link),
+      unplug: this.requests.unplug.bind(undefined, link),
     } as PlugEvent;
     this.events.emit(name, event);
     return this.#callHandler(link, key, event);

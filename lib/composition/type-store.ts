@@ -1,7 +1,8 @@
 import { basename, dirname, sep } from 'node:path';
 import { type Contract, contractFile } from '../core/contract';
-import type { Declared, DeclaredSlot } from './declaration';
+import type { Declared, DeclaredPlug, DeclaredSlot } from './declaration';
 import type { EventHub } from './event-hub';
+import { mapWith } from './map-with';
 import {
   type Blueprint,
   ContractNode,
@@ -55,14 +56,8 @@ export class TypeStore {
   addType(plugin: PluginNode, blueprint: Blueprint): TypeNode {
     const { plugs, slots } = blueprint.declared;
     const type = new TypeNode(plugin, blueprint);
-    if (slots.length > 0)
-      type.slotTypes = slots.map((each) => this.#makeSlotType(type, each, false));
-    type.plugTypes = plugs.map((declared) => {
-      const definition = this.#use(declared.contractName, declared.contract);
-      const plugType = new PlugTypeNode(type, definition, declared);
-      if (declared.contract) this.#bind(plugType, declared.contract);
-      return plugType;
-    });
+    if (slots.length > 0) type.slotTypes = mapWith(slots, type, this.#makeSlotType);
+    type.plugTypes = mapWith(plugs, type, this.#makePlugType);
     plugin.addType(type);
     if (this.events.has('added')) {
       for (const element of [type, ...type.plugTypes, ...type.slotTypes]) {
@@ -103,13 +98,24 @@ export class TypeStore {
     }
   }
 
-  #makeSlotType(type: TypeNode, declared: DeclaredSlot, added: boolean): SlotTypeNode {
+  readonly #makePlugType = (type: TypeNode, declared: DeclaredPlug): PlugTypeNode => {
+    const definition = this.#use(declared.contractName, declared.contract);
+    const plugType = new PlugTypeNode(type, definition, declared);
+    if (declared.contract) this.#bind(plugType, declared.contract);
+    return plugType;
+  };
+
+  readonly #makeSlotType = (
+    type: TypeNode,
+    declared: DeclaredSlot,
+    added = false,
+  ): SlotTypeNode => {
     const definition = this.#use(declared.contractName, declared.contract);
     const slotType = new SlotTypeNode(type, definition, declared, added);
     definition.slotTypes.add(slotType);
     this.#bind(slotType, declared.contract);
     return slotType;
-  }
+  };
 
   #use(name: string, contract: Contract | undefined): DefinitionNode {
     let definition = this.definitions.get(name);
