@@ -94,7 +94,8 @@ async function writePack(pack, files, relinked) {
       throw new Error(`${file} uses __dirname, which packing would change.`);
     }
     const name = JSON.stringify(pathFrom(pack, file));
-    return `${name}: evaluatedOnce(function (exports) {\n${contents}\n}),`;
+    // The inner parentheses make V8 compile it in one pass, where it would first skim it.
+    return `${name}: evaluatedOnce((function (exports) {\n${contents}\n})),`;
   });
   const source = `"use strict";
 function evaluatedOnce(body) {
