@@ -115,6 +115,13 @@ describe.each([
       expect(JSON.parse(node(main))).toEqual(greetings);
   });
 
+  it("has types that do not need Node's", () => {
+    const compilerOptions = { strict: true, module: 'nodenext', noEmit: true, types: [] };
+    write(join(root, 'bare/main.mts'), `export * from 'plugin-block';`);
+    write(join(root, 'bare/tsconfig.json'), JSON.stringify({ compilerOptions }));
+    expect(tool('tsc', '--project', 'bare', '--listFiles')).not.toContain('@types/node');
+  });
+
   it('gives import and require the same exports, at every entry point', () => {
     const script = `
       import { createRequire } from 'node:module';
