@@ -1,10 +1,11 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { PluginError } from '../core/errors';
 import type { Composer } from './composer';
-import type { ExtensionNode } from './instance-nodes';
+import type { ExtensionNode, Link } from './instance-nodes';
 import { checkMembers, fit } from './matching';
 import { isGrounded } from './reachability';
 import type { Step } from './steps';
-import type { Blueprint, PluginNode, TypeNode } from './type-nodes';
+import type { Blueprint, PluginNode, PlugTypeNode, TypeNode } from './type-nodes';
 
 /** An instance that was created by hand, and is created again from the code that takes over. */
 interface Pin {
@@ -66,6 +67,7 @@ export class Replacement {
     const pins = restarted.flatMap(({ name, extensions }) =>
       [...extensions].filter(({ pinned }) => pinned).map(({ shared }) => ({ name, shared })),
     );
+    const chosen = restarted.flatMap(chosenLinks);
 
     agenda.reserved = new Set();
     yield disassembly.retire(restarted);
@@ -77,13 +79,14 @@ export class Replacement {
     );
     yield this.#restore(pins, fresh);
     for (const type of fresh) if (this.#overlapped.has(type.blueprint)) yield this.#prepare(type);
-    yield assembly.tendSlots();
+    yield this.#plugAgain(chosen, fresh);
 
     const failures = this.#regressions(fresh);
     if (failures.length > 0) {
       yield disassembly.retire(fresh);
       const restored = restarted.map(({ blueprint }) => composer.introduce(plugin, blueprint));
       yield this.#restore(pins, restored);
+      yield this.#plugAgain(chosen, restored);
     } else {
       for (const type of fresh)
         if (this.#overlapped.has(type.blueprint)) yield this.#takeOver(type);
@@ -122,6 +125,21 @@ export class Replacement {
       if (extension && extension.state === 'waiting')
         yield this.composer.assembly.bringUp(extension);
     }
+  }
+
+  /** A host may have chosen long after `onRegistered`, say from a menu, and will not do so again. */
+  *#plugAgain(chosen: readonly Link[], types: readonly TypeNode[]): Step {
+    const { agenda, assembly } = this.composer;
+    yield assembly.tendSlots();
+    for (const old of chosen) {
+      const successor = types.find(({ name }) => name === old.plugType.parent.name);
+      const plugType = successor?.plugTypes.find((each) => keepsChoice(old, each));
+      const link = plugType && old.slot.links.get(plugType);
+      if (!link || link.wanted || link.failure) continue;
+      link.wanted = true;
+      agenda.retry(link);
+    }
+    yield assembly.tendSlots();
   }
 
   *#prepare(type: TypeNode): Step {
@@ -176,6 +194,7 @@ export class Replacement {
       old.holders.delete(link);
       handlers.push(board.unregister(link), board.register(slot, plugType));
       const next = slot.links.get(plugType)!;
+      next.wanted ||= !next.failure && keepsChoice(link, plugType);
       if (next.wanted && assembly.hold(next, standby)) handlers.push(board.plug(next));
     }
     yield Promise.all(handlers);
@@ -186,6 +205,18 @@ export class Replacement {
       this.composer.agenda.reconsider(slot);
     }
   }
+}
+
+/** The links that hosts have asked for with `event.plug()`. */
+function chosenLinks({ plugTypes }: TypeNode): Link[] {
+  return plugTypes
+    .flatMap((plugType) => [...plugType.registeredIn].map((slot) => slot.links.get(plugType)!))
+    .filter(({ slot, wanted }) => wanted && !slot.type.autoPlug);
+}
+
+/** A host chooses from the parameters, so its choice stands for as long as they do. */
+function keepsChoice({ wanted, plugType }: Link, { name, params }: PlugTypeNode): boolean {
+  return wanted && name === plugType.name && isDeepStrictEqual(params, plugType.params);
 }
 
 function startedOf(type: TypeNode): ExtensionNode[] {

@@ -203,3 +203,47 @@ it('evaluates no further module once it has been asked to stop', async () => {
   expect(await host.takeLog()).toEqual(['stop app']);
   expect(await host.ask('evaluated')).toEqual(['app']);
 });
+
+describe('a plug that its host chose after onRegistered', () => {
+  const menu = application("autoPlug: false, required: true, onRegistered: 'offer'").replace(
+    'items =',
+    'offer(event) { this.offered = event; } items =',
+  );
+  async function chosen(options = '') {
+    const project = new Project({
+      'plugins/app.js': menu,
+      'plugins/p.js': plugin("'v1'", { options }),
+    });
+    const host = startHost(project);
+    await host.ask('app.offered.plug() ?? null');
+    await host.serves('v1');
+    await host.takeLog();
+    const upgrade = async (source) => {
+      project.write({ 'plugins/p.js': source });
+      await host.refresh();
+      return (await host.takeLog()).join(', ');
+    };
+    return { host, upgrade };
+  }
+
+  it('is replaced, and rolled back, like any other', async () => {
+    const { host, upgrade } = await chosen();
+    expect(await upgrade(plugin("'v2'"))).toBe('stop app, -v1, stop v1, start v2, +v2, start app');
+    expect(await upgrade(plugin("'v3'", { start: broken }))).toBe(
+      'stop app, -v2, stop v2, start v2, +v2, start app',
+    );
+    await host.problems('START_FAILED');
+  });
+
+  it('leaves no gap with overlap', async () => {
+    const options = "replace: 'overlap'";
+    const { upgrade } = await chosen(options);
+    expect(await upgrade(plugin("'v2'", { options }))).toBe('start v2, -v1, +v2, stop v1');
+  });
+
+  it('has to be chosen again once its parameters differ', async () => {
+    const { upgrade } = await chosen();
+    const other = plugin("'v2'").replace("contract: 'I'", "contract: 'I', params: { dark: true }");
+    expect(await upgrade(other)).toBe('stop app, -v1, stop v1');
+  });
+});
