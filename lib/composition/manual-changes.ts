@@ -14,13 +14,21 @@ function invalid(reason: string, fix?: string): PluginError {
 
 /** The changes that an application, an extension or an operator makes by hand. */
 export class ManualChanges {
-  constructor(private readonly composer: Composer) {}
+  constructor(
+    private readonly composer: Composer,
+    /** Brings the runtime into line with one file of a plugin module. */
+    private readonly reread: (file: string) => Step,
+  ) {}
 
   type(target: unknown): TypeNode {
     const { store } = this.composer;
     if (typeof target === 'string') return requireType(store, target);
     if (target instanceof TypeNode && this.#owns(target) && !target.removed) return target;
     throw invalid('That is not an extension type of this runtime, or no longer is.');
+  }
+
+  *create(type: TypeNode, unique: boolean): Step<ExtensionNode> {
+    return yield* this.start(yield* this.construct(yield* this.#newest(type), unique));
   }
 
   /** Asking by hand counts as a change, so a type that has failed gets another try. */
@@ -60,6 +68,13 @@ export class ManualChanges {
     const type = link.plugType.parent;
     if (link.failure) throw link.failure;
     if (link.plug && (!instance || instance === link.extension)) return this.#choose(link, true);
+
+    const newest = yield* this.#newest(type);
+    if (newest !== type) {
+      const named = (each: PlugTypeNode): boolean => each.name === link.plugType.name;
+      const position = type.plugTypes.filter(named).indexOf(link.plugType);
+      return void (yield this.plug(slot, newest.plugTypes.filter(named)[position] ?? newest));
+    }
 
     const previous = { choice: slot.choices?.get(type.lineage), wanted: link.wanted };
     agenda.reserved = new Set();
@@ -101,12 +116,28 @@ export class ManualChanges {
     slot.shouldBeOpen = true;
     this.composer.agenda.slots.add(slot);
     yield this.composer.assembly.tendSlots();
+    for (const { parent } of [...slot.registered]) yield this.#rereadIfOutdated(parent);
   }
 
   *close(target: unknown): Step {
     const slot = this.#slot(target);
     slot.shouldBeOpen = false;
     yield this.composer.disassembly.close(slot);
+  }
+
+  /** A type that came from the index may turn out, once it is loaded, to have been edited since. */
+  *#newest(type: TypeNode): Step<TypeNode> {
+    if (type.loaded) return type;
+    if (!type.failure) yield this.composer.lifecycle.load(type);
+    yield this.#rereadIfOutdated(type);
+    if (!type.removed) return type;
+    const successor = type.parent.listTypes().find(({ name }) => name === type.name);
+    if (!successor) throw failureOf(type);
+    return successor;
+  }
+
+  *#rereadIfOutdated({ failure, removed, parent }: TypeNode): Step {
+    if (failure === 'outdated' && !removed && parent.file) yield this.reread(parent.file);
   }
 
   #choose(link: Link, wanted: boolean): void {

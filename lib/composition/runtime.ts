@@ -6,7 +6,6 @@ import type { Composer } from './composer';
 import { Controller } from './controller';
 import type { RuntimeEvents } from './events';
 import type { Explanation } from './explain';
-import type { ExtensionNode } from './instance-nodes';
 import type { ManualChanges } from './manual-changes';
 import type {
   ElementKind,
@@ -22,6 +21,7 @@ import { readOptions, type RuntimeOptions } from './options';
 import type { Registry } from './registry';
 import type { RuntimeSnapshot } from './snapshot';
 import { perform, type Step } from './steps';
+import type { TypeNode } from './type-nodes';
 
 /** What is plugged or unplugged by hand: an element, a registered class, or an extension's name. */
 export type Contributor =
@@ -124,18 +124,13 @@ export class Runtime {
   ): Promise<ExtensionInfo> {
     const manual = this.#manual();
     const name = `create ${nameOf(type)}`;
-    const construct = (): Step<ExtensionNode> =>
-      manual.construct(
-        typeof type === 'function' ? this.#registry.addNow(type) : manual.type(type),
-        unique,
-      );
+    const find = (): TypeNode =>
+      typeof type === 'function' ? this.#registry.addNow(type) : manual.type(type);
     if (!this.#composer.queue.insideHook) {
-      return this.#controller.change(name, function* () {
-        return yield* manual.start(yield* construct());
-      });
+      return this.#controller.change(name, () => manual.create(find(), unique));
     }
     this.#controller.requireRunning(name);
-    const extension = await perform(construct());
+    const extension = await perform(manual.construct(find(), unique));
     this.#controller.request(name, () => manual.start(extension));
     return extension;
   }
@@ -179,7 +174,9 @@ export class Runtime {
 
   #manual(): ManualChanges {
     const { ManualChanges } = require('./manual-changes') as typeof import('./manual-changes');
-    return new ManualChanges(this.#composer);
+    return new ManualChanges(this.#composer, (file) =>
+      this.#controller.session('read a module').update([file]),
+    );
   }
 
   #byHand(name: string, work: (manual: ManualChanges) => Step): Promise<void> {

@@ -77,12 +77,20 @@ export class TaskQueue {
     for (const task of this.#waiting) {
       this.#waiting.delete(task);
       this.events.emit('taskStarted', { task: task.name });
-      await perform(task.work()).then(task.resolve, task.reject);
-      this.events.emit('taskDone', { task: task.name });
+      // Whoever awaits the task goes on only after its last event.
+      await perform(task.work()).then(
+        (value) => this.#finish(task, task.resolve, value),
+        (error: unknown) => this.#finish(task, task.reject, error),
+      );
     }
     // While it is enabled, every promise of the application pays for the tracking.
     this.#hook.disable();
     this.#draining = undefined;
+  }
+
+  #finish({ name }: Task, settle: (outcome: unknown) => void, outcome: unknown): void {
+    this.events.emit('taskDone', { task: name });
+    settle(outcome);
   }
 }
 

@@ -14,6 +14,15 @@ describe('by hand', () => {
     expect(tool.state).toBe('released');
   });
 
+  it('settles the promise of a change after its taskDone event', async () => {
+    const { app } = recorder();
+    const runtime = await started([app('App', ['I'])]);
+    const done = [];
+    runtime.on('taskDone', ({ task }) => done.push(task));
+    await runtime.stop();
+    expect(done).toEqual(['stop']);
+  });
+
   it('unplugs for good, and plugs in the place of what a single slot holds', async () => {
     const { make, app, take } = recorder();
     const [A, B] = ['A', 'B'].map((name) => make(name, { plugs: ['I'] }));

@@ -56,6 +56,22 @@ describe('the index', () => {
     await host.problems();
   });
 
+  it.each([
+    ['autoOpen: false', 'open(slot)', ['start edited', '+edited']],
+    ['autoPlug: false', "plug(slot, 'Used')", ['start edited', '+edited']],
+    ['autoPlug: false', 'plug(slot, [...slot.registered][0])', ['start edited', '+edited']],
+    ['autoPlug: false', "create('Used')", ['start edited']],
+  ])('with %s, gives %s the code that the file has by now', async (option, call, expected) => {
+    const project = new Project({ ...files, 'plugins/app.js': application(option) });
+    await evaluatedBy(project);
+    const host = startHost(project, { cache: 'cache' });
+    await host.takeLog();
+    await host.ask("void (globalThis.slot = runtime.elements('SlotInfo').at(-1)) ?? null");
+    project.write({ 'plugins/used.js': plugin("'edited'", { name: 'Used' }) });
+    expect(await host.ask(`runtime.${call}.then(() => log)`)).toEqual(expected);
+    await host.problems();
+  });
+
   it('leaves out parameters that JSON would alter', async () => {
     const project = new Project({
       'plugins/app.js': application().replace(
