@@ -38,8 +38,8 @@ export function toMermaid(runtime: Runtime): string {
   for (const { id, name } of idleTypes(runtime)) {
     lines.push(`  t${id}(["${mermaidText(`${name} (not running)`)}"])`);
   }
-  for (const { name, parent, plugged } of runtime.elements('SlotInfo')) {
-    for (const plug of plugged) {
+  for (const { name, parent, ordered } of runtime.elements('SlotInfo')) {
+    for (const plug of ordered) {
       lines.push(`  e${parent.id} -->|"${mermaidText(name)}"| e${plug.parent.id}`);
     }
   }
@@ -48,7 +48,7 @@ export function toMermaid(runtime: Runtime): string {
 
 function childrenOf(branch: Branch): readonly Branch[] {
   if (branch.kind === 'ExtensionInfo') return branch.slots;
-  return [...branch.plugged].map(({ parent }) => parent);
+  return branch.ordered.map(({ parent }) => parent);
 }
 
 function labelOf(branch: Branch, remark = ''): string {

@@ -60,7 +60,7 @@ export function takeSnapshot(root: RuntimeInfo, problems: readonly PluginError[]
       ...copy(each, 'isOpen', 'openedAt'),
       type: each.type.id,
       registered: ids(each.registered),
-      plugged: ids(each.plugged),
+      plugged: ids(each.ordered),
     })),
     problems: problems.map(({ code, culprit, message }) => ({ code, culprit, message })),
   };

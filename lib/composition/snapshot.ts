@@ -43,7 +43,7 @@ export interface RuntimeSnapshot {
     openedAt?: number;
     /** Ids of plug types. */
     registered: number[];
-    /** Ids of plugs. */
+    /** Ids of plugs, in the order of `SlotInfo.ordered`. */
     plugged: number[];
   })[];
   problems: { code: string; culprit?: string; message: string }[];

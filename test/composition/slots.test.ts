@@ -197,6 +197,10 @@ describe('the order of plugs', () => {
     await runtime.idle();
     const ordered = slotOf(runtime, 'App').ordered.map(({ parent }) => parent.name);
     expect(ordered).toEqual(['Late', 'D', 'B', 'A', 'C']);
+    const slot = slotOf(runtime, 'App');
+    expect(runtime.snapshot().slots.find(({ id }) => id === slot.id).plugged).toEqual(
+      slot.ordered.map(({ id }) => id),
+    );
   });
 
   it('reports a cycle with its path, and still plugs everything', async () => {
