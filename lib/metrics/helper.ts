@@ -8,6 +8,7 @@ import type { FigureSlot, FigureUser } from './figure-slot';
 import type { FollowedValue } from './following';
 
 const slots = (): typeof import('./figure-slot') => require('./figure-slot');
+const catalogue = (): typeof import('./catalogue') => require('./catalogue');
 const following = (): typeof import('./following') => require('./following');
 
 interface Mark {
@@ -55,6 +56,8 @@ export function setFigure(scope: Scope, figureName: string): FigureDecorator {
 export class MetrixHelper {
   readonly #slot: FigureSlot;
   readonly #context: ExtensionContext;
+  /** The figures for marked properties that are not set yet. */
+  readonly #awaited = new Set<Omit<Mark, 'assign'>>();
   #disposed = false;
 
   constructor(context: ExtensionContext, target?: object) {
@@ -67,7 +70,9 @@ export class MetrixHelper {
     this.#slot = new (slots().FigureSlot)(context);
     for (let level = target; level; level = Object.getPrototypeOf(level)) {
       for (const { assign, ...wanted } of marks.get(level) ?? []) {
+        this.#awaited.add(wanted);
         this.#use(wanted, (figure) => {
+          this.#awaited.delete(wanted);
           assign(target!, figure);
           // A setter that reads its argument is spared this when the extension itself ends.
           return () => void (this.#ending || assign(target!, undefined));
@@ -95,7 +100,7 @@ export class MetrixHelper {
         fix: 'Pass one such as context.extension, or call measurementAvailableByName.',
       });
     }
-    const wanted = nameOf(figure, element.kind);
+    const wanted = nameOf(figure ?? this.#soleAwaited(element.kind), element.kind);
     if (wanted.scope !== element.kind) {
       const reason = `${wanted.figureName} measures each ${wanted.scope}, but ${element.name} is of the kind ${element.kind}.`;
       throw new PluginError('INVALID_ARGUMENT', reason);
@@ -118,7 +123,7 @@ export class MetrixHelper {
     callback: (measurement: Measurement<S>) => unknown,
   ): () => void {
     const tell = this.#guard(callback as (measurement: unknown) => unknown);
-    return this.#use(nameOf(figure), (live) =>
+    return this.#use(nameOf(figure ?? this.#soleAwaited()), (live) =>
       following().trackChoice(live, { item: String(name) }, (chosen) => chosen && tell(chosen)),
     );
   }
@@ -148,6 +153,14 @@ export class MetrixHelper {
 
   get #ending(): boolean {
     return this.#disposed || this.#context.signal.aborted;
+  }
+
+  /** A marked property that is passed before it is set can mean only this figure, if there is one. */
+  #soleAwaited(scope?: Scope): Omit<Mark, 'assign'> | undefined {
+    const [sole, other] = [...this.#awaited].filter((each) => each.scope === (scope ?? each.scope));
+    if (!sole || other) return undefined;
+    const { figureKey, listFigures } = catalogue();
+    return listFigures(this.#context.runtime).find((each) => figureKey(each) === figureKey(sole));
   }
 
   #open(): FigureSlot {

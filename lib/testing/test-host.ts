@@ -6,7 +6,7 @@ import { REGISTERED } from '../composition/registry';
 import { Runtime } from '../composition/runtime';
 import { type Contract, isContract, type Params } from '../core/contract';
 import { combineErrors, PluginError } from '../core/errors';
-import { type Class, isClass, isRecord } from '../core/values';
+import { type Class, isRecord } from '../core/values';
 import { didYouMean, listOf } from '../core/wording';
 
 export interface TestHostOptions extends Pick<
@@ -87,7 +87,8 @@ function checkOptions(options: TestHostOptions): void {
     Array.isArray(list) && list.every(test);
   const isFake = (fake: unknown): boolean => isRecord(fake) && Object(fake.object) === fake.object;
   if (!isListOf(options.contracts, isContract)) throw invalid('`contracts` must list contracts.');
-  if (!isListOf(options.with, isClass)) throw invalid('`with` must list classes.');
+  const isFunction = (each: unknown): boolean => typeof each === 'function';
+  if (!isListOf(options.with, isFunction)) throw invalid('`with` must list classes.');
   if (!isListOf(options.fakes, isFake)) {
     throw invalid(
       '`fakes` must list stand-ins.',

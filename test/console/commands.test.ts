@@ -23,6 +23,7 @@ describe('measuring', () => {
       'display-measurement -item iexporter -figurename pluggedin*',
       'display-measurement SlotInfo[IExporter;parent=Reports].Pluggedinbound',
       'get-extension rep* | get-slot | display-measurement -FigureName pluggedinbound',
+      'get-extension Reports | display-measurement SlotInfo pluggedinbound',
     ]) {
       expect(await script(runtime, line)).toMatchObject({
         stderr: '',
@@ -96,6 +97,16 @@ describe('measuring', () => {
       1,
       expect.stringContaining('Runtime.broken failed in start'),
     ]);
+  });
+
+  it('takes a wildcard that fits one log writer', async () => {
+    const file = new Project().path('log.txt');
+    const { runtime } = await reports();
+    const start = (writer: string) =>
+      `start-metrixlogger ${writer} Runtime.Shared -OnEvents -File '${file}' | select LogWriter`;
+    const { rows, stderr } = await script(runtime, start('csv*'), start('*Writer'));
+    expect(column(rows, 'LogWriter')).toEqual(['CSVLogWriter']);
+    expect(stderr).toContain('*Writer could be CSVLogWriter, HTMLLogWriter or DebugLogWriter.');
   });
 
   it('starts, lists and stops loggers, and remarks on a column that may be a slip', async () => {

@@ -35,6 +35,25 @@ describe('MetrixHelper', () => {
     expect([live(), problems]).toEqual([['Core'], []]);
   });
 
+  it('takes a marked property that is not set yet, where that can mean only one figure', async () => {
+    const seen: unknown[] = [];
+    const attempt = (names: string[]) => (context: ExtensionContext) => {
+      const target: Record<string, Figure> = {};
+      for (const name of names) setFigure('ExtensionInfo', name)(target, name);
+      const helper = new MetrixHelper(context, target);
+      const note = ({ current }: Measurement) => seen.push(current);
+      helper.measurementAvailable(target[names[0]!]!, context.extension, note);
+      helper.measurementAvailableByName(target[names[0]!]!, context.extension.name, note);
+    };
+    const { problems } = await startRuntime(
+      [['pluginfos'], ['pluginfos', 'slotinfos'], ['misspelt']].map((names) =>
+        extensionClass(names.join(), { plugs: [{ contract: Startup }] }, { run: attempt(names) }),
+      ),
+    );
+    expect(seen).toEqual([1, 1]);
+    expect(problems.map(({ culprit }) => culprit)).toEqual(['pluginfos,slotinfos', 'misspelt']);
+  });
+
   it('clears a property when its figure goes', async () => {
     const target: { figure?: Figure } = {};
     setFigure('Runtime', 'shared')(target, 'figure');

@@ -22,6 +22,16 @@ class Csv {
 const fakes = [{ contract: 'IEncoder', object: { encode: (text) => text.toUpperCase() } }];
 
 describe('a test host', () => {
+  it('takes a constructor function among the others, as a runtime does', async () => {
+    function Encoder() {
+      this.encode = (text) => `<${text}>`;
+    }
+    Encoder.extension = { plugs: [{ contract: 'IEncoder' }] };
+    const host = await plugIntoTestHost(Csv, { with: [Encoder] });
+    expect(host.object.write('a')).toBe('<a>');
+    await host.stop();
+  });
+
   it('plugs one extension, with fakes in its slots', async () => {
     const host = await plugIntoTestHost(Csv, { contracts: [IExporter], fakes });
     expect([host.object.write('a'), host.params]).toEqual(['A', { fileType: 'txt' }]);

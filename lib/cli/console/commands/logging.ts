@@ -2,7 +2,7 @@ import type { ExtensionInfo } from '../../../composition/model';
 import type { Runtime } from '../../../composition/runtime';
 import { basename } from 'node:path';
 import { displayPath } from '../../../core/errors';
-import { didYouMean } from '../../../core/wording';
+import { didYouMean, listOf } from '../../../core/wording';
 import { listFigures, plugTypesFor } from '../../../metrics/catalogue';
 import { formatDescriptor, parseDescriptor } from '../../../metrics/descriptor';
 import { scopeNamed, SCOPES } from '../../../metrics/figure';
@@ -12,7 +12,7 @@ import type { LogPlan } from '../../../metrics/logging/options';
 import { sameName } from '../../../metrics/text';
 import { defineCommand } from '../command';
 import type { Row } from '../rows';
-import { mistake, pick } from '../selection';
+import { matcher, mistake, pick } from '../selection';
 
 interface Running {
   readonly extension: ExtensionInfo;
@@ -83,6 +83,18 @@ function remarkOn(text: string, runtime: Runtime): string | undefined {
   return `${scope} has no figure ${figureName} so far; its column is n/a until it does. ${hint ?? ''}`.trim();
 }
 
+function writerNames(runtime: Runtime): string[] {
+  return [...new Set(plugTypesFor(runtime, LogWriter.name).map(({ parent }) => parent.name))];
+}
+
+/** A pattern that fits none is left for the logger to refuse. */
+function writerNamed(runtime: Runtime, pattern: string): string {
+  const fits = matcher(pattern);
+  const found = writerNames(runtime).filter((name) => fits([name]));
+  if (found.length <= 1) return found[0] ?? pattern;
+  throw mistake(`${pattern} could be ${listOf(found, 'or')}.`, 'A logger has one writer.');
+}
+
 const start = defineCommand({
   name: 'start-metrixlogger',
   description: 'Logs descriptors at an interval, on change, or both.',
@@ -90,7 +102,7 @@ const start = defineCommand({
   parameters: {
     LogWriter: {
       description: 'The writer. By default it goes by the ending of the file.',
-      complete: (runtime) => plugTypesFor(runtime, LogWriter.name).map(({ parent }) => parent.name),
+      complete: writerNames,
     },
     Measurements: {
       type: 'list',
@@ -117,7 +129,7 @@ const start = defineCommand({
     const before = new Set(loggers(runtime).map(({ extension }) => extension));
     await MetrixLogger.start(runtime, {
       measurements: args.Measurements,
-      logWriter: args.LogWriter,
+      logWriter: args.LogWriter && writerNamed(runtime, args.LogWriter),
       interval: args.Interval,
       onEvents: args.OnEvents,
       file: args.File,

@@ -7,7 +7,7 @@ import { type CommandCall, type CommandParameter, defineCommand } from '../comma
 import { tableLines } from '../output';
 import { Queries } from '../queries';
 import { cellText, isMeasurement, measurementRow, titleOf } from '../rows';
-import { inputElements, mistake, namesOf, NOUNS, pick } from '../selection';
+import { inputElements, mistake, namesOf, NOUNS, pick, select } from '../selection';
 
 const figureParameters = {
   Scope: { type: 'list', description: 'Scopes; * stands for any text.', complete: () => SCOPES },
@@ -50,10 +50,10 @@ async function measure(call: CommandCall<typeof queryParameters>): Promise<Measu
   let scopes = scopesNamed(args.Scope ?? (bare ? ['Runtime'] : undefined));
   let elements: ModelElement[] | undefined;
   if (input || args.Item) {
-    const all = input
-      ? [...new Set(inputElements(input))]
-      : scopes.flatMap((it) => runtime.elements(it));
-    const inScope = all.filter(({ kind }) => scopes.includes(kind));
+    const piped = [...new Set(inputElements(input ?? []))];
+    let inScope = piped.filter(({ kind }) => scopes.includes(kind));
+    // Elements of another scope stand for what they hold or belong to, as in a listing.
+    if (inScope.length === 0) inScope = scopes.flatMap((it) => select(call, it, undefined));
     elements = pick(
       inScope,
       args.Item,
