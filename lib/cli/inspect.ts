@@ -1,5 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { type Findings, Inspection } from '../block/inspection';
+import { FileConfigurationSource } from '../configuration/sources/file-source';
+import type { ConfigurationSource } from '../configuration/sources/source';
 import { describeCause, PluginError, splitErrors } from '../core/errors';
 import { readLoggers } from '../metrics/logging/section';
 import { type CommonOptions, ExitStatus, openSource } from './command';
@@ -33,11 +35,17 @@ export async function inspect(options: InspectOptions, way: 'load' | 'validate')
 
   let findings: Findings;
   try {
-    const source = openSource(options);
+    const opened = openSource(options);
+    const goesOn = way === 'validate' && opened instanceof FileConfigurationSource;
+    const soundPart = goesOn && opened.problems.length > 0 ? soundPartOf(opened.file) : undefined;
+    const source = soundPart ?? opened;
     const inspection = new Inspection(source);
     await finishes(inspection[way](), options.timeout);
     findings = inspection.findings();
-    const { mistakes } = way === 'validate' ? readLoggers(source) : { mistakes: [] };
+    const mistakes = [
+      ...(soundPart ? opened.problems : []),
+      ...(way === 'validate' ? readLoggers(source).mistakes : []),
+    ];
     if (mistakes.length > 0) {
       findings = {
         ...findings,
@@ -72,6 +80,12 @@ export async function inspect(options: InspectOptions, way: 'load' | 'validate')
 
 export function toJson({ plugins, problems }: Report): object {
   return { plugins, problems: problems.map(({ code, message }) => ({ code, message })) };
+}
+
+function soundPartOf(file: string): ConfigurationSource | undefined {
+  const part =
+    require('../configuration/sources/sound-part') as typeof import('../configuration/sources/sound-part');
+  return part.soundPartOf(file);
 }
 
 /** False after `timeout`, or sooner if nothing is left that could ever settle it. */

@@ -14,11 +14,12 @@ export interface Assembly {
   readonly sections: OwnSections<Traced>;
 }
 
-/** What is wrong goes to `options.mistakes`. */
+/** What is wrong goes to `options.mistakes`; for `faulty`, see `checkOwnSections`. */
 export function assemble(
   root: Layer,
   overlaid: string | undefined,
   options: StackOptions,
+  faulty?: Set<unknown>,
 ): Assembly {
   const { environment, mistakes } = options;
   const builder = new StackBuilder(options);
@@ -36,7 +37,7 @@ export function assemble(
   });
   if (merged.length === 0) return { stack, sections: {} };
   const { checkOwnSections } = require('./own-sections') as typeof import('./own-sections');
-  const checked = checkOwnSections(Object.fromEntries(merged), environment, mistakes);
+  const checked = checkOwnSections(Object.fromEntries(merged), environment, mistakes, faulty);
   const sections = merged.map(([name, { trace }]) => [name, { data: checked[name], trace }]);
   return { stack, sections: Object.fromEntries(sections) as OwnSections<Traced> };
 }

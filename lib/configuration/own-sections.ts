@@ -5,7 +5,7 @@ import { composition, pluginConfiguration } from '../../schemas/sections';
 import type { Origin } from '../core/origin';
 import { closest, didYouMean, listOf } from '../core/wording';
 import { resolveModule } from '../loading/resolution';
-import { getKey, getOwn, isList, isMapping, type Mapping } from './data';
+import { getKey, getOwn, isList, isMapping, sameData, type Mapping } from './data';
 import { BUILT_IN_PROVIDERS, builtInProviderType, type OwnSectionName } from './layouts';
 import { Mistakes } from './mistakes';
 import { Normaliser } from './normalise';
@@ -18,11 +18,15 @@ export type OwnSections<T> = Partial<Record<OwnSectionName, T>>;
 // Which schema an entry has depends on its type, and that on the aliases.
 const outline = pluginConfiguration.extend({ pluginProviders: z.array(z.unknown()).optional() });
 
-/** Validates our three sections, each alone and against each other. The results are templates. */
+/**
+ * Validates our three sections, each alone and against each other. The results are templates.
+ * `faulty` collects the sections, provider entries and aliases among them that have a mistake.
+ */
 export function checkOwnSections(
   merged: OwnSections<{ data: unknown; origin: Origin }>,
   environment: Environment,
   mistakes: Mistakes,
+  faulty?: Set<unknown>,
 ): OwnSections<unknown> {
   const check = (schema: z.ZodType, value: unknown, origin: Origin, subject: string): unknown =>
     new Normaliser(subject, origin, environment, mistakes).check(schema, value);
@@ -30,7 +34,9 @@ export function checkOwnSections(
   const schemas = { pluginConfiguration: outline, containers, composition };
   for (const [key, { data, origin }] of Object.entries(merged)) {
     const name = key as OwnSectionName;
+    const before = mistakes.size;
     checked[name] = check(schemas[name], data, origin, name);
+    if (mistakes.size > before) faulty?.add(checked[name]);
   }
 
   const refer = (name: unknown, names: ReadonlySet<string>, origin: Origin, kind: string): void => {
@@ -64,8 +70,12 @@ export function checkOwnSections(
     const aliases = mistakes.attempt(
       () => new TypeAliases(textOnly(section.typeAliases), origin.at('typeAliases')),
     );
+    if (!aliases || !sameData(textOnly(section.typeAliases), section.typeAliases)) {
+      faulty?.add(section.typeAliases);
+    }
     const entries = listAt(section, 'pluginProviders');
     const labels = entries.map((written, index) => {
+      const before = mistakes.size;
       const at = origin.at('pluginProviders', index);
       const [name, type] = ['name', 'type'].map((key) => {
         const value = getKey(written, key);
@@ -80,6 +90,7 @@ export function checkOwnSections(
       if (builtIn && type && builtInProviderType(type)) entry.type = builtIn;
       if (entry.enabled !== false)
         refer(entry.container, containerNames, at.at('container'), 'container');
+      if (mistakes.size > before) faulty?.add(entry);
       if (typeof entry.name !== 'string') return undefined;
       providerNames.add(entry.name);
       return `provider name "${entry.name}"`;

@@ -169,6 +169,29 @@ describe('validate', () => {
     expect(stderr).not.toContain('made A');
   });
 
+  it.each([
+    ['a misspelt key', 'name: a, type: list, enabeld: no, plugins: [./a.js]', ''],
+    [
+      'an unset variable',
+      'name: a, type: list, plugins: [{ type: ./a.js, options: "${NO_SUCH}" }]',
+      '',
+    ],
+    ['a duplicate name', 'name: first, type: list, plugins: [./a.js]', ''],
+    ['a wrong keyword', 'name: a, type: list', '  onError: thow'],
+    [
+      'a mistake in a container',
+      'name: a, type: list, container: main, plugins: [./lost.js]',
+      'containers: { main: { registrations: [{ type: IA, lifetime: once }] } }',
+    ],
+  ])('goes on past %s to the plugins of the other entries', async (_, entry, rest) => {
+    const entries = ['name: first, type: list', entry, 'name: b, type: list, plugins: [./gone.js]'];
+    const project = new Project({ ...configuration(entries, rest), 'a.js': marking('A') });
+    const { status, stdout, stderr } = await project.command(['validate']);
+    expect([status, stdout]).toEqual([2, '2 problems found.\n']);
+    expect(stderr).toMatch(/CONFIG_INVALID[^]*yaml:5:\d+ {2}PLUGIN_NOT_FOUND/);
+    expect(stderr).not.toContain('made A');
+  });
+
   it('gives status 2 and every mistake for a bad configuration, also as JSON', async () => {
     const project = new Project({
       'other.yaml': configuration(['name: a, type: list, plugns: []', 'name: b, type: directory'])[
