@@ -29,6 +29,7 @@ export class PluginManagerFactory<T = unknown> {
     this.#checkAlive();
     const key = keyOf(selector);
     let known = this.#managers.get(key);
+    if (!known && isContract(selector)) this.#set.host.contracts.set(selector.name, selector);
     const view = known?.view ?? new ManagerView(this.#set, selector);
     // A remote source cannot answer before loadPlugins() has waited for it.
     if (this.#set.isReady || this.#set.host.settings) view.open();

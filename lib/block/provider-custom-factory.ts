@@ -87,6 +87,8 @@ export class ProviderCustomFactory extends AssemblerBasedCustomFactory<
         fix: 'Name an export that was made with defineContract.',
       });
     } catch (cause) {
+      const named = this.host.contracts.get(element.contract);
+      if (named && hasCode(cause, 'PLUGIN_NOT_FOUND')) return named;
       const lead = `Provider "${element.name}" has the contract ${element.contract}`;
       throw blame(lead, element.name, at, withContractHint(element.contract, cause));
     }

@@ -3,6 +3,7 @@ import { PluginLoaderSettings } from '../configuration/sections/plugin-loader-se
 import type { ConfigurationSource } from '../configuration/sources/source';
 import type { Containers } from '../container/containers';
 import type { ParentContainer } from '../container/parent';
+import type { Contract } from '../core/contract';
 import type { PluginError } from '../core/errors';
 import { Disposals } from './instance';
 
@@ -18,6 +19,8 @@ export class ProviderHost {
   revision = 0;
   settings: PluginLoaderSettings | undefined;
   containerSettings: ContainerSettings | undefined;
+  /** Those that managers were asked for by, which an entry may give by name alone. */
+  readonly contracts = new Map<string, Contract>();
   #containers: Containers | undefined;
 
   constructor({ parentContainer }: PluginFactoryOptions = {}) {

@@ -252,3 +252,17 @@ describe('PluginFactory', () => {
     ]);
   });
 });
+
+it("a contract's name alone serves once a manager is asked for by that contract", () => {
+  const app = new App(
+    { ...files, 'unfit.js': 'module.exports = class Unfit {};' },
+    list('./a.js, ./unfit.js', 'contract: IExporter'),
+  );
+  expect(codes(app.factory.create().problems)).toEqual(['PLUGIN_NOT_FOUND']);
+  for (const manager of [app.factory.create(IExporter), app.factory.create()]) {
+    expect([ids(manager.getPlugins()), codes(manager.problems)]).toEqual([
+      ['A'],
+      ['CONTRACT_MISMATCH'],
+    ]);
+  }
+});
