@@ -1,6 +1,5 @@
 import { describeCause, PluginError, type PluginErrorCode } from '../core/errors';
 import type { Origin } from '../core/origin';
-import { maskSecrets } from '../core/secrets';
 import { didYouMean, listOf } from '../core/wording';
 
 /**
@@ -30,9 +29,9 @@ export function providerFailure(
   cause: unknown,
 ): PluginError {
   if (cause instanceof PluginError) {
-    const [reason, fix] = [maskSecrets(cause.reason), maskSecrets(cause.fix)];
-    if (cause.errors || (reason === cause.reason && fix === cause.fix)) return cause;
-    return new PluginError(cause.code, reason, { ...cause, fix });
+    const { maskedError } =
+      require('../core/masked-error') as typeof import('../core/masked-error');
+    return maskedError(cause);
   }
   const options = { culprit, cause, location: origin.location };
   return new PluginError('PROVIDER_FAILED', `${lead}: ${describeCause(cause)}`, options);

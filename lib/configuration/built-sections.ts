@@ -48,10 +48,12 @@ export class BuiltSections {
       const name = typeof key === 'string' ? key : key.sectionName;
       const { data, trace, layers } = content.section(matchWord(name, OWN_SECTIONS) ?? name);
       const provenance = { trace, layers };
+      // The application's plain data has no paths that we resolve, so its folder does not count.
+      const hasPaths = data != null && (typeof key !== 'string' || matchWord(key, OWN_SECTIONS));
       if (
         previous &&
         sameData(previous.data, data) &&
-        (data == null || sameDirectories(previous.provenance, provenance))
+        (!hasPaths || sameDirectories(previous.provenance, provenance))
       ) {
         Object.assign(previous.provenance, provenance);
         Object.assign(previous, { content, failure: undefined });
@@ -79,7 +81,18 @@ function build(key: SectionKey, section: Resolved['data'], provenance: Provenanc
       fix: 'Write `key: value` lines under it.',
     });
   }
-  if (!key.schema) return new key(data ?? {}, origin);
+  if (!key.schema) return construct(key, data ?? {}, origin);
   const { validateValue } = require('./validate-value') as typeof import('./validate-value');
-  return new key(validateValue(key.schema, data ?? {}, origin, key.sectionName) as Mapping, origin);
+  const checked = validateValue(key.schema, data ?? {}, origin, key.sectionName);
+  return construct(key, checked as Mapping, origin);
+}
+
+function construct(Section: SectionType<unknown>, data: Mapping, origin: TracedOrigin): unknown {
+  try {
+    return new Section(data, origin);
+  } catch (cause) {
+    const { maskedError } =
+      require('../core/masked-error') as typeof import('../core/masked-error');
+    throw cause instanceof PluginError ? maskedError(cause) : cause;
+  }
 }

@@ -1,3 +1,5 @@
+import { PluginError } from '../core/errors';
+import { maskedError } from '../core/masked-error';
 import type { Origin } from '../core/origin';
 import type { Schema } from '../core/schema';
 import { copyData, isList, isMapping, setOwn, toBoolean, valueAt } from './data';
@@ -16,7 +18,7 @@ export function validateValue<T>(
   origin: Origin,
   subject: string,
 ): T {
-  let result = schema.safeParse(value);
+  let result = parse(schema, value);
   if (result.success) return result.data;
 
   // We know a schema only by its answers, so its complaints tell what to convert.
@@ -39,7 +41,7 @@ export function validateValue<T>(
   for (let before = -1; converted.size > before;) {
     before = converted.size;
     convertAll(result.error.issues);
-    if (converted.size > before) result = schema.safeParse(root.value);
+    if (converted.size > before) result = parse(schema, root.value);
     if (result.success) return result.data;
   }
 
@@ -51,14 +53,27 @@ export function validateValue<T>(
   throw mistakes.toError();
 }
 
+function parse<T>(schema: Schema<T>, value: unknown): ReturnType<Schema<T>['safeParse']> {
+  try {
+    return schema.safeParse(value);
+  } catch (cause) {
+    throw cause instanceof PluginError ? maskedError(cause) : cause;
+  }
+}
+
 function convert(value: unknown, issue: Issue, origin: Origin): unknown {
-  const literals = issue.values ?? issue.options ?? [];
+  // zod 3 gives a literal as what it expected.
+  const literals =
+    issue.code === 'invalid_literal' ? [issue.expected] : (issue.values ?? issue.options ?? []);
   const wants = (type: string): boolean =>
     issue.expected === type || literals.some((literal) => typeof literal === type);
   if (typeof value === 'number' || typeof value === 'boolean') {
     if (wants('boolean') && typeof value === 'number') return toBoolean(value);
     // As typed, or version 1.10 would become "1.1".
-    return issue.expected === 'string' ? (typedAt(origin) ?? String(value)) : undefined;
+    const typed = typedAt(origin) ?? String(value);
+    // zod 3 gives the members of an enum as 'a' | 'b'.
+    const isMember = literals.includes(typed) || String(issue.expected).includes(`'${typed}'`);
+    return issue.expected === 'string' || isMember ? typed : undefined;
   }
   if (typeof value !== 'string') return undefined;
   const isNumber = /^\s*[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?\s*$/i.test(value);

@@ -8,7 +8,6 @@ import {
   isServiceType,
   readInjection,
   type ServiceClass,
-  typeName,
 } from './injection';
 import type { Trail } from './trail';
 
@@ -63,7 +62,7 @@ function readList(Class: ServiceClass, trail: Trail): Injection[] {
     throw trail.error('INVALID_ARGUMENT', reason, { fix });
   };
   const list = (Class as { inject?: unknown }).inject;
-  const subject = `the static inject of ${typeName(Class)}`;
+  const subject = `the static inject of ${trail.nameOf(Class)}`;
   if (!Array.isArray(list)) return reject(`A list was expected as ${subject}.`);
   return Array.from(list, (item: unknown, index) => {
     if (item === undefined) {
@@ -144,7 +143,7 @@ function assertComplete(
     .map((each) => `'I${each.charAt(0).toUpperCase()}${each.slice(1)}'`);
   throw trail.error(
     'DEPENDENCY_NOT_FOUND',
-    `${typeName(Class)} does not say what its constructor's parameter ${parameter} is: ${why}.`,
+    `${trail.nameOf(Class)} does not say what its constructor's parameter ${parameter} is: ${why}.`,
     {
       fix:
         `List its dependencies in the class, as in static inject = [${example.join(', ')}], or ` +

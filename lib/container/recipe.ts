@@ -4,7 +4,7 @@ import { isClass } from '../core/values';
 import { didYouMean } from '../core/wording';
 import { isSameClass } from './constructor-source';
 import { constructorInjections, type Role } from './declarations';
-import { type Injection, readInjection, type ServiceClass, typeName } from './injection';
+import { type Injection, readInjection, type ServiceClass } from './injection';
 import type { Registration } from './registration';
 import type { Registry } from './registry';
 import { Trail } from './trail';
@@ -94,7 +94,7 @@ export function missingMethod(Class: ServiceClass, call: MethodCall, trail: Trai
   for (let level = Class.prototype as object | null; level; level = Object.getPrototypeOf(level)) {
     members.push(...Object.getOwnPropertyNames(level));
   }
-  return trail.error('CONFIG_INVALID', `${typeName(Class)} has no method ${call.name}.`, {
+  return trail.error('CONFIG_INVALID', `${trail.nameOf(Class)} has no method ${call.name}.`, {
     location: call.origin.at('name').location,
     fix: didYouMean(call.name, members) ?? 'Name one of its methods, or take the call out.',
   });

@@ -48,6 +48,11 @@ export class Trail {
     }
   }
 
+  /** `module.exports = class {}` has no name, so it goes by what it is being made for. */
+  nameOf({ name }: { readonly name: string }): string {
+    return name || (this.#steps.at(-1)?.label ?? 'A class');
+  }
+
   error(code: PluginErrorCode, reason: string, details: Details = {}): PluginError {
     const { next, fix, cause } = details;
     const labels = this.#steps.map(({ label }) => label);

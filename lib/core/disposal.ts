@@ -100,7 +100,10 @@ export class DisposalScope {
 }
 
 function disposalFailure(culprit: string, cause: unknown): PluginError {
-  if (cause instanceof PluginError && cause.code === 'TIMEOUT') return cause;
+  if (cause instanceof PluginError && cause.code === 'TIMEOUT') {
+    const { maskedError } = require('./masked-error') as typeof import('./masked-error');
+    return maskedError(cause);
+  }
   const reason = `Disposing of ${culprit} failed: ${describeCause(cause)}`;
   return new PluginError('DISPOSE_FAILED', reason, { culprit, cause });
 }

@@ -256,7 +256,7 @@ class Evaluation {
     for (const { specifier: imported, names, line } of this.code.imports) {
       const missing = imported === specifier && names.find((name) => !(name in Object(exports)));
       if (!missing) continue;
-      const offered = Object.keys(exports as object);
+      const offered = Object.keys(exports as object).filter((name) => name !== '__esModule');
       throw new MissingExport(missing, target, offered, { file: this.file, line });
     }
   }

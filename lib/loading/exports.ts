@@ -136,7 +136,7 @@ function missingExport(
     walked.length === 0 && typeof main === 'function' && main.name === key
       ? `${key} is its default export, so name the module alone.`
       : key === 'default' && others.length > 0
-        ? `Name the export after a #, as in ${location.name}#${others[0]}.`
+        ? `Name the export: add #${others[0]} to the module, with no space before the #.`
         : didYouMean(key, others);
   return new PluginError('PLUGIN_NOT_FOUND', reason, { culprit: location.name, fix });
 }

@@ -169,6 +169,10 @@ function missingPackage(specifier: string, directory: string): PluginError {
     const fix = 'Name a module of your own that exports what you need from it.';
     return notFound(specifier, `${specifier} is built into Node, and is no plugin module.`, fix);
   }
+  if (/^[a-z]:[\\/]/i.test(specifier)) {
+    const fix = 'Write a ./path from the file that names it, which works on every system.';
+    return notFound(specifier, `There is no drive ${specifier.slice(0, 2)} on this system.`, fix);
+  }
   const name = packageName(specifier);
   const folder = packageFolder(name, directory);
   if (folder === undefined) {

@@ -337,3 +337,16 @@ describe('an entry with a container', () => {
     expect(problem!.reason).toContain('A asks for ILogger');
   });
 });
+
+it.each(['zod', 'zod/v3'])('options are converted to the literals of a schema from %s', (zod) => {
+  const schema = `const { z } = require(${JSON.stringify(require.resolve(zod))});`;
+  const shape =
+    '{ port: z.literal(80), on: z.literal(true), api: z.enum(["1.10", "2"]), v: z.literal("3") }';
+  const app = new App(
+    { 'a.js': schema + plugin('A', `static options = z.object(${shape});`) },
+    list('{ type: ./a.js, options: { port: "80", on: yes, api: 1.10, v: 3 } }'),
+  );
+  expect(app.factory.create().getPlugins()[0]?.given).toEqual([
+    { port: 80, on: true, api: '1.10', v: '3' },
+  ]);
+});

@@ -225,6 +225,55 @@ it("a secret is masked in the fix of a plugin's own PluginError", () => {
   expect(problems.map(({ fix }) => fix)).toEqual(['Not ***', 'Not ***']);
 });
 
+it('a secret is masked in a PluginError from a schema, a section or dispose()', async () => {
+  setEnvironment({ PASSWORD: 'swordfish' });
+  const refuse = `const refuse = (text) => {
+    throw new (require('plugin-block').PluginError)('TIMEOUT', 'No ' + text, { fix: 'Not ' + text });
+  };`;
+  const app = new App(
+    {
+      'a.js': `${refuse} module.exports = class { static options = { safeParse: refuse } };`,
+      'b.js': `${refuse} module.exports = class { constructor(o) { this.dispose = () => refuse(o); } };`,
+    },
+    list('{ type: ./a.js, options: "${PASSWORD}" }, { type: ./b.js, options: "${PASSWORD}" }'),
+    '+mine: { key: "${PASSWORD}" }',
+  );
+  class Mine {
+    static sectionName = 'mine';
+    constructor({ key }: Record<string, unknown>) {
+      throw new PluginError('TIMEOUT', `No ${key}`, { fix: `Not ${key}` });
+    }
+  }
+  const errors = [
+    ...app.factory.create().problems,
+    thrown(() => app.source.getSection(Mine)),
+    await app.factory.dispose().catch((error: PluginError) => error),
+  ];
+  expect(errors.map((error) => error?.message)).toEqual(Array(3).fill('TIMEOUT\nNo ***\nNot ***'));
+});
+
+it('a class without a name goes by its registration in a message', () => {
+  const app = new App(
+    { 'a.js': 'module.exports = class { constructor(port) {} };' },
+    'name: main, type: container, container: c, service: IMail',
+    '+containers: { c: { registrations: [{ type: IMail, mapTo: ./a.js }] } }',
+  );
+  expect(app.factory.create().problems[0]?.reason).toMatch(/^IMail does not say what/);
+});
+
+it('a missing import is told of without the marker of compiled modules', () => {
+  const app = new App(
+    {
+      'a.mjs': 'import { c } from "./b.mjs"; export default c;',
+      'b.mjs': 'export const b = 1; export default 2;',
+    },
+    list('./a.mjs'),
+  );
+  expect(app.factory.create().problems[0]?.reason).toMatch(
+    /exports only (b and default|default and b)\.$/,
+  );
+});
+
 it('a module that was met half-way through being copied in is looked at again', () => {
   const app = new App({ 'a.js': '' }, list('./a.js'));
   const { problems } = app.factory.create();

@@ -272,3 +272,14 @@ describe('a file that has just been emptied', () => {
     expect(namesOf(source)).toEqual([]);
   });
 });
+
+it("a subscriber does not hear of the application's section moving to another folder", async () => {
+  const { project, source } = open({
+    'app.config.yaml': 'mine: 1\nother: 1',
+    'shared/base.yaml': 'mine: 1',
+  });
+  const [mine, other] = [record(source, 'mine'), record(source, 'other')];
+  project.write({ 'app.config.yaml': 'extends: ./shared/base.yaml\nother: 2' });
+  await until(() => other.length > 0);
+  expect([mine, other]).toEqual([[], [2]]);
+});

@@ -38,7 +38,7 @@ describe('selecting an export', () => {
 
   it.each([
     ['export class Csv {}; export class Pdf {}', 'Cvs', 'only Csv and Pdf.\nDid you mean Csv?'],
-    ['export class Csv {}', 'default', 'as in mod.js#Csv'],
+    ['export class Csv {}', 'default', 'add #Csv to the module'],
     ['export default class Csv {}', 'Csv', 'Csv is its default export'],
     ['export let Csv', 'Csv', 'has no value'],
     ['exports.Office = { Sheet: 1 }', 'Office.Shet', 'Office in mod.js has no member Shet'],

@@ -70,6 +70,7 @@ describe('resolving a module', () => {
     ['@scope/absent/x', /npm install @scope\/absent\)/],
     ['@scope/dual/sup', /does not export.*\nDid you mean @scope\/dual\/sub\?/],
     ['node:fs', /built into Node/],
+    ['Q:\\plugins\\a.js', /no (drive Q:|file Q:)/],
   ])('says why %s is not found', (specifier, message) => {
     const project = new Project(files);
     symlinkSync('nowhere', project.path('plugins/dangling.js'));
