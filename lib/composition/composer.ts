@@ -5,7 +5,7 @@ import { type ContextServices, OWN_WORK } from './context';
 import { readAddedSlot } from './declaration-reader';
 import { Disassembly } from './disassembly';
 import { EventHub } from './event-hub';
-import { failureIn } from './failures';
+import { failureIn, withoutSecrets } from './failures';
 import { type Deadlines, Hooks } from './hooks';
 import type { ExtensionNode, Link, SlotNode } from './instance-nodes';
 import { attachSlot, Lifecycle } from './lifecycle';
@@ -154,7 +154,9 @@ export class Composer {
 
   #report({ parent: type }: ExtensionNode, name: string, cause: unknown): void {
     const isFinished = cause instanceof PluginError && name === OWN_WORK;
-    const problem = isFinished ? cause : failureIn(type, { name, code: 'RUN_FAILED' }, cause);
+    const problem = isFinished
+      ? withoutSecrets(cause)
+      : failureIn(type, { name, code: 'RUN_FAILED' }, cause);
     this.problems.incident(problem, type.parent);
   }
 

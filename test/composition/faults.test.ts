@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { defineContract } from '../../lib';
+import { defineContract, PluginError } from '../../lib';
+import { registerSecret } from '../../lib/core/secrets';
 import { Project, until } from '../support/project';
 import { makeRuntime, never, pluggedInto, problemsOf, recorder, started } from './support';
 
@@ -241,4 +242,25 @@ it('makes no problem of a callback that obeys the signal', async () => {
   await runtime.stop();
   await expect(obeyed).rejects.toMatchObject({ name: 'AbortError' });
   expect(runtime.problems).toEqual([]);
+});
+
+it("masks a secret in an extension's own PluginError", async () => {
+  registerSecret('hunter2');
+  const error = new PluginError('RUN_FAILED', 'hunter2 is wrong.', { fix: 'Change hunter2.' });
+  const fail = () => {
+    throw error;
+  };
+  class Unmade {
+    static extension = { plugs: [{ contract: 'Startup' }] };
+    field = fail();
+  }
+  const { app } = recorder();
+  const runtime = await started([
+    Unmade,
+    app('Throws', [], { start: fail }),
+    app('Reports', [], { start: (context) => context.report(error) }),
+  ]);
+  expect(runtime.problems.map(({ message }) => message)).toEqual(
+    Array(3).fill(expect.stringContaining('*** is wrong.\nChange ***.')),
+  );
 });
