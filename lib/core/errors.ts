@@ -1,5 +1,5 @@
 import { isAbsolute, relative } from 'node:path';
-import { maskSecrets } from './secrets';
+import { maskSecrets, showsSecret } from './secrets';
 
 /** Every code, with the fix that is offered when the place that throws knows no better one. */
 const catalogue = {
@@ -74,6 +74,10 @@ export class PluginError extends Error {
     this.culprit = culprit ?? (location && displayPath(location.file));
     this.location = location;
     this.fix = fix;
+    // Node prints an error's cause, but does not call a getter to do so.
+    if (cause !== undefined && showsSecret(cause)) {
+      Object.defineProperty(this, 'cause', { get: () => cause });
+    }
   }
 
   /** A plugin may bring its own copy of this package, whose errors are ours all the same. */

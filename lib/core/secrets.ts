@@ -8,7 +8,21 @@ export function registerSecret(value: string): void {
   if (value.trim() === '' || secrets.has(value)) return;
   secrets.add(value);
   secrets.add(JSON.stringify(value).slice(1, -1));
+  // As it stands in a connection string. The round trip mends a lone surrogate, which would throw.
+  secrets.add(encodeURIComponent(Buffer.from(value).toString()));
   pattern = undefined;
+}
+
+/** Whether `console.log` would print a secret for this value. */
+export function showsSecret(value: unknown): boolean {
+  if (secrets.size === 0) return false;
+  const { inspect } = require('node:util') as typeof import('node:util');
+  try {
+    const text = inspect(value, { depth: 4, breakLength: Infinity });
+    return maskSecrets(text) !== text;
+  } catch {
+    return true;
+  }
 }
 
 /** For text that we did not write ourselves, such as the message of a plugin's error. */

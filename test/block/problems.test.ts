@@ -1,6 +1,6 @@
 import { PluginError, PluginManagerFactory } from '../../lib';
 import { setEnvironment } from '../configuration/support';
-import { onTestEnd } from '../support/project';
+import { onTestEnd, startNode } from '../support/project';
 import { App, codes, exporter, ids, list, plugin, thrown } from './kit';
 
 const broken = {
@@ -107,6 +107,27 @@ describe('a broken plugin', () => {
     );
     expect(app.factory.create().problems[0]!.reason).toMatch(/threw: bad \*\*\*$/);
     delete process.env.BLOCK_TEST_TOKEN;
+  });
+
+  it('prints no secret through its cause, or in a URL, when it is logged or goes uncaught', async () => {
+    const app = new App(
+      {
+        'a.js': `module.exports = class { constructor({ token }) {
+          throw Object.assign(new Error('no db://me:' + encodeURIComponent(token)), { token });
+        } }`,
+        'main.js': `const { problems } = require('plugin-block').PluginFactory.getManager();
+          console.log(problems, problems[0].cause.token === process.env.TOKEN);
+          throw problems[0];`,
+      },
+      list('{ type: ./a.js, options: { token: "${TOKEN}" } }'),
+    );
+    const options = { cwd: app.root, env: { TOKEN: 'hunter2@home' } };
+    const { stdout, stderr } = await startNode(['main.js'], options).exited;
+    for (const output of [stdout, stderr]) {
+      expect(output).toContain('no db://me:***');
+      expect(output).not.toContain('hunter2');
+    }
+    expect(stdout).toMatch(/ true\n$/);
   });
 });
 
