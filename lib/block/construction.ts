@@ -1,7 +1,6 @@
 import { DisposalScope, type Owned } from '../core/disposal';
-import { describeCause, PluginError } from '../core/errors';
+import { describeCause, fixOf, PluginError } from '../core/errors';
 import { isSchema } from '../core/schema';
-import { maskSecrets } from '../core/secrets';
 import { type Class, isClass, isRecord, isThenable } from '../core/values';
 import { listOf } from '../core/wording';
 import { explainFailure } from '../loading/failures';
@@ -150,7 +149,7 @@ function threw(
 ): PluginError {
   const { location } = explainFailure(candidate.location, cause).error;
   const reason = `${mention(context, candidate)}, but ${what} threw: ${describeCause(cause)}`;
-  const fix = cause instanceof PluginError ? maskSecrets(cause.fix) : undefined;
+  const fix = fixOf(cause);
   const culprit = shownAs(candidate);
   return new PluginError('PLUGIN_LOAD_FAILED', reason, { culprit, location, cause, fix });
 }

@@ -1,4 +1,4 @@
-import { describeCause, PluginError, type PluginErrorCode } from '../core/errors';
+import { describeCause, maskedError, PluginError, type PluginErrorCode } from '../core/errors';
 import type { Origin } from '../core/origin';
 import { didYouMean, listOf } from '../core/wording';
 
@@ -28,11 +28,7 @@ export function providerFailure(
   origin: Origin,
   cause: unknown,
 ): PluginError {
-  if (cause instanceof PluginError) {
-    const { maskedError } =
-      require('../core/masked-error') as typeof import('../core/masked-error');
-    return maskedError(cause);
-  }
+  if (cause instanceof PluginError) return maskedError(cause);
   const options = { culprit, cause, location: origin.location };
   return new PluginError('PROVIDER_FAILED', `${lead}: ${describeCause(cause)}`, options);
 }

@@ -1,11 +1,11 @@
-import { describeCause, PluginError, warn } from '../core/errors';
+import { describeCause, maskedError, PluginError, warn } from '../core/errors';
 import { Agenda } from './agenda';
 import { Assembly } from './assembly';
 import { type ContextServices, OWN_WORK } from './context';
 import { readAddedSlot } from './declaration-reader';
 import { Disassembly } from './disassembly';
 import { EventHub } from './event-hub';
-import { failureIn, withoutSecrets } from './failures';
+import { failureIn } from './failures';
 import { type Deadlines, Hooks } from './hooks';
 import type { ExtensionNode, Link, SlotNode } from './instance-nodes';
 import { attachSlot, Lifecycle } from './lifecycle';
@@ -155,7 +155,7 @@ export class Composer {
   #report({ parent: type }: ExtensionNode, name: string, cause: unknown): void {
     const isFinished = cause instanceof PluginError && name === OWN_WORK;
     const problem = isFinished
-      ? withoutSecrets(cause)
+      ? maskedError(cause)
       : failureIn(type, { name, code: 'RUN_FAILED' }, cause);
     this.problems.incident(problem, type.parent);
   }

@@ -1,10 +1,11 @@
 import {
   describeCause,
+  fixOf,
+  maskedError,
   PluginError,
   type PluginErrorCode,
   type SourceLocation,
 } from '../core/errors';
-import { maskSecrets } from '../core/secrets';
 import type { PluginNode } from './type-nodes';
 
 /** An extension type, as far as a message needs it. */
@@ -31,7 +32,7 @@ export function failureIn(type: Culprit, stage: Stage, cause: unknown): PluginEr
   return new PluginError(stage.code, reason, {
     culprit: type.name,
     location: thrownAt(cause) ?? locationOf(type.parent),
-    fix: cause instanceof PluginError ? maskSecrets(cause.fix) : undefined,
+    fix: fixOf(cause),
     cause,
   });
 }
@@ -40,7 +41,7 @@ export function failureIn(type: Culprit, stage: Stage, cause: unknown): PluginEr
 export function constructionFailure(type: Culprit, cause: unknown): PluginError {
   if (!(cause instanceof PluginError)) return failureIn(type, CONSTRUCT, cause);
   const threw = cause.code === 'PLUGIN_LOAD_FAILED';
-  const shown = withoutSecrets(cause);
+  const shown = maskedError(cause);
   if (!threw && (cause.location || !type.parent?.file)) return shown;
   return new PluginError(threw ? CONSTRUCT.code : cause.code, shown.reason, {
     culprit: type.name,
@@ -53,12 +54,6 @@ export function constructionFailure(type: Culprit, cause: unknown): PluginError 
 /** Ending with the signal's own error is the usual way to obey it. */
 export function isAbort(signal: AbortSignal, cause: unknown): boolean {
   return signal.aborted && (cause as { name?: unknown } | undefined)?.name === 'AbortError';
-}
-
-/** For a PluginError that an extension may have made itself. */
-export function withoutSecrets(error: PluginError): PluginError {
-  const { maskedError } = require('../core/masked-error') as typeof import('../core/masked-error');
-  return maskedError(error);
 }
 
 function thrownAt(cause: unknown): SourceLocation | undefined {

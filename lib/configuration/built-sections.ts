@@ -1,4 +1,4 @@
-import { PluginError, splitErrors } from '../core/errors';
+import { maskedError, PluginError, splitErrors } from '../core/errors';
 import type { Content, Resolved } from './content';
 import { copyData, isMapping, matchWord, sameData, type Mapping } from './data';
 import { OWN_SECTIONS } from './layouts';
@@ -91,8 +91,6 @@ function construct(Section: SectionType<unknown>, data: Mapping, origin: TracedO
   try {
     return new Section(data, origin);
   } catch (cause) {
-    const { maskedError } =
-      require('../core/masked-error') as typeof import('../core/masked-error');
     throw cause instanceof PluginError ? maskedError(cause) : cause;
   }
 }

@@ -1,5 +1,4 @@
-import { PluginError } from '../core/errors';
-import { maskedError } from '../core/masked-error';
+import { maskedError, PluginError } from '../core/errors';
 import type { Origin } from '../core/origin';
 import type { Schema } from '../core/schema';
 import { copyData, isList, isMapping, setOwn, toBoolean, valueAt } from './data';

@@ -1,11 +1,11 @@
 import {
   describeCause,
+  fixOf,
   PluginError,
   type PluginErrorCode,
   type SourceLocation,
 } from '../core/errors';
 import type { Origin } from '../core/origin';
-import { maskSecrets } from '../core/secrets';
 
 /** Far above real use, and far below the depth at which Node's stack runs out. */
 export const MAX_DEPTH = 256;
@@ -78,7 +78,7 @@ export class Trail {
     const reason = `${doing} failed: ${describeCause(cause)}`;
     if (cause instanceof PluginError) {
       const location = cause.location ?? origin?.location;
-      return this.error(cause.code, reason, { cause, location, fix: maskSecrets(cause.fix) });
+      return this.error(cause.code, reason, { cause, location, fix: fixOf(cause) });
     }
     const fix = 'Correct the class, or what the container gives it.';
     return this.error('PLUGIN_LOAD_FAILED', reason, { cause, location: origin?.location, fix });

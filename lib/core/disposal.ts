@@ -1,4 +1,4 @@
-import { describeCause, PluginError } from './errors';
+import { describeCause, maskedError, PluginError } from './errors';
 import { isThenable } from './values';
 
 export type Cleanup = () => unknown;
@@ -100,10 +100,7 @@ export class DisposalScope {
 }
 
 function disposalFailure(culprit: string, cause: unknown): PluginError {
-  if (cause instanceof PluginError && cause.code === 'TIMEOUT') {
-    const { maskedError } = require('./masked-error') as typeof import('./masked-error');
-    return maskedError(cause);
-  }
+  if (cause instanceof PluginError && cause.code === 'TIMEOUT') return maskedError(cause);
   const reason = `Disposing of ${culprit} failed: ${describeCause(cause)}`;
   return new PluginError('DISPOSE_FAILED', reason, { culprit, cause });
 }

@@ -119,6 +119,23 @@ export function describeCause(cause: unknown): string {
   }
 }
 
+/** The fix that came with what somebody else's code threw, as text that is safe to show. */
+export function fixOf(cause: unknown): string | undefined {
+  return cause instanceof PluginError ? maskSecrets(cause.fix) : undefined;
+}
+
+/** For a PluginError from somebody else's code that is passed on. The same one if it shows no secret. */
+export function maskedError(error: PluginError): PluginError {
+  const all = splitErrors(error);
+  const masked = all.map((each) => {
+    const [reason, fix] = [maskSecrets(each.reason), maskSecrets(each.fix)];
+    if (reason === each.reason && fix === each.fix) return each;
+    const culprit = each.culprit && maskSecrets(each.culprit);
+    return new PluginError(each.code, reason, { location: each.location, culprit, fix });
+  });
+  return masked.every((each, index) => each === all[index]) ? error : combineErrors(masked);
+}
+
 /** Reports a problem that no caller is there to catch. */
 export function warn(problem: PluginError): void {
   process.emitWarning(problem.message, { type: 'PluginWarning', code: problem.code });

@@ -1,8 +1,13 @@
 import { accessSync, constants } from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
-import { describeCause, displayPath, PluginError, type SourceLocation } from '../core/errors';
+import {
+  describeCause,
+  displayPath,
+  fixOf,
+  PluginError,
+  type SourceLocation,
+} from '../core/errors';
 import { fileStamp, projectRoot } from '../core/files';
-import { maskSecrets } from '../core/secrets';
 import { didYouMean, listOf } from '../core/wording';
 import { BadSyntax, MissingExport, MissingImport, NeedsAwait, textOf } from './faults';
 import { pathsFor } from './ownership';
@@ -107,8 +112,7 @@ function describe(module: ModuleLocation, cause: unknown): PluginError {
   const location = thrownAt(cause) ?? { file: module.file };
   const known = nodeFailures.get(textOf(cause, 'code'));
   if (known) return failed(location, `${known.what}: ${describeCause(cause)}`, known.fix);
-  const fix = cause instanceof PluginError ? maskSecrets(cause.fix) : undefined;
-  return failed(location, `threw while loading: ${describeCause(cause)}`, fix);
+  return failed(location, `threw while loading: ${describeCause(cause)}`, fixOf(cause));
 }
 
 const ownCode = dirname(__dirname);
