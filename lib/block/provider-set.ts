@@ -26,7 +26,7 @@ export class ProviderSet {
   /** Called whenever a manager has taken in a change. */
   readonly listeners = new Set<() => void>();
   /** Stands for all that containers are set up from. */
-  #services: string | undefined;
+  servicesFingerprint: string | undefined;
   #removed: ProviderEntry[] = [];
   readonly #retired: ProviderContext[] = [];
   #retiring = Promise.resolve();
@@ -160,8 +160,8 @@ export class ProviderSet {
       return [name, target.reference, target.origin.directory];
     });
     const services = fingerprint([containerSettings, aliases]);
-    const servicesChanged = services !== this.#services;
-    this.#services = services;
+    const servicesChanged = services !== this.servicesFingerprint;
+    this.servicesFingerprint = services;
 
     const entries = new Map<string, ProviderEntry>();
     for (const data of settings!.pluginProviders) {

@@ -46,16 +46,8 @@ export class Services {
 
   /** Whether the configuration's containers have been edited since this was last asked. */
   takeChange(): boolean {
-    const { containerSettings, settings } = this.providers?.host ?? {};
-    if (!settings) return false;
-    const { fingerprint } = require('../block/plain-data') as typeof import('../block/plain-data');
-    const { typeAliases, origin } = settings;
-    const aliases = typeAliases.names.map((name) => [
-      name,
-      typeAliases.resolve(name, origin).reference,
-    ]);
     const before = this.#fingerprint;
-    this.#fingerprint = fingerprint([containerSettings, aliases]);
+    this.#fingerprint = this.providers?.servicesFingerprint;
     return before !== undefined && before !== this.#fingerprint;
   }
 
