@@ -25,13 +25,16 @@ const MAX_REASONS = 60;
 /** Reads the model, and neither changes nor loads anything. */
 export function explain(subject: Subject, name: string): Explanation {
   const explainer = new Explainer(subject);
-  const modules = [...subject.store.root.plugins].filter((plugin) => isModuleNamed(plugin, name));
+  const plugins = [...subject.store.root.plugins];
+  const modules = plugins.filter((plugin) => isModuleNamed(plugin, name));
   let types = typesNamed(subject.store, name);
   if (types.length === 0) types = modules.flatMap(({ extensionTypes }) => [...extensionTypes]);
 
-  // A class that declares nothing is unknown by its name, but its file is usually named after it.
-  const namesakes = [...subject.store.root.plugins].filter((plugin) => isNamedAfter(plugin, name));
-  if (types.length === 0) explainer.unknown(name, modules.length > 0 ? modules : namesakes);
+  if (types.length === 0) {
+    // A class that declares nothing is unknown by its name, but its file is usually named after it.
+    const namesakes = plugins.filter((plugin) => isNamedAfter(plugin, name));
+    explainer.unknown(name, modules.length > 0 ? modules : namesakes);
+  }
   for (const type of types) {
     if (types.length > 1) explainer.say(`${qualifiedName(type)}:`);
     performNow(explainer.type(type));
