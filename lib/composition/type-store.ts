@@ -1,5 +1,6 @@
-import { basename, dirname, sep } from 'node:path';
+import { basename, sep } from 'node:path';
 import { type Contract, contractFile } from '../core/contract';
+import { ownCode } from '../core/files';
 import type { Declared, DeclaredPlug, DeclaredSlot } from './declaration';
 import type { EventHub } from './event-hub';
 import { mapWith } from './map-with';
@@ -17,9 +18,6 @@ import {
 
 export const CORE = '(core)';
 const BY_NAME = '(by name)';
-
-/** The package's own code, whose contracts belong to the core. */
-const ownCode = dirname(__dirname) + sep;
 
 /** Whether it is the extension that hosts the Discovery and Startup slots. */
 export function isCore({ parent, plugTypes }: TypeNode): boolean {
@@ -169,7 +167,7 @@ export class TypeStore {
 
   #moduleOf(contract: Contract | undefined): ContractNode {
     const definedIn = contract && contractFile(contract);
-    const core = definedIn?.startsWith(ownCode);
+    const core = definedIn?.startsWith(ownCode + sep);
     const file = core ? undefined : definedIn;
     const key = file ?? (core ? CORE : BY_NAME);
     let module = this.#contractModules.get(key);

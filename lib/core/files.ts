@@ -1,6 +1,9 @@
 import * as fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 
+/** The folder of this package's own code. */
+export const ownCode = dirname(__dirname);
+
 /** Changes whenever the file is written or replaced; undefined while it cannot be seen. */
 export function fileStamp(file: string): string | undefined {
   try {

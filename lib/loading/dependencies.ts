@@ -1,5 +1,6 @@
 import { isBuiltin } from 'node:module';
 import { dirname, extname, join } from 'node:path';
+import { ownCode } from '../core/files';
 import { firstSource } from './first-seen';
 import { localImports, type Snapshot, tryResolve } from './ownership';
 import { packageFolder, packageName } from './packages';
@@ -10,7 +11,6 @@ import { currentSource, type Source, stampOf } from './sources';
 export type Stamps = readonly (readonly [path: string, stamp: string])[];
 
 const processStart = Date.now() - process.uptime() * 1000;
-const ownCode = dirname(__dirname);
 
 /** Finds the files that a module does not own and that its declarations may have come from. */
 export class Dependencies {

@@ -7,7 +7,7 @@ import {
   PluginError,
   type SourceLocation,
 } from '../core/errors';
-import { fileStamp, projectRoot } from '../core/files';
+import { fileStamp, ownCode, projectRoot } from '../core/files';
 import { didYouMean, listOf } from '../core/wording';
 import { BadSyntax, MissingExport, MissingImport, NeedsAwait, textOf } from './faults';
 import { pathsFor } from './ownership';
@@ -114,8 +114,6 @@ function describe(module: ModuleLocation, cause: unknown): PluginError {
   if (known) return failed(location, `${known.what}: ${describeCause(cause)}`, known.fix);
   return failed(location, `threw while loading: ${describeCause(cause)}`, fixOf(cause));
 }
-
-const ownCode = dirname(__dirname);
 
 /** The innermost frame that is not Node's or ours, and not an installed package's if any is. */
 function thrownAt(cause: unknown): SourceLocation | undefined {

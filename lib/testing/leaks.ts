@@ -1,7 +1,7 @@
 import { AsyncLocalStorage, createHook } from 'node:async_hooks';
-import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PluginError } from '../core/errors';
+import { ownCode } from '../core/files';
 import type { Class } from '../core/values';
 import { plugIntoTestHost, type TestHost, type TestHostOptions } from './test-host';
 
@@ -102,8 +102,6 @@ function callSite(): string | undefined {
   if (!frame || !foreign(frame) || frame.includes(ownCode)) return undefined;
   return /\((.*)\)$/.exec(frame)?.[1] ?? frame.trim().replace(/^at /, '');
 }
-
-const ownCode = dirname(__dirname);
 
 function processListeners(): Map<string | symbol, number> {
   return new Map(process.eventNames().map((event) => [event, process.listenerCount(event)]));
