@@ -42,7 +42,7 @@ const files = {
 const counts: Record<string, number> = {
   'Runtime.avgslotinfos': 7 / 8,
   'Runtime.closedslotinfos': 1,
-  // (core), (by name), contracts.js, and the two files that define Figure and LogWriter.
+  // (core), (by name) and contracts.js.
   'Runtime.contractinfos': 3,
   'Runtime.extensioninfos': 8,
   // 52 figures, the logger, its 3 writers, the doc builder, the core, the probe, and 4 in plugins.

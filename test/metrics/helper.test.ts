@@ -132,7 +132,7 @@ describe('MetrixHelper', () => {
       [() => setFigure('Runtime', 'shared')(class {}, undefined), 'goes on a property'],
       [
         () => helper.measurementAvailable(undefined as never, extension, () => {}),
-        'has not been plugged',
+        'The figure has not been plugged.',
       ],
       [
         () => helper.measurementAvailable('Runtime.shared', extension, () => {}),

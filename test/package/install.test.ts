@@ -3,13 +3,9 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { entryPoints, manifest } from '../support/manifest';
 import { packageRoot } from '../support/project';
 import { application, expectedReport, greetings } from './application';
-
-const manifest = JSON.parse(fs.readFileSync(join(packageRoot, 'package.json'), 'utf8'));
-const entryPoints = Object.entries<string>(manifest.exports)
-  .filter(([, target]) => target.endsWith('.js'))
-  .map(([entry]) => manifest.name + entry.slice(1));
 
 const scratch = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'plugin-block-package-')));
 const repository = join(scratch, 'repository');

@@ -1,9 +1,5 @@
+import { entryPoints } from '../support/manifest';
 import { packageRoot, startNode } from '../support/project';
-
-const manifest = require('../../package.json');
-const entryPoints = Object.entries<string>(manifest.exports)
-  .filter(([, target]) => target.endsWith('.js'))
-  .map(([entry]) => manifest.name + entry.slice(1));
 
 it.each(entryPoints)('keeps the names of the classes and functions of %s', async (entry) => {
   const script = `
