@@ -17,7 +17,7 @@ const roots = [
   'providers/list.js',
   'lib/composition/catalog.js',
   'lib/composition/module-search.js',
-  'lib/configuration/search.js',
+  'lib/configuration/sources/search.js',
 ];
 
 export async function packModules(dist) {

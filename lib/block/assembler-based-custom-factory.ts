@@ -122,7 +122,7 @@ export abstract class AssemblerBasedCustomFactory<
     const settings = copyData(element.settings);
     if (!isSchema(schema)) return settings;
     const { validateValue } =
-      require('../configuration/validate-value') as typeof import('../configuration/validate-value');
+      require('../configuration/validation/validate-value') as typeof import('../configuration/validation/validate-value');
     return validateValue(schema, settings, element.origin, this.subject(element));
   }
 

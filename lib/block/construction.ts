@@ -27,7 +27,7 @@ export function argumentsFor(
   if (!isSchema(schema)) return options == null ? [] : [options];
 
   const { validateValue } =
-    require('../configuration/validate-value') as typeof import('../configuration/validate-value');
+    require('../configuration/validation/validate-value') as typeof import('../configuration/validation/validate-value');
   // Options that were left out still get the schema's defaults, and miss what it requires.
   const given = options ?? (schema.safeParse(undefined).success ? undefined : {});
   const subject = `Options of ${shownAs(candidate)} in provider "${context.name}"`;

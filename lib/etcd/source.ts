@@ -1,7 +1,7 @@
-import { BuiltSections } from '../configuration/built-sections';
-import type { Content } from '../configuration/content';
-import { Inputs } from '../configuration/inputs';
-import { formatOf, TextLayer } from '../configuration/layer';
+import { BuiltSections } from '../configuration/sources/built-sections';
+import type { Content } from '../configuration/layers/content';
+import { Inputs } from '../configuration/layers/inputs';
+import { formatOf, TextLayer } from '../configuration/layers/layer';
 import { conflict, TextConfigurationSource } from '../configuration/sources/text-source';
 import { decode } from '../configuration/syntax/encoding';
 import { combineErrors, PluginError, splitErrors } from '../core/errors';

@@ -1,6 +1,6 @@
 import { basename, isAbsolute } from 'node:path';
 import { editDocument } from '../configuration/editing/edit-document';
-import { TextLayer } from '../configuration/layer';
+import { TextLayer } from '../configuration/layers/layer';
 import { Mistakes } from '../configuration/mistakes';
 import type { TextConfigurationSource } from '../configuration/sources/text-source';
 import type { Node } from '../configuration/syntax/tree';

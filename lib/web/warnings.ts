@@ -1,9 +1,9 @@
-import type { TextLayer } from '../configuration/layer';
-import { builtInProviderType } from '../configuration/layouts';
+import type { TextLayer } from '../configuration/layers/layer';
+import { builtInProviderType } from '../configuration/layers/layouts';
 import { Mistakes } from '../configuration/mistakes';
-import { originOf } from '../configuration/trace';
-import { validateValue } from '../configuration/validate-value';
-import { substituteSecrets } from '../configuration/variables';
+import { originOf } from '../configuration/layers/trace';
+import { validateValue } from '../configuration/validation/validate-value';
+import { substituteSecrets } from '../configuration/layers/variables';
 import { PluginError } from '../core/errors';
 import { resolveModule } from '../loading/resolution';
 import { parseTypeReference } from '../loading/type-reference';

@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { z } from 'zod';
 import { z as z3 } from 'zod/v3';
 import { DictionaryConfigurationSource, PluginLoaderSettings, type Schema } from '../../lib';
-import { validateValue } from '../../lib/configuration/validate-value';
-import { escapeText, substitute } from '../../lib/configuration/variables';
+import { validateValue } from '../../lib/configuration/validation/validate-value';
+import { escapeText, substitute } from '../../lib/configuration/layers/variables';
 import { describeCause } from '../../lib/core/errors';
 import { entriesOf, open, providers, setEnvironment } from './support';
 

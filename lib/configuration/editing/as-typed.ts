@@ -8,7 +8,7 @@ import {
   setOwn,
   type Mapping,
 } from '../data';
-import { layoutAt, opaque, type Layout } from '../layouts';
+import { layoutAt, opaque, type Layout } from '../layers/layouts';
 import { alignItems } from './align';
 
 type Secrets = readonly (readonly [name: string, value: string])[];

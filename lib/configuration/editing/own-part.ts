@@ -1,6 +1,6 @@
 import { getKey, isList, isMapping, sameData, setOwn, type Mapping, type Path } from '../data';
-import { directiveOf, layoutAt, type Entries, type Layout } from '../layouts';
-import type { Merger } from '../merge';
+import { directiveOf, layoutAt, type Entries, type Layout } from '../layers/layouts';
+import type { Merger } from '../layers/merge';
 
 /** One value in the three states that decide what a layer has to say about it. */
 export interface Versions {

@@ -4,7 +4,7 @@ import {
 } from './elements';
 import { ConfigurationSection } from './section';
 
-export { builtInProviderType, type BuiltInProviderType } from '../layouts';
+export { builtInProviderType, type BuiltInProviderType } from '../layers/layouts';
 
 /** One entry of `pluginProviders`. */
 export class PluginProviderData extends NameTypeConfigurationElement {

@@ -1,7 +1,7 @@
-import { readContent } from '../content';
+import { readContent } from '../layers/content';
 import { copyData, isMapping, matchWord, type Mapping } from '../data';
-import { Inputs } from '../inputs';
-import { dataLayer } from '../layer';
+import { Inputs } from '../layers/inputs';
+import { dataLayer } from '../layers/layer';
 import { checkSectionName, ConfigurationSource, type ConfigurationSourceOptions } from './source';
 
 /** A configuration given in code, with a key for each section. */

@@ -3,11 +3,11 @@ import { dirname, resolve } from 'node:path';
 import { describeCause, displayPath, PluginError } from '../../core/errors';
 import { writeFileAtomic } from '../../core/files';
 import { hashOf } from '../../loading/sources';
-import { ConfigurationCache } from '../cache';
-import { Content, type ReadOptions } from '../content';
-import { openFile, suggestFile } from '../files';
-import { Inputs } from '../inputs';
-import { formatOf, type Layer, type TextLayer } from '../layer';
+import { ConfigurationCache } from './cache';
+import { Content, type ReadOptions } from '../layers/content';
+import { openFile, suggestFile } from '../layers/open-file';
+import { Inputs } from '../layers/inputs';
+import { formatOf, type Layer, type TextLayer } from '../layers/layer';
 import { decode, encode, type Encoding } from '../syntax/encoding';
 import { conflict, TextConfigurationSource, type ConfigurationDocument } from './text-source';
 

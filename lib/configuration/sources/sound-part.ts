@@ -1,14 +1,14 @@
 import { dirname } from 'node:path';
-import { type Assembly, assemble } from '../assemble';
-import { Content } from '../content';
+import { type Assembly, assemble } from '../layers/assemble';
+import { Content } from '../layers/content';
 import { getOwn, isList, isMapping } from '../data';
-import { openFile } from '../files';
-import { Inputs } from '../inputs';
+import { openFile } from '../layers/open-file';
+import { Inputs } from '../layers/inputs';
 import { Mistakes } from '../mistakes';
 import { ContainerSettings } from '../sections/container-settings';
 import { PluginLoaderSettings } from '../sections/plugin-loader-settings';
-import { originOf } from '../trace';
-import { type Environment, substituteSecrets } from '../variables';
+import { originOf } from '../layers/trace';
+import { type Environment, substituteSecrets } from '../layers/variables';
 import { ConfigurationSource } from './source';
 
 class SoundPart extends ConfigurationSource {

@@ -10,7 +10,7 @@ export class ConfigurationSourceFactory {
     const directory = resolve(options.baseDirectory ?? '.');
     const named = options.file || process.env.PLUGIN_BLOCK_CONFIG;
     if (named) return new FileConfigurationSource(resolve(directory, named));
-    const { findConfiguration } = require('../search') as typeof import('../search');
+    const { findConfiguration } = require('./search') as typeof import('./search');
     return new FileConfigurationSource(findConfiguration(directory));
   }
 }

@@ -2,10 +2,10 @@ import { resolve } from 'node:path';
 import { describeCause, PluginError, splitErrors, warn } from '../../core/errors';
 import type { FileWatcher, WatchTarget } from '../../core/watching';
 import { isThenable } from '../../core/values';
-import { BuiltSections, type SectionKey } from '../built-sections';
-import { readContent, type Content } from '../content';
-import { Inputs } from '../inputs';
-import { dataLayer } from '../layer';
+import { BuiltSections, type SectionKey } from './built-sections';
+import { readContent, type Content } from '../layers/content';
+import { Inputs } from '../layers/inputs';
+import { dataLayer } from '../layers/layer';
 import type { SectionType } from '../sections/section';
 
 export interface ConfigurationSourceOptions {

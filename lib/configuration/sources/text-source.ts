@@ -1,11 +1,11 @@
 import { PluginError } from '../../core/errors';
 import { maskSecrets, registerSecret } from '../../core/secrets';
-import { BuiltSections, type SectionKey } from '../built-sections';
-import { readContent, type Content, type ReadOptions } from '../content';
+import { BuiltSections, type SectionKey } from './built-sections';
+import { readContent, type Content, type ReadOptions } from '../layers/content';
 import { matchWord } from '../data';
-import { openFile } from '../files';
-import { Inputs } from '../inputs';
-import { dataLayer, formatOf, TextLayer, type Layer } from '../layer';
+import { openFile } from '../layers/open-file';
+import { Inputs } from '../layers/inputs';
+import { dataLayer, formatOf, TextLayer, type Layer } from '../layers/layer';
 import { Mistakes } from '../mistakes';
 import type { DocumentFormat } from '../syntax/tree';
 import { checkSectionName, ConfigurationSource } from './source';

@@ -1,8 +1,8 @@
 import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { PluginError } from '../core/errors';
+import { PluginError } from '../../core/errors';
 import { CacheEntry } from './cache';
-import { EXTENSIONS, suggestFile } from './files';
+import { EXTENSIONS, suggestFile } from '../layers/open-file';
 
 const NAMES = EXTENSIONS.map((extension) => `app.config${extension}`);
 

@@ -1,10 +1,10 @@
-import type { Origin } from '../core/origin';
-import type { SchemaIssue } from '../core/schema';
-import { maskSecrets } from '../core/secrets';
-import { didYouMean, listOf } from '../core/wording';
-import { formatPath, isList, isMapping, sameData, valueAt, type Path } from './data';
-import type { Mistakes } from './mistakes';
-import { keyOf } from './trace';
+import type { Origin } from '../../core/origin';
+import type { SchemaIssue } from '../../core/schema';
+import { maskSecrets } from '../../core/secrets';
+import { didYouMean, listOf } from '../../core/wording';
+import { formatPath, isList, isMapping, sameData, valueAt, type Path } from '../data';
+import type { Mistakes } from '../mistakes';
+import { keyOf } from '../layers/trace';
 
 /** The fields that zod 3 and zod 4 add to an issue, as far as we read them. */
 export interface Issue extends SchemaIssue {

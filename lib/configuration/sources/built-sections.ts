@@ -1,9 +1,9 @@
-import { maskedError, PluginError, splitErrors } from '../core/errors';
-import type { Content, Resolved } from './content';
-import { copyData, isMapping, matchWord, sameData, type Mapping } from './data';
-import { OWN_SECTIONS } from './layouts';
-import type { SectionType } from './sections/section';
-import { sameDirectories, TracedOrigin, type Provenance } from './trace';
+import { maskedError, PluginError, splitErrors } from '../../core/errors';
+import type { Content, Resolved } from '../layers/content';
+import { copyData, isMapping, matchWord, sameData, type Mapping } from '../data';
+import { OWN_SECTIONS } from '../layers/layouts';
+import type { SectionType } from '../sections/section';
+import { sameDirectories, TracedOrigin, type Provenance } from '../layers/trace';
 
 export type SectionKey = string | SectionType<unknown>;
 
@@ -82,7 +82,8 @@ function build(key: SectionKey, section: Resolved['data'], provenance: Provenanc
     });
   }
   if (!key.schema) return construct(key, data ?? {}, origin);
-  const { validateValue } = require('./validate-value') as typeof import('./validate-value');
+  const { validateValue } =
+    require('../validation/validate-value') as typeof import('../validation/validate-value');
   const checked = validateValue(key.schema, data ?? {}, origin, key.sectionName);
   return construct(key, checked as Mapping, origin);
 }

@@ -1,13 +1,13 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { cacheDirectory, fileStamp, writeFileAtomic } from '../core/files';
-import { hashOf } from '../loading/sources';
-import type { Assembly } from './assemble';
-import type { Content } from './content';
-import { sameData } from './data';
-import { openFile } from './files';
-import type { Inputs } from './inputs';
-import { TextLayer } from './layer';
+import { cacheDirectory, fileStamp, writeFileAtomic } from '../../core/files';
+import { hashOf } from '../../loading/sources';
+import type { Assembly } from '../layers/assemble';
+import type { Content } from '../layers/content';
+import { sameData } from '../data';
+import { openFile } from '../layers/open-file';
+import type { Inputs } from '../layers/inputs';
+import { TextLayer } from '../layers/layer';
 
 /** One value on disk. It may be missing, corrupt or unwritable, at the cost of time only. */
 export class CacheEntry<T> {

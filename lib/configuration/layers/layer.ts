@@ -1,8 +1,8 @@
 import { dirname, extname } from 'node:path';
-import type { SourceLocation } from '../core/errors';
-import type { Path } from './data';
-import type { Parsed } from './syntax/parse';
-import type { DocumentFormat } from './syntax/tree';
+import type { SourceLocation } from '../../core/errors';
+import type { Path } from '../data';
+import type { Parsed } from '../syntax/parse';
+import type { DocumentFormat } from '../syntax/tree';
 
 export interface Place {
   readonly location: SourceLocation | undefined;
@@ -42,7 +42,7 @@ export class TextLayer implements Layer {
   ) {}
 
   get parsed(): Parsed {
-    const { parseText } = require('./syntax/parse') as typeof import('./syntax/parse');
+    const { parseText } = require('../syntax/parse') as typeof import('../syntax/parse');
     return (this.result ??= parseText(this.text, this.format, this.file));
   }
 
@@ -51,7 +51,7 @@ export class TextLayer implements Layer {
   }
 
   find(path: Path): Place {
-    const { findItem, followAlias } = require('./syntax/tree') as typeof import('./syntax/tree');
+    const { findItem, followAlias } = require('../syntax/tree') as typeof import('../syntax/tree');
     const { root, source } = this.parsed;
     const { item, exact } = root ? findItem(root, path) : { item: undefined, exact: false };
     if (!item) return source.at(root?.start ?? 0);

@@ -1,8 +1,8 @@
 import * as fs from 'node:fs';
-import { describeCause, PluginError } from '../core/errors';
-import { fileStamp } from '../core/files';
-import { statOf } from '../loading/paths';
-import { MAX_BYTES, tooLarge } from './limits';
+import { describeCause, PluginError } from '../../core/errors';
+import { fileStamp } from '../../core/files';
+import { statOf } from '../../loading/paths';
+import { MAX_BYTES, tooLarge } from '../limits';
 import type { Environment } from './variables';
 
 /** How long a file that has just been emptied is given to be filled again. */

@@ -1,9 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { didYouMean } from '../core/wording';
+import { didYouMean } from '../../core/wording';
 import type { Inputs } from './inputs';
 import { formatOf, TextLayer, type Layer } from './layer';
-import { decode } from './syntax/encoding';
+import { decode } from '../syntax/encoding';
 
 export const EXTENSIONS = ['.yaml', '.yml', '.json', '.js', '.cjs', '.mjs', '.ts'];
 
@@ -13,7 +13,7 @@ export function openFile(file: string, inputs: Inputs): Layer | undefined {
   if (!bytes) return undefined;
   const format = formatOf(file);
   if (format !== 'module') return new TextLayer(decode(bytes, file).text, format, file);
-  return (require('./module') as typeof import('./module')).moduleLayer(file, inputs);
+  return (require('./module-layer') as typeof import('./module-layer')).moduleLayer(file, inputs);
 }
 
 export function suggestFile(file: string): string | undefined {

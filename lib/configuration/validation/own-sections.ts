@@ -1,17 +1,17 @@
 import { z } from 'zod';
-import { containers } from '../../schemas/containers';
-import { builtInEntries, providerEntry } from '../../schemas/providers';
-import { composition, pluginConfiguration } from '../../schemas/sections';
-import type { Origin } from '../core/origin';
-import { closest, didYouMean, listOf } from '../core/wording';
-import { resolveModule } from '../loading/resolution';
-import { getKey, getOwn, isList, isMapping, sameData, type Mapping } from './data';
-import { BUILT_IN_PROVIDERS, builtInProviderType, type OwnSectionName } from './layouts';
-import { Mistakes } from './mistakes';
+import { containers } from '../../../schemas/containers';
+import { builtInEntries, providerEntry } from '../../../schemas/providers';
+import { composition, pluginConfiguration } from '../../../schemas/sections';
+import type { Origin } from '../../core/origin';
+import { closest, didYouMean, listOf } from '../../core/wording';
+import { resolveModule } from '../../loading/resolution';
+import { getKey, getOwn, isList, isMapping, sameData, type Mapping } from '../data';
+import { BUILT_IN_PROVIDERS, builtInProviderType, type OwnSectionName } from '../layers/layouts';
+import { Mistakes } from '../mistakes';
 import { Normaliser } from './normalise';
-import { reportDuplicates } from './sections/elements';
-import { TypeAliases } from './sections/type-aliases';
-import { substitute, type Environment } from './variables';
+import { reportDuplicates } from '../sections/elements';
+import { TypeAliases } from '../sections/type-aliases';
+import { substitute, type Environment } from '../layers/variables';
 
 export type OwnSections<T> = Partial<Record<OwnSectionName, T>>;
 

@@ -1,16 +1,16 @@
 import { realpathSync } from 'node:fs';
 import { dirname, extname, isAbsolute, join, resolve } from 'node:path';
-import { displayPath, PluginError } from '../core/errors';
-import type { Origin } from '../core/origin';
-import { getKey, isList, isMapping, matchWord, type Mapping, type Path } from './data';
-import { EXTENSIONS, suggestFile } from './files';
+import { displayPath, PluginError } from '../../core/errors';
+import type { Origin } from '../../core/origin';
+import { getKey, isList, isMapping, matchWord, type Mapping, type Path } from '../data';
+import { EXTENSIONS, suggestFile } from './open-file';
 import type { Layer } from './layer';
 import { OWN_SECTIONS } from './layouts';
-import { MAX_DEPTH } from './limits';
-import type { Mistakes } from './mistakes';
-import { checkTopLevel } from './top-level';
+import { MAX_DEPTH } from '../limits';
+import type { Mistakes } from '../mistakes';
+import { checkTopLevel } from '../validation/top-level';
 import { originOf, typedAt } from './trace';
-import { quotedPath } from './syntax/tree';
+import { quotedPath } from '../syntax/tree';
 import { substitute, type Environment } from './variables';
 
 /** A layer in its place among the others. */

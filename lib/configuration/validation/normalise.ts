@@ -1,9 +1,9 @@
 import type { z } from 'zod';
-import { locators } from '../../schemas/common';
-import type { PluginError } from '../core/errors';
-import type { Origin } from '../core/origin';
-import { closest, listOf } from '../core/wording';
-import { parseTypeReference } from '../loading/type-reference';
+import { locators } from '../../../schemas/common';
+import type { PluginError } from '../../core/errors';
+import type { Origin } from '../../core/origin';
+import { closest, listOf } from '../../core/wording';
+import { parseTypeReference } from '../../loading/type-reference';
 import {
   isList,
   isMapping,
@@ -13,12 +13,12 @@ import {
   toBoolean,
   type Mapping,
   type Path,
-} from './data';
+} from '../data';
 import { flattenIssues, nameAt, reportIssue, type Issue } from './issues';
-import type { Mistakes } from './mistakes';
-import { quotedPath } from './syntax/tree';
-import { keyOf, typedAt } from './trace';
-import { escapeText, isDisabled, substitute, type Environment } from './variables';
+import type { Mistakes } from '../mistakes';
+import { quotedPath } from '../syntax/tree';
+import { keyOf, typedAt } from '../layers/trace';
+import { escapeText, isDisabled, substitute, type Environment } from '../layers/variables';
 
 /**
  * Brings a value, as people write it, into the one form that its schema takes, and validates it.

@@ -1,9 +1,9 @@
-import { didYouMean } from '../core/wording';
-import { getKey, isList, isMapping, setOwn, toBoolean, type Mapping } from './data';
+import { didYouMean } from '../../core/wording';
+import { getKey, isList, isMapping, setOwn, toBoolean, type Mapping } from '../data';
 import type { Layer } from './layer';
 import { directiveOf, layoutAt, type Directive, type Entries, type Layout } from './layouts';
-import { MAX_DEPTH, tooDeep } from './limits';
-import type { Mistakes } from './mistakes';
+import { MAX_DEPTH, tooDeep } from '../limits';
+import type { Mistakes } from '../mistakes';
 import { traceAt, TracedOrigin, type Trace, type Traced } from './trace';
 import { substitute, type Environment } from './variables';
 

@@ -1,10 +1,10 @@
-import { maskedError, PluginError } from '../core/errors';
-import type { Origin } from '../core/origin';
-import type { Schema } from '../core/schema';
-import { copyData, isList, isMapping, setOwn, toBoolean, valueAt } from './data';
+import { maskedError, PluginError } from '../../core/errors';
+import type { Origin } from '../../core/origin';
+import type { Schema } from '../../core/schema';
+import { copyData, isList, isMapping, setOwn, toBoolean, valueAt } from '../data';
 import { alternatives, flattenIssues, reportIssue, type Issue } from './issues';
-import { Mistakes } from './mistakes';
-import { typedAt } from './trace';
+import { Mistakes } from '../mistakes';
+import { typedAt } from '../layers/trace';
 
 /**
  * Checks settings or options against a user's schema, and gives the schema's output. Text is

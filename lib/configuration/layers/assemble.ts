@@ -1,11 +1,11 @@
 import type { Layer } from './layer';
 import { inferLayout, OWN_SECTIONS, ownLayouts, type Layout } from './layouts';
 import { Merger } from './merge';
-import type { Mistakes } from './mistakes';
-import type { OwnSections } from './own-sections';
+import type { Mistakes } from '../mistakes';
+import type { OwnSections } from '../validation/own-sections';
 import { sectionOf, StackBuilder, type Stacked, type StackOptions } from './stack';
 import { TracedOrigin, type Traced } from './trace';
-import { getOwn } from './data';
+import { getOwn } from '../data';
 import type { Environment } from './variables';
 
 /** The layers of a configuration, and our sections: valid, with their secrets still as typed. */
@@ -36,7 +36,8 @@ export function assemble(
     return [[name, { ...section, origin }] as const];
   });
   if (merged.length === 0) return { stack, sections: {} };
-  const { checkOwnSections } = require('./own-sections') as typeof import('./own-sections');
+  const { checkOwnSections } =
+    require('../validation/own-sections') as typeof import('../validation/own-sections');
   const checked = checkOwnSections(Object.fromEntries(merged), environment, mistakes, faulty);
   const sections = merged.map(([name, { trace }]) => [name, { data: checked[name], trace }]);
   return { stack, sections: Object.fromEntries(sections) as OwnSections<Traced> };

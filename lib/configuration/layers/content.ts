@@ -1,9 +1,9 @@
 import type { Assembly } from './assemble';
-import { openFile } from './files';
+import { openFile } from './open-file';
 import type { Inputs } from './inputs';
 import type { Layer } from './layer';
 import { OWN_SECTIONS } from './layouts';
-import { Mistakes } from './mistakes';
+import { Mistakes } from '../mistakes';
 import { TracedOrigin, type Provenance, type Traced } from './trace';
 import { substituteSecrets, type Environment } from './variables';
 

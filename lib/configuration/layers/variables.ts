@@ -1,8 +1,8 @@
-import type { Origin } from '../core/origin';
-import { registerSecret } from '../core/secrets';
-import { getKey, isList, isMapping, mapValues, toBoolean } from './data';
-import { MAX_DEPTH, tooDeep } from './limits';
-import type { Mistakes } from './mistakes';
+import type { Origin } from '../../core/origin';
+import { registerSecret } from '../../core/secrets';
+import { getKey, isList, isMapping, mapValues, toBoolean } from '../data';
+import { MAX_DEPTH, tooDeep } from '../limits';
+import type { Mistakes } from '../mistakes';
 
 export type Environment = (name: string) => string | undefined;
 

@@ -1,6 +1,6 @@
-import type { SourceLocation } from '../core/errors';
-import type { Origin } from '../core/origin';
-import { getOwn, type Path } from './data';
+import type { SourceLocation } from '../../core/errors';
+import type { Origin } from '../../core/origin';
+import { getOwn, type Path } from '../data';
 import type { Layer, Place } from './layer';
 
 /** Where a merged value was written. What has no child of its own lies below `path`. */

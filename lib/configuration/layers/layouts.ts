@@ -1,4 +1,4 @@
-import { getKey, isList, isMapping, matchWord, type Mapping } from './data';
+import { getKey, isList, isMapping, matchWord, type Mapping } from '../data';
 
 /** How a value merges with the one that it overrides. With no layout, mappings merge by key. */
 export interface Layout {

@@ -1,11 +1,11 @@
-import { PluginError } from '../core/errors';
-import { closest } from '../core/wording';
-import { getKey, isMapping, matchWord, type Mapping } from './data';
+import { PluginError } from '../../core/errors';
+import { closest } from '../../core/wording';
+import { getKey, isMapping, matchWord, type Mapping } from '../data';
 import { describeValue, suggestShape } from './issues';
-import { TextLayer, type Layer } from './layer';
-import { OWN_SECTIONS } from './layouts';
-import type { Mistakes } from './mistakes';
-import { keyOf, originOf } from './trace';
+import { TextLayer, type Layer } from '../layers/layer';
+import { OWN_SECTIONS } from '../layers/layouts';
+import type { Mistakes } from '../mistakes';
+import { keyOf, originOf } from '../layers/trace';
 
 const OWN_KEYS = [...OWN_SECTIONS, 'extends'];
 
