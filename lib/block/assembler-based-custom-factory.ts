@@ -12,7 +12,7 @@ import { listOf } from '../core/wording';
 import { loadType } from '../loading/shared-types';
 import { type AssemblyContext, boundTo, type CustomFactory, type DataClass } from './bindings';
 import { blame, kindOf, noSuchEntry, providerFailure } from './failures';
-import { copyData } from './plain-data';
+import { copyData } from '../core/data';
 
 /** The part of a section that a custom factory builds from. */
 export interface BlockConfiguration<Data extends NameTypeConfigurationElement> {

@@ -6,7 +6,7 @@ import { listOf } from '../core/wording';
 import { explainFailure } from '../loading/failures';
 import { type Candidate, candidateFailure, mention, shownAs } from './candidate';
 import { kindOf } from './failures';
-import { copyData } from './plain-data';
+import { copyData } from '../core/data';
 import { contextOf, type ProviderContext } from './provider-context';
 
 export function treatmentOf(candidate: Candidate, exported: unknown): NonNullable<Candidate['as']> {

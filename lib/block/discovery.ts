@@ -12,7 +12,7 @@ import { Attempt, isAsyncFunction } from './attempt';
 import { type Candidate, candidateFailure, pluginKey } from './candidate';
 import { hasCode, kindOf } from './failures';
 import { ModuleFinder } from './module-finder';
-import { fingerprint } from './plain-data';
+import { fingerprint } from '../core/data';
 import { contextOf, type ProviderContext } from './provider-context';
 import type { PluginReference } from './provider-types';
 

@@ -1,6 +1,6 @@
 import { PluginError } from '../core/errors';
 import { sameProblems } from './failures';
-import { sameItems } from './plain-data';
+import { sameItems } from '../core/data';
 import type { ProviderEntry } from './provider-entry';
 import type { ProviderSet } from './provider-set';
 import { selectEntries, type Selector } from './selection';

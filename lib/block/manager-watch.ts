@@ -2,7 +2,7 @@ import { describeCause, PluginError, warn } from '../core/errors';
 import { FileWatcher, type WatchTarget } from '../core/watching';
 import type { ManagerState, ManagerView } from './manager-view';
 import { sameProblems } from './failures';
-import { sameItems } from './plain-data';
+import { sameItems } from '../core/data';
 
 export type Told = Pick<ManagerState, 'plugins' | 'problems'>;
 type Listener = (state: Told, before: Told) => unknown;

@@ -5,7 +5,7 @@ import type { WatchTarget } from '../core/watching';
 import { parseTypeReference } from '../loading/type-reference';
 import { placesFor } from './discovery';
 import { hasCode } from './failures';
-import { fingerprint } from './plain-data';
+import { fingerprint } from '../core/data';
 import type { PluginProvider } from './plugin-provider';
 import type { ProviderContext } from './provider-context';
 import type { ProviderCustomFactory } from './provider-custom-factory';

@@ -5,7 +5,7 @@ import { originIn } from '../core/origin';
 import type { WatchTarget } from '../core/watching';
 import { DiscoveredSupply } from './discovered-supply';
 import { needsWaiting, OwnSupply } from './own-supply';
-import { sameItems } from './plain-data';
+import { sameItems } from '../core/data';
 import { type PluginKeeper, ProviderContext } from './provider-context';
 import { ProviderHost } from './provider-host';
 import type { KeptPlugin } from './provider-types';

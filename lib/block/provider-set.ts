@@ -7,7 +7,7 @@ import { ProviderCustomFactory } from './provider-custom-factory';
 import { ProviderEntry } from './provider-entry';
 import type { PluginFactoryOptions, ProviderHost } from './provider-host';
 import { sameProblems } from './failures';
-import { fingerprint } from './plain-data';
+import { fingerprint } from '../core/data';
 import { Warnings } from './warnings';
 
 /** The live providers and containers of one source. The managers of a factory share one. */

@@ -71,26 +71,3 @@ export function dependenciesOf(injection: Injection): Dependency[] {
   if (injection.kind !== 'transformed') return [injection];
   return [injection.input, injection.transformer].flatMap(dependenciesOf);
 }
-
-/** Copies lists and plain objects, so that no service can change what the next one receives. */
-export function copyValue(value: unknown, copies = new Map<unknown, unknown>()): unknown {
-  if (typeof value !== 'object' || value === null) return value;
-  if (copies.has(value)) return copies.get(value);
-  const prototype: unknown = Object.getPrototypeOf(value);
-  const plain = prototype === null || Object.getPrototypeOf(prototype) === null;
-  if (!Array.isArray(value) && (!plain || isContract(value))) return value;
-
-  const copy = Array.isArray(value) ? [] : {};
-  copies.set(value, copy);
-  for (const [key, item] of Object.entries(value)) setMember(copy, key, copyValue(item, copies));
-  return copy;
-}
-
-/** An assignment, for which `__proto__` is a key like any other. */
-export function setMember(target: object, key: string, value: unknown): void {
-  if (key !== '__proto__') (target as Record<string, unknown>)[key] = value;
-  else {
-    const data = { value, writable: true, enumerable: true, configurable: true };
-    Object.defineProperty(target, key, data);
-  }
-}

@@ -1,16 +1,15 @@
 import type { DependencyContainer } from 'tsyringe';
 import type { Contract } from '../core/contract';
 import { checkContract } from '../core/contract-check';
+import { copyData, setOwn } from '../core/data';
 import { DisposalScope } from '../core/disposal';
 import { describeCause, warn } from '../core/errors';
 import { isThenable } from '../core/values';
 import {
-  copyValue,
   type DelayedClass,
   type Dependency,
   type Injection,
   type ServiceClass,
-  setMember,
   type Token,
   typeName,
 } from './injection';
@@ -123,14 +122,14 @@ export class Resolution {
     const instance = trail.attempt(`Constructing ${label}`, construct);
     if (this.#handOut(instance, this.owner)) this.#scope.own(instance, label);
     for (const [key, value] of properties) {
-      trail.attempt(`Setting ${key} of ${label}`, () => setMember(instance, key, value));
+      trail.attempt(`Setting ${key} of ${label}`, () => setOwn(instance, key, value));
     }
     for (const [call, given] of calls) this.#call(instance, recipe.Class, call, given, label);
     return instance;
   }
 
   #inject(injection: Injection): unknown {
-    if (injection.kind === 'value') return copyValue(injection.value);
+    if (injection.kind === 'value') return copyData(injection.value);
     if (injection.kind === 'delayed') return this.#delay(injection.delayed);
     if (injection.kind !== 'transformed') return this.dependency(injection);
     const input = this.#inject(injection.input);

@@ -17,6 +17,8 @@ const catalogue = {
   PLUGIN_LOAD_FAILED: 'Correct the plugin, or take it out of the configuration.',
   CONTRACT_MISMATCH: 'Give the plugin what its contract asks for.',
   ASYNC_REQUIRED: 'Use `await manager.loadPlugins()` instead of getPlugins().',
+  PLUGIN_UNAVAILABLE: 'Look at the problems for why the plugin was lost, and correct that.',
+  RESTART_REQUIRED: 'Restart the application to take the new version.',
 
   DEPENDENCY_NOT_FOUND: 'Register it in the container, or make the dependency optional.',
   CYCLE: 'Remove one link of the cycle.',
