@@ -5,7 +5,7 @@ import { PluginProvider } from '../lib/block/plugin-provider';
 import type { PluginReference } from '../lib/block/provider-types';
 import { describeCause, displayPath, PluginError } from '../lib/core/errors';
 import { closest } from '../lib/core/wording';
-import { moduleExtensions, readManifest, realPath, statOf } from '../lib/loading/paths';
+import { moduleExtensions, readManifest, realPath, statOf } from '../lib/loading/resolve/paths';
 import type { DirectorySettings } from '../schemas/providers';
 
 /** Helpers, hidden files, and the locks and copies that editors leave. */

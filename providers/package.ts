@@ -4,8 +4,8 @@ import { PluginProvider } from '../lib/block/plugin-provider';
 import type { PluginReference } from '../lib/block/provider-types';
 import { describeCause, displayPath, PluginError } from '../lib/core/errors';
 import { projectRoot } from '../lib/core/files';
-import { packageFolder } from '../lib/loading/packages';
-import { readManifest } from '../lib/loading/paths';
+import { packageFolder } from '../lib/loading/resolve/packages';
+import { readManifest } from '../lib/loading/resolve/paths';
 import type { PackageSettings } from '../schemas/providers';
 
 type Manifest = Record<string, unknown>;

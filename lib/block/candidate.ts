@@ -1,7 +1,7 @@
 import { isAbsolute } from 'node:path';
 import { displayPath, type PluginError } from '../core/errors';
 import type { Origin } from '../core/origin';
-import type { ModuleLocation } from '../loading/resolution';
+import type { ModuleLocation } from '../loading/resolve/resolution';
 import { blame } from './failures';
 import { contextOf, type ProviderContext } from './provider-context';
 

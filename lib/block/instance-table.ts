@@ -1,6 +1,6 @@
 import type { PluginError } from '../core/errors';
 import { isThenable } from '../core/values';
-import { selectExport } from '../loading/exports';
+import { selectExport } from '../loading/describe/exports';
 import { forgetModule, type LoadedModule, loadModule } from '../loading/loader';
 import { Attempt, isAsyncFunction } from './attempt';
 import type { Candidate } from './candidate';

@@ -1,6 +1,6 @@
 import { readdirSync, realpathSync } from 'node:fs';
 import { sep } from 'node:path';
-import { type ModuleLocation, resolveModule } from '../loading/resolution';
+import { type ModuleLocation, resolveModule } from '../loading/resolve/resolution';
 
 /** Asking about this many files one by one costs more than listing their folder. */
 const WORTH_LISTING = 16;

@@ -1,6 +1,6 @@
 import { isMissingImport } from '../loading/failures';
 import { type LoadedModule, loadModule, loadModuleAsync } from '../loading/loader';
-import type { ModuleLocation } from '../loading/resolution';
+import type { ModuleLocation } from '../loading/resolve/resolution';
 import { Attempt } from './attempt';
 import type { Candidate } from './candidate';
 import { hasCode } from './failures';

@@ -2,7 +2,7 @@ import type { PluginProviderData } from '../configuration/sections/plugin-loader
 import type { Contract } from '../core/contract';
 import { type PluginError, splitErrors } from '../core/errors';
 import type { WatchTarget } from '../core/watching';
-import { parseTypeReference } from '../loading/type-reference';
+import { parseTypeReference } from '../loading/resolve/type-reference';
 import { placesFor } from './discovery';
 import { hasCode } from './failures';
 import { fingerprint } from '../core/data';

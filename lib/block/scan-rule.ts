@@ -2,10 +2,10 @@ import { isMapping } from '../configuration/data';
 import { type Contract, missingMembers } from '../core/contract';
 import { PluginError } from '../core/errors';
 import { isClass } from '../core/values';
-import { exportNames, scanExports, selectExport } from '../loading/exports';
-import { isEsModule } from '../loading/interop';
+import { exportNames, scanExports, selectExport } from '../loading/describe/exports';
+import { isEsModule } from '../loading/evaluate/interop';
 import type { LoadedModule } from '../loading/loader';
-import { readText } from '../loading/sources';
+import { readText } from '../loading/versions/sources';
 import type { Candidate } from './candidate';
 
 export interface Choice {

@@ -3,7 +3,7 @@ import { basename, dirname } from 'node:path';
 import { PluginError } from '../core/errors';
 import { statOrNothing, type WatchTarget } from '../core/watch-plan';
 import { keyOf } from '../loading/loader';
-import { isInside } from '../loading/paths';
+import { isInside } from '../loading/resolve/paths';
 import type { Composer } from './composer';
 import type { ModuleReader } from './module-reader';
 import type { Listed, Listing, ModuleSearch, Use } from './module-search';

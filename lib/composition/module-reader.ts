@@ -4,8 +4,8 @@ import { PluginError, splitErrors } from '../core/errors';
 import { maskSecrets } from '../core/secrets';
 import { type Class, isRecord } from '../core/values';
 import { statOrNothing } from '../core/watch-plan';
-import { DiscoveryIndex } from '../loading/discovery-index';
-import { isMadeUpName, scanExports, selectExport } from '../loading/exports';
+import { DiscoveryIndex } from '../loading/describe/discovery-index';
+import { isMadeUpName, scanExports, selectExport } from '../loading/describe/exports';
 import {
   type LoadedModule,
   keyOf,
@@ -14,8 +14,8 @@ import {
   moduleFiles,
   moduleVersion,
 } from '../loading/loader';
-import { declaredExtensions } from '../loading/manifest';
-import type { ModuleLocation } from '../loading/resolution';
+import { declaredExtensions } from '../loading/describe/manifest';
+import type { ModuleLocation } from '../loading/resolve/resolution';
 import type { Declared } from './declaration';
 import { ownDeclaration, readDeclaration } from './declaration-reader';
 import { race } from './hooks';

@@ -11,7 +11,7 @@ import { displayPath, PluginError } from '../core/errors';
 import type { Class } from '../core/values';
 import type { WatchTarget } from '../core/watch-plan';
 import { keyOf } from '../loading/loader';
-import type { ModuleLocation } from '../loading/resolution';
+import type { ModuleLocation } from '../loading/resolve/resolution';
 import { race } from './hooks';
 import type { Selector } from './module-reader';
 import type { Settings } from './options';

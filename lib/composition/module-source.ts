@@ -1,7 +1,7 @@
 import { PluginError, splitErrors } from '../core/errors';
 import { isThenable } from '../core/values';
 import { forgetModule, type LoadedModule, moduleFiles } from '../loading/loader';
-import type { ModuleLocation } from '../loading/resolution';
+import type { ModuleLocation } from '../loading/resolve/resolution';
 import type { Declared } from './declaration';
 import {
   type Description,

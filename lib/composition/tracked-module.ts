@@ -1,7 +1,7 @@
 import type { PluginError } from '../core/errors';
 import { statOrNothing } from '../core/watch-plan';
 import { forgetModule } from '../loading/loader';
-import type { ModuleLocation } from '../loading/resolution';
+import type { ModuleLocation } from '../loading/resolve/resolution';
 import type { Composer } from './composer';
 import { type Blueprints, blueprintsOf, type ModuleBlueprint } from './module-blueprints';
 import { type Description, isSameCode, type ModuleReader } from './module-reader';

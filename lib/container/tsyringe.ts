@@ -1,5 +1,5 @@
 import type * as Tsyringe from 'tsyringe';
-import { loadReflectMetadata } from '../loading/tsyringe';
+import { loadReflectMetadata } from '../loading/host/tsyringe';
 
 let loaded: typeof Tsyringe | undefined;
 

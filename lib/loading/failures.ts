@@ -10,11 +10,11 @@ import {
 import { fileStamp, ownCode, projectRoot } from '../core/files';
 import { didYouMean, listOf } from '../core/wording';
 import { BadSyntax, MissingExport, MissingImport, NeedsAwait, textOf } from './faults';
-import { pathsFor } from './ownership';
-import { packageFolder, packageName } from './packages';
-import { isInside, isPath, pathOf, statOf } from './paths';
-import { type ModuleLocation, resolveImport } from './resolution';
-import { readText } from './sources';
+import { pathsFor } from './versions/ownership';
+import { packageFolder, packageName } from './resolve/packages';
+import { isInside, isPath, pathOf, statOf } from './resolve/paths';
+import { type ModuleLocation, resolveImport } from './resolve/resolution';
+import { readText } from './versions/sources';
 
 export interface Failure {
   readonly error: PluginError;

@@ -1,5 +1,5 @@
 import { displayPath, type SourceLocation } from '../core/errors';
-import { isPath } from './paths';
+import { isPath } from './resolve/paths';
 
 // What evaluation throws inside the loader. Plugin code may catch these from `require`, so they
 // are plain errors with Node's codes; failures.ts turns those that escape into PluginErrors.

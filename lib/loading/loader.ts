@@ -1,11 +1,11 @@
 import { join } from 'node:path';
-import type { CacheChoice } from './compile-cache';
-import { evaluate, evaluateAsync, type Instance } from './evaluator';
+import type { CacheChoice } from './compile/cache';
+import { evaluate, evaluateAsync, type Instance } from './evaluate/evaluator';
 import { explainFailure, type Failure, unreadable } from './failures';
-import { isPristine, noteEvaluation } from './first-seen';
-import { type Snapshot, takeSnapshot, versionOf } from './ownership';
-import type { ModuleLocation } from './resolution';
-import { PluginScope } from './scopes';
+import { isPristine, noteEvaluation } from './versions/first-seen';
+import { type Snapshot, takeSnapshot, versionOf } from './versions/ownership';
+import type { ModuleLocation } from './resolve/resolution';
+import { PluginScope } from './versions/scopes';
 
 export interface LoadedModule {
   readonly location: ModuleLocation;

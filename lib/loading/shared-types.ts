@@ -1,12 +1,12 @@
 import { PluginError } from '../core/errors';
-import { evaluate, evaluateAsync } from './evaluator';
-import { type SelectedExport, selectExport } from './exports';
+import { evaluate, evaluateAsync } from './evaluate/evaluator';
+import { type SelectedExport, selectExport } from './describe/exports';
 import { explainFailure } from './failures';
-import { firstSource } from './first-seen';
-import { type ModuleLocation, resolveModule } from './resolution';
-import { HostScope } from './scopes';
-import { currentSource } from './sources';
-import { parseTypeReference } from './type-reference';
+import { firstSource } from './versions/first-seen';
+import { type ModuleLocation, resolveModule } from './resolve/resolution';
+import { HostScope } from './versions/scopes';
+import { currentSource } from './versions/sources';
+import { parseTypeReference } from './resolve/type-reference';
 
 export interface LoadedType extends SelectedExport {
   readonly file: string;

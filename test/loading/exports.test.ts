@@ -1,6 +1,6 @@
-import { scanExports, selectExport } from '../../lib/loading/exports';
+import { scanExports, selectExport } from '../../lib/loading/describe/exports';
 import { loadModule } from '../../lib/loading/loader';
-import { resolveModule } from '../../lib/loading/resolution';
+import { resolveModule } from '../../lib/loading/resolve/resolution';
 import { Project } from '../support/project';
 
 function moduleOf(source: string) {

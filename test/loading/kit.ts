@@ -5,11 +5,11 @@ import { dirname, join } from 'node:path';
 import type { PluginError } from '../../lib/core/errors';
 
 type Loading = typeof import('../../lib/loading/loader') &
-  typeof import('../../lib/loading/resolution') &
-  typeof import('../../lib/loading/exports') &
+  typeof import('../../lib/loading/resolve/resolution') &
+  typeof import('../../lib/loading/describe/exports') &
   typeof import('../../lib/loading/failures') &
   typeof import('../../lib/loading/shared-types') &
-  typeof import('../../lib/loading/discovery-index');
+  typeof import('../../lib/loading/describe/discovery-index');
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- whatever a fixture exports
 export type Exports = any;
@@ -17,7 +17,14 @@ export type Kit = ReturnType<typeof makeKit>;
 
 /** What a scenario works with. Its source is also sent to a child process, so it takes all it uses. */
 export function makeKit(root: string, lib: string, load: (id: string) => unknown) {
-  const names = ['loader', 'resolution', 'exports', 'failures', 'shared-types', 'discovery-index'];
+  const names = [
+    'loader',
+    'resolve/resolution',
+    'describe/exports',
+    'failures',
+    'shared-types',
+    'describe/discovery-index',
+  ];
   const loading = Object.assign({}, ...names.map((name) => load(join(lib, name)))) as Loading;
   const path = (name: string) => join(root, name);
   const at = (specifier: string) => loading.resolveModule(specifier, root);

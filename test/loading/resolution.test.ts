@@ -1,8 +1,8 @@
 import { symlinkSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import type { PluginError } from '../../lib/core/errors';
-import { declaredExtensions } from '../../lib/loading/manifest';
-import { resolveModule } from '../../lib/loading/resolution';
+import { declaredExtensions } from '../../lib/loading/describe/manifest';
+import { resolveModule } from '../../lib/loading/resolve/resolution';
 import { Project } from '../support/project';
 import { itEverywhere, itNatively } from './scenario';
 

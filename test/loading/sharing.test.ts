@@ -49,7 +49,7 @@ describe('a module that a plugin shares with its host', () => {
     import { pool } from './${shared}';
     const load = createRequire(process.cwd() + '/');
     const { loadModule, loadModuleAsync } = load(${JSON.stringify(join(packageRoot, 'dist/lib/loading/loader'))});
-    const { resolveModule } = load(${JSON.stringify(join(packageRoot, 'dist/lib/loading/resolution'))});
+    const { resolveModule } = load(${JSON.stringify(join(packageRoot, 'dist/lib/loading/resolve/resolution'))});
     (async () => {
       const results = [];
       for (const file of ['./a.ts', './b.mjs']) {

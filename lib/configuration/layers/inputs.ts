@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { describeCause, PluginError } from '../../core/errors';
 import { fileStamp } from '../../core/files';
-import { statOf } from '../../loading/paths';
+import { statOf } from '../../loading/resolve/paths';
 import { MAX_BYTES, tooLarge } from '../limits';
 import type { Environment } from './variables';
 

@@ -1,9 +1,9 @@
 import { dirname } from 'node:path';
 import { PluginError } from '../../core/errors';
 import { isThenable } from '../../core/values';
-import { isEsModule } from '../../loading/interop';
+import { isEsModule } from '../../loading/evaluate/interop';
 import { loadModule, moduleFiles } from '../../loading/loader';
-import { resolveModule } from '../../loading/resolution';
+import { resolveModule } from '../../loading/resolve/resolution';
 import type { Inputs } from './inputs';
 import { dataLayer, type Layer } from './layer';
 

@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { cacheDirectory, fileStamp, writeFileAtomic } from '../../core/files';
-import { hashOf } from '../../loading/sources';
+import { hashOf } from '../../loading/versions/sources';
 import type { Assembly } from '../layers/assemble';
 import type { Content } from '../layers/content';
 import { sameData } from '../data';

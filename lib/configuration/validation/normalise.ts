@@ -3,7 +3,7 @@ import { locators } from '../../../schemas/common';
 import type { PluginError } from '../../core/errors';
 import type { Origin } from '../../core/origin';
 import { closest, listOf } from '../../core/wording';
-import { parseTypeReference } from '../../loading/type-reference';
+import { parseTypeReference } from '../../loading/resolve/type-reference';
 import {
   isList,
   isMapping,

@@ -4,7 +4,7 @@ import { builtInEntries, providerEntry } from '../../../schemas/providers';
 import { composition, pluginConfiguration } from '../../../schemas/sections';
 import type { Origin } from '../../core/origin';
 import { closest, didYouMean, listOf } from '../../core/wording';
-import { resolveModule } from '../../loading/resolution';
+import { resolveModule } from '../../loading/resolve/resolution';
 import { getKey, getOwn, isList, isMapping, sameData, type Mapping } from '../data';
 import { BUILT_IN_PROVIDERS, builtInProviderType, type OwnSectionName } from '../layers/layouts';
 import { Mistakes } from '../mistakes';

@@ -1,13 +1,13 @@
 import { compileFunction } from 'node:vm';
-import type { CacheChoice } from './compile-cache';
+import type { CacheChoice } from './cache';
 import { compile, type Compiled } from './compiler';
-import { BadSyntax, textOf } from './faults';
-import { isSandboxed } from './host';
-import { isTypeScript } from './paths';
-import { hashOf, readText } from './sources';
+import { BadSyntax, textOf } from '../faults';
+import { isSandboxed } from '../host/host';
+import { isTypeScript } from '../resolve/paths';
+import { hashOf, readText } from '../versions/sources';
 import { mapStackTraces, Positions } from './stack-traces';
 import { importKeyword } from './syntax';
-import { loadReflectMetadata } from './tsyringe';
+import { loadReflectMetadata } from '../host/tsyringe';
 
 const parameters = ['exports', 'require', 'module', '__filename', '__dirname', importKeyword];
 

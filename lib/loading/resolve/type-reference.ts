@@ -1,4 +1,4 @@
-import { PluginError } from '../core/errors';
+import { PluginError } from '../../core/errors';
 
 export interface TypeReference {
   readonly module: string;

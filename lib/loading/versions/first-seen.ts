@@ -1,6 +1,6 @@
 import { localImports, type Snapshot } from './ownership';
 import { currentSource, type Source } from './sources';
-import { prepareTsyringe } from './tsyringe';
+import { prepareTsyringe } from '../host/tsyringe';
 
 // Node keeps the first copy of a file that it evaluates. This is what those copies were made from.
 const firstSeen = new Map<string, Source>();

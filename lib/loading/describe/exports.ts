@@ -1,9 +1,9 @@
 import { extname } from 'node:path';
-import { describeCause, PluginError } from '../core/errors';
-import { isClass } from '../core/values';
-import { didYouMean, listOf } from '../core/wording';
-import { isEsModule } from './interop';
-import type { ModuleLocation } from './resolution';
+import { describeCause, PluginError } from '../../core/errors';
+import { isClass } from '../../core/values';
+import { didYouMean, listOf } from '../../core/wording';
+import { isEsModule } from '../evaluate/interop';
+import type { ModuleLocation } from '../resolve/resolution';
 
 interface Exporter {
   readonly location: ModuleLocation;

@@ -2,9 +2,9 @@ import { readdirSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { basename, dirname, extname, isAbsolute, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { describeCause, displayPath, PluginError } from '../core/errors';
-import { isRecord } from '../core/values';
-import { closest, didYouMean, listOf } from '../core/wording';
+import { describeCause, displayPath, PluginError } from '../../core/errors';
+import { isRecord } from '../../core/values';
+import { closest, didYouMean, listOf } from '../../core/wording';
 import { type Build, findExported, findInPackages, packageFolder, packageName } from './packages';
 import { findFile, isInside, isPath, pathOf, readManifest, realPath, statOf } from './paths';
 

@@ -1,17 +1,17 @@
 import * as nodeModule from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { CacheChoice } from './compile-cache';
-import { BadSyntax, MissingExport, MissingImport, NeedsAwait, textOf } from './faults';
-import { hasRequireHook, hostRequire, isSandboxed } from './host';
+import type { CacheChoice } from '../compile/cache';
+import { BadSyntax, MissingExport, MissingImport, NeedsAwait, textOf } from '../faults';
+import { hasRequireHook, hostRequire, isSandboxed } from '../host/host';
 import { commonJsNamespace, isEsModule, isNamespace, markedNamespace } from './interop';
-import type { ModuleFunction } from './module-function';
+import type { ModuleFunction } from '../compile/module-function';
 import { importNatively, loadNatively } from './native';
-import { type Build, hasDeclarations } from './packages';
-import { isTypeScript } from './paths';
-import { resolveImport } from './resolution';
-import { currentSource, readText } from './sources';
-import { prepareTsyringe } from './tsyringe';
+import { type Build, hasDeclarations } from '../resolve/packages';
+import { isTypeScript } from '../resolve/paths';
+import { resolveImport } from '../resolve/resolution';
+import { currentSource, readText } from '../versions/sources';
+import { prepareTsyringe } from '../host/tsyringe';
 
 /** One evaluation of one file. */
 export interface Instance {
@@ -107,7 +107,8 @@ class Evaluation {
     private readonly file: string,
     private readonly home: Home,
   ) {
-    const { moduleFunction } = require('./module-function') as typeof import('./module-function');
+    const { moduleFunction } =
+      require('../compile/module-function') as typeof import('../compile/module-function');
     this.code = moduleFunction(file, home.scope.cache);
     const { isEsm } = this.code;
     // A reload must see its imports as the first, native load did.

@@ -1,6 +1,6 @@
-import { isRecord } from '../core/values';
-import { readManifest } from './paths';
-import type { ModuleLocation } from './resolution';
+import { isRecord } from '../../core/values';
+import { readManifest } from '../resolve/paths';
+import type { ModuleLocation } from '../resolve/resolution';
 
 /** `pluginBlock.extensions` of the package.json that the module owns, unchecked. */
 export function declaredExtensions({ folder }: ModuleLocation): unknown {

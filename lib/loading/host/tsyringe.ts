@@ -1,6 +1,6 @@
 import { dirname, join } from 'node:path';
 import { hostRequire } from './host';
-import { findInPackages } from './packages';
+import { findInPackages } from '../resolve/packages';
 
 const weakened = Symbol.for('plugin-block.weak-type-info');
 

@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import { crc32 } from 'node:zlib';
-import { statOf } from './paths';
+import { statOf } from '../resolve/paths';
 
 /** A file as it was when last read. */
 export interface Source {

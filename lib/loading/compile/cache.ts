@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { dirname, join, sep } from 'node:path';
-import { cacheDirectory, fileStamp, writeFileAtomic } from '../core/files';
-import { nodeRequire } from './host';
+import { cacheDirectory, fileStamp, writeFileAtomic } from '../../core/files';
+import { nodeRequire } from '../host/host';
 
 /** A folder for caches, false for none, or undefined for the project's own. */
 export type CacheChoice = string | false | undefined;

@@ -1,6 +1,6 @@
 import { dirname, join } from 'node:path';
 import type { ResolverFactory } from 'oxc-resolver';
-import { hostModule, hostRequire, isSandboxed, nodeRequire } from './host';
+import { hostModule, hostRequire, isSandboxed, nodeRequire } from '../host/host';
 import { isTypeScript, moduleExtensions, realPath, statOf } from './paths';
 
 /** Which build of a package is wanted. `either` is the one in use, else the `import` one. */

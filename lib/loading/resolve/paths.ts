@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { isAbsolute, join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { isRecord } from '../core/values';
+import { isRecord } from '../../core/values';
 
 /** The extensions of files that hold code, in the order in which a path without one tries them. */
 export const moduleExtensions: readonly string[] = [

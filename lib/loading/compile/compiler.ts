@@ -1,9 +1,10 @@
 import type { Output, ParseOptions, TransformConfig } from '@swc/core';
-import { cached, type CacheChoice } from './compile-cache';
-import { nodeRequire } from './host';
-import { type CompilerOptions, compilerOptions } from './packages';
-import { isTypeScript } from './paths';
-import { analyse, type StaticImport, type Syntax, withSyntaxErrors } from './syntax';
+import { cached, type CacheChoice } from './cache';
+import { nodeRequire } from '../host/host';
+import { type CompilerOptions, compilerOptions } from '../resolve/packages';
+import { isTypeScript } from '../resolve/paths';
+import { analyse, type StaticImport, withSyntaxErrors } from './syntax';
+import { parserFor, transformsFor } from './typescript';
 
 /** A module as the body of a CommonJS function. */
 export interface Compiled {
@@ -23,9 +24,7 @@ export function compile(file: string, text: string, cache: CacheChoice): Compile
 function transform(file: string, text: string, options: CompilerOptions): Compiled {
   const typeScript = isTypeScript(file);
   const parser = (
-    typeScript
-      ? { syntax: 'typescript', decorators: true, tsx: file.endsWith('x') }
-      : { syntax: 'ecmascript', explicitResourceManagement: true }
+    typeScript ? parserFor(file) : { syntax: 'ecmascript', explicitResourceManagement: true }
   ) as ParseOptions;
   const syntax = analyse(file, text, parser);
   const { isEsm, isAsync } = syntax;
@@ -65,24 +64,4 @@ function transform(file: string, text: string, options: CompilerOptions): Compil
         .map((used) => ({ ...used, names: [], forMetadata: !requires(bare, used) }))
     : syntax.imports;
   return { code, mappings, isEsm, isAsync, imports };
-}
-
-function transformsFor(syntax: Syntax, options: CompilerOptions): TransformConfig {
-  // Where tsconfig.json is silent, code that can only mean legacy decorators gets them.
-  const legacy =
-    options.experimentalDecorators ??
-    (syntax.hasParameterDecorators ||
-      /@(injectable|singleton|scoped|autoInjectable)\(/.test(syntax.text) ||
-      syntax.imports.some(({ specifier }) => /^(tsyringe|reflect-metadata)$/.test(specifier)));
-  const oldTarget = /^es(\d|201\d|202[01])$/i.test(options.target ?? '');
-  return {
-    ...(legacy
-      ? { legacyDecorator: true, decoratorMetadata: options.emitDecoratorMetadata ?? true }
-      : { decoratorVersion: '2023-11' }),
-    useDefineForClassFields: options.useDefineForClassFields ?? !oldTarget,
-    react:
-      options.jsx === 'react'
-        ? { pragma: options.jsxFactory, pragmaFrag: options.jsxFragmentFactory }
-        : { runtime: 'automatic', importSource: options.jsxImportSource },
-  };
 }

@@ -1,6 +1,6 @@
 import { Module } from 'node:module';
-import type { CacheChoice } from './compile-cache';
-import type { Home, Instance, Scope } from './evaluator';
+import type { CacheChoice } from '../compile/cache';
+import type { Home, Instance, Scope } from '../evaluate/evaluator';
 import { isPristine, noteEvaluation } from './first-seen';
 import {
   hasRequireHook,
@@ -9,10 +9,10 @@ import {
   importedByHost,
   isSandboxed,
   nodeRequire,
-} from './host';
+} from '../host/host';
 import { ownership, takeSnapshot } from './ownership';
-import { isTypeScript } from './paths';
-import type { ModuleLocation } from './resolution';
+import { isTypeScript } from '../resolve/paths';
+import type { ModuleLocation } from '../resolve/resolution';
 import { currentSource } from './sources';
 
 /** The first instance of each file: the host's, or the one that stands in for it. */

@@ -1,10 +1,10 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { fileStamp, writeFileAtomic } from '../core/files';
+import { fileStamp, writeFileAtomic } from '../../core/files';
 import type { Dependencies, Stamps } from './dependencies';
-import { expectFiles, keyOf, type LoadedModule, snapshotOf } from './loader';
-import type { ModuleLocation } from './resolution';
-import { currentSource, hashOf } from './sources';
+import { expectFiles, keyOf, type LoadedModule, snapshotOf } from '../loader';
+import type { ModuleLocation } from '../resolve/resolution';
+import { currentSource, hashOf } from '../versions/sources';
 
 export interface IndexedModule<T> {
   readonly data: T;

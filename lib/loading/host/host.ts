@@ -1,8 +1,8 @@
 import { createRequire, Module } from 'node:module';
 import { dirname, join } from 'node:path';
 import { runInThisContext } from 'node:vm';
-import { textOf } from './faults';
-import { isNamespace } from './interop';
+import { textOf } from '../faults';
+import { isNamespace } from '../evaluate/interop';
 
 /** True under Jest, whose globals and `require` are not Node's own. */
 export const isSandboxed = runInThisContext('Object') !== Object;

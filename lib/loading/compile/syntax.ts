@@ -1,6 +1,6 @@
 import type { ParseOptions } from '@swc/core';
-import { BadSyntax, textOf } from './faults';
-import { nodeRequire } from './host';
+import { BadSyntax, textOf } from '../faults';
+import { nodeRequire } from '../host/host';
 
 export interface StaticImport {
   readonly specifier: string;

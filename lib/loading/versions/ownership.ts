@@ -1,6 +1,6 @@
 import { dirname, join, relative, resolve, sep } from 'node:path';
-import { fileCandidates, isInside, isPath, pathOf } from './paths';
-import { type ModuleLocation, resolveImport } from './resolution';
+import { fileCandidates, isInside, isPath, pathOf } from '../resolve/paths';
+import { type ModuleLocation, resolveImport } from '../resolve/resolution';
 import { currentSource, hashOf, type Source } from './sources';
 
 /** The files that a plugin module owns and uses, as they are on disk at one moment. */

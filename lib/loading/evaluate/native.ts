@@ -1,8 +1,8 @@
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { projectRoot } from '../core/files';
-import { MissingImport, NeedsAwait, textOf } from './faults';
-import { firstSource } from './first-seen';
+import { projectRoot } from '../../core/files';
+import { MissingImport, NeedsAwait, textOf } from '../faults';
+import { firstSource } from '../versions/first-seen';
 import {
   hasPlainRequire,
   hasRequireHook,
@@ -10,12 +10,12 @@ import {
   isSandboxed,
   nodeRequire,
   requireEsm,
-} from './host';
-import { localImports } from './ownership';
-import { isTypeScript, readManifest } from './paths';
-import { resolveImport } from './resolution';
-import { currentSource, scannedText } from './sources';
-import { loadReflectMetadata } from './tsyringe';
+} from '../host/host';
+import { localImports } from '../versions/ownership';
+import { isTypeScript, readManifest } from '../resolve/paths';
+import { resolveImport } from '../resolve/resolution';
+import { currentSource, scannedText } from '../versions/sources';
+import { loadReflectMetadata } from '../host/tsyringe';
 
 /** Node has answered for these, and would give the same answer whatever has changed since. */
 const refused = new Set<string>();
