@@ -1,12 +1,8 @@
-export type Path = readonly (string | number)[];
-export type Mapping = Record<string, unknown>;
+import { isMapping, type Mapping } from '../core/data';
 
-/** An object literal, from any realm. Instances in a JavaScript configuration pass as they are. */
-export function isMapping(value: unknown): value is Mapping {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}
+export { copyData, isMapping, type Mapping, sameData, setOwn } from '../core/data';
+
+export type Path = readonly (string | number)[];
 
 export function isList(value: unknown): value is unknown[] {
   return Array.isArray(value);
@@ -16,13 +12,6 @@ export function getOwn(holder: unknown, key: PropertyKey): unknown {
   if (typeof holder !== 'object' || holder === null || !Object.hasOwn(holder, key))
     return undefined;
   return (holder as Record<PropertyKey, unknown>)[key];
-}
-
-/** Plain assignment would turn a `__proto__` key into the object's prototype. */
-export function setOwn(holder: object, key: PropertyKey, value: unknown): void {
-  const descriptor = { value, enumerable: true, writable: true, configurable: true };
-  if (key === '__proto__') Object.defineProperty(holder, key, descriptor);
-  else (holder as Record<PropertyKey, unknown>)[key] = value;
 }
 
 export function valueAt(value: unknown, path: readonly PropertyKey[]): unknown {
@@ -48,30 +37,6 @@ export function mapValues(
   change: (value: unknown, key: string) => unknown,
 ): Mapping {
   return Object.fromEntries(Object.entries(mapping).map(([key, item]) => [key, change(item, key)]));
-}
-
-/** Copies mappings and lists, each once, so that a value given in code may contain itself. */
-export function copyData(value: unknown, copies = new Map<unknown, object>()): unknown {
-  if (!isList(value) && !isMapping(value)) return value;
-  const known = copies.get(value);
-  if (known) return known;
-  const copy = isList(value) ? [] : {};
-  copies.set(value, copy);
-  for (const [key, item] of Object.entries(value)) setOwn(copy, key, copyData(item, copies));
-  return copy;
-}
-
-export function sameData(a: unknown, b: unknown): boolean {
-  if (Object.is(a, b)) return true;
-  if (isList(a) && isList(b)) {
-    return a.length === b.length && a.every((item, index) => sameData(item, b[index]));
-  }
-  if (!isMapping(a) || !isMapping(b)) return false;
-  const keys = Object.keys(a);
-  return (
-    keys.length === Object.keys(b).length &&
-    keys.every((key) => Object.hasOwn(b, key) && sameData(a[key], b[key]))
-  );
 }
 
 export function toBoolean(value: unknown): boolean | undefined {

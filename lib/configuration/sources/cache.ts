@@ -1,7 +1,7 @@
-import { mkdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { cacheDirectory, fileStamp, writeFileAtomic } from '../../core/files';
-import { hashOf } from '../../loading/versions/sources';
+import { dirname } from 'node:path';
+import { CacheEntry } from '../../core/disk-cache';
+import { cacheDirectory } from '../../core/files';
+import { hashOf } from '../../core/hash';
 import type { Assembly } from '../layers/assemble';
 import type { Content } from '../layers/content';
 import { sameData } from '../data';
@@ -9,41 +9,9 @@ import { openFile } from '../layers/open-file';
 import type { Inputs } from '../layers/inputs';
 import { TextLayer } from '../layers/layer';
 
-/** One value on disk. It may be missing, corrupt or unwritable, at the cost of time only. */
-export class CacheEntry<T> {
-  private readonly file: string | undefined;
-  private readonly version: string;
-
-  constructor(directory: string, key: string) {
-    const folder = cacheDirectory(directory);
-    this.file = folder && join(folder, `configuration-${hashOf(key)}`);
-    // Installing another version of this package replaces this file.
-    this.version = `${key}\0${fileStamp(__filename)}`;
-  }
-
-  read(): T | undefined {
-    if (!this.file) return undefined;
-    try {
-      const [check, json = ''] = readFileSync(this.file, 'utf8').split('\n', 2);
-      return check === hashOf(this.version + json) ? (JSON.parse(json) as T) : undefined;
-    } catch {
-      return undefined;
-    }
-  }
-
-  write(value: T): void {
-    if (!this.file) return;
-    try {
-      const json = JSON.stringify(value);
-      // JSON has no .inf, .nan or -0.
-      if (!sameData(JSON.parse(json), value)) return;
-      mkdirSync(dirname(this.file), { recursive: true });
-      // The configuration may be readable by its owner alone.
-      writeFileAtomic(this.file, `${hashOf(this.version + json)}\n${json}`, { mode: 0o600 });
-    } catch {
-      // A read-only or full disk.
-    }
-  }
+/** The place for one value about the configuration in `directory`. */
+export function cacheEntry<T>(directory: string, key: string): CacheEntry<T> {
+  return new CacheEntry(cacheDirectory(directory), `configuration-${hashOf(key)}`, key);
 }
 
 interface Stored {
@@ -60,7 +28,7 @@ export class ConfigurationCache {
 
   constructor(file: string) {
     const { PLUGIN_BLOCK_ENV, NODE_ENV } = process.env;
-    this.entry = new CacheEntry(dirname(file), `${file}\0${PLUGIN_BLOCK_ENV || NODE_ENV}`);
+    this.entry = cacheEntry(dirname(file), `${file}\0${PLUGIN_BLOCK_ENV || NODE_ENV}`);
   }
 
   read(inputs: Inputs): Assembly | undefined {
@@ -89,12 +57,13 @@ export class ConfigurationCache {
       stack.push({ file: layer.file, ...(section && { section }) });
     }
     if ([...secrets.keys()].some((name) => shown.has(name))) return;
-    this.entry.write({
+    const stored: Stored = {
       variables: [...shown].map(([name, value]) => [name, value ?? null]),
       files: inputs.files.map((file) => [file, contentHash(file, inputs) ?? null]),
       stack,
       sections: assembly.sections,
-    });
+    };
+    if (survivesJson(stored)) this.entry.write(stored);
   }
 }
 
@@ -105,5 +74,14 @@ function contentHash(file: string, inputs: Inputs): string | null | undefined {
     return content ? hashOf(content) : null;
   } catch {
     return undefined;
+  }
+}
+
+/** JSON has no .inf, .nan or -0. */
+function survivesJson(value: unknown): boolean {
+  try {
+    return sameData(JSON.parse(JSON.stringify(value)), value);
+  } catch {
+    return false;
   }
 }

@@ -2,7 +2,7 @@ import { accessSync, constants, existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { describeCause, displayPath, PluginError } from '../../core/errors';
 import { writeFileAtomic } from '../../core/files';
-import { hashOf } from '../../loading/versions/sources';
+import { hashOf } from '../../core/hash';
 import { ConfigurationCache } from './cache';
 import { Content, type ReadOptions } from '../layers/content';
 import { openFile, suggestFile } from '../layers/open-file';

@@ -1,14 +1,14 @@
 import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { PluginError } from '../../core/errors';
-import { CacheEntry } from './cache';
+import { cacheEntry } from './cache';
 import { EXTENSIONS, suggestFile } from '../layers/open-file';
 
 const NAMES = EXTENSIONS.map((extension) => `app.config${extension}`);
 
 /** The nearest configuration file, from `directory` up to the project's root. */
 export function findConfiguration(directory: string): string {
-  const cache = new CacheEntry<string>(directory, `search\0${directory}`);
+  const cache = cacheEntry<string>(directory, `search\0${directory}`);
   const folders = foldersFrom(directory);
   const nearest = firstFile(folders);
   if (nearest !== undefined && cache.read() === nearest) return nearest;

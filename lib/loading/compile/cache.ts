@@ -1,7 +1,8 @@
 import { hash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { dirname, join, sep } from 'node:path';
-import { cacheDirectory, fileStamp, writeFileAtomic } from '../../core/files';
+import { CacheEntry } from '../../core/disk-cache';
+import { cacheDirectory, fileStamp } from '../../core/files';
 import { nodeRequire } from '../host/host';
 
 /** A folder for caches, false for none, or undefined for the project's own. */
@@ -19,27 +20,13 @@ export function cached<T>(file: string, input: string, choice: CacheChoice, make
   const root = choice ?? cacheDirectory(dirname(file).split(`${sep}node_modules${sep}`)[0]!);
   if (!root) return make();
   const folder = join(root, 'compiled');
-  const entry = join(folder, digest(file));
-  // Installing another version of either package replaces these files.
-  toolchain ??= [nodeRequire.resolve('@swc/core'), __filename].map(fileStamp).join();
-  const key = digest(toolchain + input);
-
-  try {
-    const [check, json = ''] = fs.readFileSync(entry, 'utf8').split('\n', 2);
-    if (check === digest(key + json)) return JSON.parse(json) as T;
-  } catch {
-    // Not cached yet.
-  }
+  // Installing another version of swc replaces this file.
+  toolchain ??= fileStamp(nodeRequire.resolve('@swc/core')) ?? '';
+  const entry = new CacheEntry<T>(folder, digest(file), digest(toolchain + input));
+  const known = entry.read();
+  if (known !== undefined) return known;
   const value = make();
-  try {
-    const json = JSON.stringify(value);
-    fs.mkdirSync(folder, { recursive: true });
-    // The source may be readable by its owner alone.
-    writeFileAtomic(entry, `${digest(key + json)}\n${json}`, { mode: 0o600 });
-    sweep(folder);
-  } catch {
-    // A read-only or full disk.
-  }
+  if (entry.write(value)) sweep(folder);
   return value;
 }
 
@@ -47,8 +34,12 @@ export function cached<T>(file: string, input: string, choice: CacheChoice, make
 function sweep(folder: string): void {
   if (swept.has(folder)) return;
   swept.add(folder);
-  for (const name of fs.readdirSync(folder)) {
-    const { atimeMs, mtimeMs } = fs.statSync(join(folder, name));
-    if (Date.now() - Math.max(atimeMs, mtimeMs) > unusedFor) fs.rmSync(join(folder, name));
+  try {
+    for (const name of fs.readdirSync(folder)) {
+      const { atimeMs, mtimeMs } = fs.statSync(join(folder, name));
+      if (Date.now() - Math.max(atimeMs, mtimeMs) > unusedFor) fs.rmSync(join(folder, name));
+    }
+  } catch {
+    // Another process is sweeping too.
   }
 }

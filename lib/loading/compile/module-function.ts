@@ -1,10 +1,11 @@
 import { compileFunction } from 'node:vm';
+import { hashOf } from '../../core/hash';
 import type { CacheChoice } from './cache';
 import { compile, type Compiled } from './compiler';
 import { BadSyntax, textOf } from '../faults';
 import { isSandboxed } from '../host/host';
 import { isTypeScript } from '../resolve/paths';
-import { hashOf, readText } from '../versions/sources';
+import { readText } from '../versions/sources';
 import { mapStackTraces, Positions } from './stack-traces';
 import { importKeyword } from './syntax';
 import { loadReflectMetadata } from '../host/tsyringe';

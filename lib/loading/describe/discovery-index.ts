@@ -1,10 +1,10 @@
-import { mkdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { fileStamp, writeFileAtomic } from '../../core/files';
+import { CacheEntry } from '../../core/disk-cache';
+import { fileStamp } from '../../core/files';
+import { hashOf } from '../../core/hash';
 import type { Dependencies, Stamps } from './dependencies';
 import { expectFiles, keyOf, type LoadedModule, snapshotOf } from '../loader';
 import type { ModuleLocation } from '../resolve/resolution';
-import { currentSource, hashOf } from '../versions/sources';
+import { currentSource } from '../versions/sources';
 
 export interface IndexedModule<T> {
   readonly data: T;
@@ -25,15 +25,13 @@ type Entry<T, Shared = Stamps> = [
 
 /** Entries refer to their lists of dependencies by number, since most share one. */
 interface Stored<T> {
-  key: string;
   dependencies: Stamps[];
   entries: [string, Entry<T, number>][];
 }
 
 /** Remembers, from one process to the next, what each module declares. */
 export class DiscoveryIndex<T> {
-  readonly #file: string | undefined;
-  readonly #key: string;
+  readonly #stored: CacheEntry<Stored<T>> | undefined;
   #entries: Map<string, Entry<T>> | undefined;
   readonly #changed = new Set<string>();
   #dependencies: Dependencies | undefined;
@@ -41,9 +39,7 @@ export class DiscoveryIndex<T> {
 
   /** `key` tells apart the indexes in one folder, and the formats of their data. */
   constructor(folder: string | undefined, key: string) {
-    // Installing another version of this package replaces this file.
-    this.#key = `${key} ${fileStamp(__filename)}`;
-    this.#file = folder === undefined ? undefined : join(folder, `index-${hashOf(key)}.json`);
+    if (folder !== undefined) this.#stored = new CacheEntry(folder, `index-${hashOf(key)}`, key);
   }
 
   /** Undefined unless every file that the data may have come from is as it was. */
@@ -80,7 +76,7 @@ export class DiscoveryIndex<T> {
   /** Writes what has changed, on top of what other processes have written. It never throws. */
   save(): void {
     this.#dependencies = undefined;
-    if (this.#file === undefined || this.#changed.size === 0) return;
+    if (!this.#stored || this.#changed.size === 0) return;
     const entries = this.#read();
     for (const [key, [, , , owned]] of entries) {
       if (!this.#changed.has(key) && fileStamp(owned[0]![0]) === undefined) entries.delete(key);
@@ -90,13 +86,8 @@ export class DiscoveryIndex<T> {
       if (entry) entries.set(key, entry);
     }
     this.#changed.clear();
-    try {
-      const json = JSON.stringify(this.#pack(entries));
-      mkdirSync(dirname(this.#file), { recursive: true });
-      writeFileAtomic(this.#file, `["${hashOf(json)}",${json}]`);
-    } catch {
-      // A read-only or full disk: the next start evaluates the modules again.
-    }
+    // One user may build an image, and another run it.
+    this.#stored.write(this.#pack(entries), 0o666);
   }
 
   #all(): Map<string, Entry<T>> {
@@ -128,24 +119,16 @@ export class DiscoveryIndex<T> {
 
   #read(): Map<string, Entry<T>> {
     const entries = new Map<string, Entry<T>>();
-    if (this.#file === undefined) return entries;
-    try {
-      const text = readFileSync(this.#file, 'utf8');
-      const json = text.slice(text.indexOf(',') + 1, -1);
-      if (!text.startsWith(`["${hashOf(json)}",`)) return entries;
-      const stored = JSON.parse(json) as Stored<T>;
-      if (stored.key !== this.#key) return entries;
-      for (const [key, [data, version, size, owned, list]] of stored.entries) {
-        entries.set(key, [data, version, size, owned, stored.dependencies[list]!]);
-      }
-    } catch {
-      // No index yet.
+    const stored = this.#stored?.read();
+    if (!stored) return entries;
+    for (const [key, [data, version, size, owned, list]] of stored.entries) {
+      entries.set(key, [data, version, size, owned, stored.dependencies[list]!]);
     }
     return entries;
   }
 
   #pack(entries: ReadonlyMap<string, Entry<T>>): Stored<T> {
-    const stored: Stored<T> = { key: this.#key, dependencies: [], entries: [] };
+    const stored: Stored<T> = { dependencies: [], entries: [] };
     const byIdentity = new Map<Stamps, number>();
     const byContent = new Map<string, number>();
     for (const [key, [data, version, size, owned, dependencies]] of entries) {

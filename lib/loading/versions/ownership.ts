@@ -1,7 +1,8 @@
 import { dirname, join, relative, resolve, sep } from 'node:path';
+import { hashOf } from '../../core/hash';
 import { fileCandidates, isInside, isPath, pathOf } from '../resolve/paths';
 import { type ModuleLocation, resolveImport } from '../resolve/resolution';
-import { currentSource, hashOf, type Source } from './sources';
+import { currentSource, type Source } from './sources';
 
 /** The files that a plugin module owns and uses, as they are on disk at one moment. */
 export interface Snapshot {

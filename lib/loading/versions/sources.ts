@@ -1,5 +1,5 @@
 import * as fs from 'node:fs';
-import { crc32 } from 'node:zlib';
+import { hashOf } from '../../core/hash';
 import { statOf } from '../resolve/paths';
 
 /** A file as it was when last read. */
@@ -20,11 +20,6 @@ let lastRead: { file: string; text: string } | undefined;
 const importPattern =
   /\b(?:from|import|(?:import|require)\s*\((?:\s*\/\*[^*]*\*\/)?)\s*(?:'([^'\n]+)'|"([^"\n]+)"|`([^`\n$]+)`)/g;
 const esmPattern = /(?:^|[;}])[ \t]*(?:export\s*[{*]|export\s+[a-z@]|import\s*[{*'"]|import\s+\w)/m;
-
-/** Tells one text from its edits. zlib loads and runs in a fraction of the time that crypto takes. */
-export function hashOf(content: string | Uint8Array): string {
-  return `${crc32(content).toString(36)}-${content.length.toString(36)}`;
-}
 
 /** The same text as core's fileStamp. */
 export function stampOf(stats: fs.Stats): string {
