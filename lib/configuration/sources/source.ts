@@ -7,6 +7,7 @@ import { readContent, type Content } from '../layers/content';
 import { Inputs } from '../layers/inputs';
 import { dataLayer } from '../layers/layer';
 import type { SectionType } from '../sections/section';
+import type { Consumer } from './consumer';
 
 export interface ConfigurationSourceOptions {
   /** Where paths and package names resolve from. The default is the working directory. */
@@ -130,6 +131,9 @@ export abstract class ConfigurationSource {
     this.#stale = true;
     if (this.#listeners.size > 0) this.#refresh();
   }
+
+  /** @internal Only a source that wants to know what became of its configuration has this. */
+  trackConsumer?(): Consumer;
 
   /** @internal The files that matter, those that do not exist yet included. */
   get watchTargets(): WatchTarget[] {
