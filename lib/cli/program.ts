@@ -1,4 +1,4 @@
-import { Command, CommanderError, InvalidArgumentError } from 'commander';
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { PluginError } from '../core/errors';
 import { maskSecrets } from '../core/secrets';
 import { type CommandModule, ExitStatus, statusOf } from './command';
@@ -48,10 +48,10 @@ function createProgram(argv: readonly string[], finish: (status: number) => void
       outputError: (text, write) => write(text.split('\n').map(harmless).join('\n')),
     })
     .enablePositionalOptions();
-  addConfigOption(program);
+  addSourceOptions(program);
 
   for (const [name, summary] of Object.entries(summaries)) {
-    const command = addConfigOption(program.command(name).description(summary));
+    const command = addSourceOptions(program.command(name).description(summary));
     if (!argv.includes(name)) continue;
     const module = require(`./commands/${name}`) as CommandModule;
     module.define?.(command);
@@ -62,9 +62,22 @@ function createProgram(argv: readonly string[], finish: (status: number) => void
   return program;
 }
 
-function addConfigOption(command: Command): Command {
-  return command.option('-c, --config <file>', 'the configuration file to use', (file: string) => {
-    if (file === '') throw new InvalidArgumentError('It needs the name of a file.');
-    return file;
-  });
+/** They may stand before the command's name as well as after it. */
+function addSourceOptions(command: Command): Command {
+  const needs = (what: string) => (text: string) => {
+    if (text === '') throw new InvalidArgumentError(`It needs ${what}.`);
+    return text;
+  };
+  const options = [
+    ['-c, --config <file>', 'the configuration file to use', 'the name of a file'],
+    ['--etcd <endpoints>', 'the etcd that holds the configuration, with commas', 'an address'],
+    ['--key <key>', 'the key of the configuration in etcd', 'a key'],
+  ] as const;
+  for (const [flags, description, what] of options) {
+    const option = new Option(flags, description).argParser(needs(what));
+    // These commands refuse the other kind of source themselves, wherever its flags stand.
+    const unfit = option.name() === 'config' ? 'status' : 'init';
+    command.addOption(option.hideHelp(command.name() === unfit));
+  }
+  return command;
 }

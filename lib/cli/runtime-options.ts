@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { RuntimeOptions } from '../composition/options';
 import { Runtime } from '../composition/runtime';
-import { type CommonOptions, ExitStatus, openSource } from './command';
+import { type CommonOptions, ExitStatus, namesSource, openSource } from './command';
 
 export interface RuntimeCommandOptions extends CommonOptions {
   readonly directory?: string[];
@@ -28,11 +28,11 @@ export function createRuntime(
   options: RuntimeCommandOptions,
   defaults: RuntimeOptions = {},
 ): Runtime {
-  const { directory: directories, config, watch, poll } = options;
+  const { directory: directories, watch, poll } = options;
   return new Runtime({
     ...defaults,
     directories,
-    configuration: directories && config === undefined ? undefined : openSource(options),
+    configuration: directories && !namesSource(options) ? undefined : openSource(options),
     watch: poll ? 'poll' : (watch ?? defaults.watch),
   });
 }

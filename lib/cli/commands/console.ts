@@ -3,7 +3,7 @@ import { Runtime } from '../../composition/runtime';
 import { PluginError, type PluginErrorCode } from '../../core/errors';
 import { cacheDirectory } from '../../core/files';
 import { addMetrics } from '../../metrics/add-metrics';
-import { ExitStatus } from '../command';
+import { ExitStatus, namesSource } from '../command';
 import { withPrompt } from '../console/open-console';
 import { note, printProblem } from '../output';
 import { createRuntime, type RuntimeCommandOptions, untilInterrupted } from '../runtime-options';
@@ -53,7 +53,7 @@ function runtimeFor(options: RuntimeCommandOptions): Runtime {
   try {
     return createRuntime(options);
   } catch (error) {
-    const named = options.config !== undefined || Boolean(process.env.PLUGIN_BLOCK_CONFIG);
+    const named = namesSource(options) || Boolean(process.env.PLUGIN_BLOCK_CONFIG);
     if (named || !(error instanceof PluginError) || error.code !== 'CONFIG_NOT_FOUND') throw error;
     note('There is no configuration here, so no plugin is loaded. Try --directory or --config.');
     return new Runtime();

@@ -20,6 +20,11 @@ export function define(command: Command): void {
 }
 
 export function run(options: InitOptions): number {
+  if ((options.etcd ?? options.key) !== undefined) {
+    throw new PluginError('INVALID_ARGUMENT', 'init writes files, and cannot write to etcd.', {
+      fix: 'Run it without --etcd and --key, and store the file with `etcdctl put`.',
+    });
+  }
   const named = options.config ?? (process.env.PLUGIN_BLOCK_CONFIG || undefined);
   const usual = configurationExtensions.map((extension) => resolve(`app.config${extension}`));
   const file = named === undefined ? (usual.find(exists) ?? usual[0]!) : resolve(named);

@@ -10,7 +10,7 @@ import {
 export { defineRuntimeOptions as define } from '../runtime-options';
 
 export async function run(options: RuntimeCommandOptions): Promise<number> {
-  const runtime = createRuntime(options);
+  const runtime = createRuntime({ ...options, usesLocalCopy: true });
   addMetrics(runtime);
   runtime.on('problem', printProblem);
   const interrupted = untilInterrupted(runtime);

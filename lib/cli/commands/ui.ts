@@ -32,7 +32,7 @@ export function define(command: Command): void {
 
 export async function run(options: Options): Promise<number> {
   reserveStdout();
-  const runtime = watchingRuntime(options);
+  const runtime = await watchingRuntime(options);
   addMetrics(runtime);
   runtime.on('problem', printProblem);
   const interruption = new AbortController();
@@ -53,8 +53,10 @@ export async function run(options: Options): Promise<number> {
 }
 
 /** It always watches, so that a saved change shows, and polls if the configuration says to. */
-function watchingRuntime(options: Options): Runtime {
+async function watchingRuntime(options: Options): Promise<Runtime> {
   const { configuration } = createRuntime(options);
+  // Starting the runtime reports why a source is not ready.
+  await configuration?.ready().catch(() => undefined);
   const isSound = configuration?.problems.length === 0;
   const poll =
     options.poll || (isSound && configuration.getSection(CompositionSettings).watch === 'poll');
