@@ -1,0 +1,165 @@
+// Bundles lib/, providers/ and schemas/ with Rolldown. Each module is in exactly one file of dist/,
+// so all entry points share its state. Nothing is minified: a stack trace has the names of the
+// source, and a comment above the line that it points at names the source file.
+import * as fs from 'node:fs';
+import { posix } from 'node:path';
+import { rolldown } from 'rolldown';
+import { definitionOf, planChunks } from './chunks.mjs';
+import { compile, moduleReader, resolveFrom } from './modules.mjs';
+
+/** Gives the text of each JavaScript file of the package, by its path within dist/. */
+export async function bundleLibrary() {
+  const manifest = JSON.parse(fs.readFileSync('package.json', 'utf8'));
+  const sourcesOf = (targets) =>
+    Object.values(targets ?? {})
+      .filter((target) => target.endsWith('.js'))
+      .map((target) => posix.relative('dist', target).replace(/\.js$/, '.ts'));
+  const entryPoints = sourcesOf(manifest.exports);
+
+  const read = moduleReader();
+  const chunkOf = planChunks(read, entryPoints, sourcesOf(manifest.bin));
+
+  /** For each chunk, the statements that export what is asked of it by `require`. */
+  const exportsOf = new Map([...chunkOf.values()].map((chunk) => [chunk, new Set()]));
+  const requiring = ({ file, name }, from) => {
+    if (!chunkOf.get(file).endsWith('.chunk.js')) {
+      throw new Error(`${file} is run as a program, so ${from} cannot require it.`);
+    }
+    const key = [file.replace(/\.ts$/, '').replace(/\W/g, '_'), name].filter(Boolean).join('$');
+    const what = name ? `{ ${name} as ${key} }` : `* as ${key}`;
+    exportsOf.get(chunkOf.get(file)).add(`export ${what} from ${JSON.stringify(file)};`);
+    return `require(${pathFrom(from, chunkOf.get(file))}).${key}`;
+  };
+
+  const files = new Map();
+  for (const entry of entryPoints) {
+    files.set(entry.replace(/\.ts$/, '.js'), entryPoint(read, entry, requiring));
+  }
+  // The loader has no public interface of its own, so its tests require its files by their paths.
+  for (const file of [...chunkOf.keys()].filter((it) => it.startsWith('lib/loading/'))) {
+    const path = file.replace(/\.ts$/, '.js');
+    files.set(path, `module.exports = ${requiring({ file }, path)};\n`);
+  }
+  const sources = new Map(
+    [...chunkOf.keys()].map((file) => [file, relinked(read(file), chunkOf, requiring)]),
+  );
+  for (const [chunk, statements] of exportsOf) {
+    if (chunk.endsWith('.chunk.js')) sources.set(chunk, [...statements].join('\n'));
+  }
+  for (const { fileName, code } of await link(read, sources, chunkOf)) files.set(fileName, code);
+  return files;
+}
+
+async function link(read, sources, chunkOf) {
+  const forEffect = new Set(
+    [...chunkOf.keys()].flatMap((file) =>
+      read(file).imports.flatMap((it) => (it.forEffect ? it.file : [])),
+    ),
+  );
+  const chunks = [...new Set(chunkOf.values())];
+  const bundle = await rolldown({
+    input: Object.fromEntries(
+      chunks.map((chunk) => [chunk, sources.has(chunk) ? chunk : chunk.replace(/\.js$/, '.ts')]),
+    ),
+    platform: 'node',
+    tsconfig: false,
+    preserveEntrySignatures: 'allow-extension',
+    makeAbsoluteExternalsRelative: false,
+    // Otherwise whoever imports one name from an index.ts would load all that it passes on.
+    treeshake: { moduleSideEffects: (id, isExternal) => isExternal || forEffect.has(id) },
+    onLog: (level, log, handle) => handle(level === 'warn' ? 'error' : level, log),
+    checks: { pluginTimings: false },
+    plugins: [
+      {
+        name: 'planned-modules',
+        resolveId(specifier, importer, { kind }) {
+          if (kind !== 'require-call') {
+            if (sources.has(specifier)) return specifier;
+            if (specifier.startsWith('.')) return resolveFrom(importer, specifier);
+          }
+          return { id: specifier, external: true };
+        },
+        load: (id) => ({ code: sources.get(id) ?? read(id).code, moduleType: 'js' }),
+      },
+    ],
+  });
+  const { output } = await bundle.generate({
+    format: 'cjs',
+    strict: true,
+    esModule: false,
+    exports: 'named',
+    generatedCode: { symbols: false },
+    // Node prints an error, and we name a plugin's provider, by the name of its class.
+    keepNames: true,
+    // V8 reads a file faster that has no comments and is all ASCII.
+    comments: false,
+    charset: 'ascii',
+    entryFileNames: '[name]',
+    chunkFileNames: 'lib/[name].chunk.js',
+    codeSplitting: {
+      includeDependenciesRecursively: false,
+      groups: [
+        {
+          debugName: 'planned',
+          name: (id) => chunkOf.get(id) ?? (chunks.includes(id) ? id : null),
+        },
+      ],
+    },
+  });
+  await bundle.close();
+  return output;
+}
+
+/** The module's code, with each path that it asks for at run time leading to the right chunk. */
+function relinked({ file, code, calls }, chunkOf, requiring) {
+  const chunk = chunkOf.get(file);
+  const variables = [];
+  const reaching = (kind, target) => {
+    if (kind === 'resolve') return `require.resolve(${pathFrom(chunk, chunkOf.get(target))})`;
+    const variable = `required_${target.replace(/\W/g, '_')}`;
+    variables.push(`var ${variable};`);
+    const exports = `(${variable} ??= ${requiring({ file: target }, chunk)})`;
+    return kind === 'import' ? `Promise.resolve().then(() => ${exports})` : exports;
+  };
+
+  for (const { kind, start, end, targets, specifier } of calls.toReversed()) {
+    const choices = [...targets].map(([path, target]) => [path, reaching(kind, target)]);
+    const table = choices.map(([path, value]) => `${JSON.stringify(path)}: () => ${value}`);
+    const value = specifier ? `({ ${table.join(', ')} })[${specifier}]()` : choices[0][1];
+    code = code.slice(0, start) + value + code.slice(end);
+  }
+
+  // `__dirname` stays the module's own folder, as if dist/ had the layout of the source.
+  const way = posix.relative(posix.dirname(chunk), posix.dirname(file));
+  if (way && code.includes('__dirname')) {
+    const folder = `const moduleFolder$ = require("node:path").join(__dirname, "${way}");`;
+    code = `${folder}\n${compile(file, code, { __dirname: 'moduleFolder$' })}`;
+  }
+  return [code, ...new Set(variables)].join('\n');
+}
+
+/** Each export loads its code on first use, so a manager never pays for the runtime. */
+function entryPoint(read, file, requiring) {
+  const { passesOn } = read(file);
+  if (!passesOn) throw new Error(`${file} may hold nothing but \`export { … } from\`.`);
+  const getters = [...passesOn].map(
+    ([name, binding]) => `  ${name}: () => ${requiring(definitionOf(read, binding), file)},`,
+  );
+  return `"use strict";
+Object.defineProperty(exports, "__esModule", { value: true });
+const getters = {
+${getters.join('\n')}
+};
+for (const [name, get] of Object.entries(getters)) {
+  let value;
+  Object.defineProperty(exports, name, { enumerable: true, get: () => (value ??= get()) });
+}
+// Node finds the names for \`import\` here.
+0 && (module.exports = { ${[...passesOn.keys()].join(', ')} });
+`;
+}
+
+function pathFrom(from, file) {
+  const path = posix.relative(posix.dirname(from), file);
+  return JSON.stringify(path.startsWith('../') ? path : `./${path}`);
+}
