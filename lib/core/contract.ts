@@ -14,6 +14,8 @@ export interface Contract<T = unknown, P = unknown, Declared = unknown> {
   readonly version: string | undefined;
   readonly methods: readonly string[];
   readonly properties: readonly string[];
+  /** Whether it can be called across processes, as `isolate` needs. */
+  readonly remote?: boolean;
   readonly params: Schema | undefined;
   /** Carries the types for the compiler; it never has a value. */
   readonly '~types'?: { readonly plugin: T; readonly params: P; readonly declared: Declared };
@@ -33,16 +35,39 @@ export interface ContractOptions<T> {
   properties?: readonly (unknown extends T ? string : keyof T & string)[];
   /** A semantic version, which plugs match with a range. */
   version?: string;
+  /** `true` lets it be called across processes. Its methods must then return promises. */
+  remote?: false;
+}
+
+/** The methods of `T` that return promises. */
+type AsyncMethodName<T> = {
+  [K in keyof T & string]-?: NonNullable<T[K]> extends (...args: never[]) => PromiseLike<unknown>
+    ? K
+    : never;
+}[keyof T & string];
+
+/** The options of a contract that can be called across processes. */
+interface RemoteContractOptions<T> {
+  /** Each must return a promise. */
+  methods?: readonly (unknown extends T ? string : AsyncMethodName<T>)[];
+  /** They cross once, as values, so none may be a method. */
+  properties?: readonly (unknown extends T ? string : Exclude<keyof T & string, MethodName<T>>)[];
+  /** A semantic version, which plugs match with a range. */
+  version?: string;
+  /** Lets it be called across processes. */
+  remote: boolean;
 }
 
 // Holds the defining file, and marks a contract whichever copy of this package made it.
 const definedIn = Symbol.for('plugin-block.contract');
 
+const OPTIONS = ['methods', 'properties', 'version', 'remote'];
+
 export function defineContract<T = unknown>(
   name: string,
-  options: ContractOptions<T> = {},
+  options: ContractOptions<T> | RemoteContractOptions<T> = {},
 ): Contract<T, Params, Params> {
-  const { methods = [], properties = [], version } = options;
+  const { methods = [], properties = [], version, remote = false } = options;
   const reject = (reason: string): never => {
     throw new PluginError('INVALID_ARGUMENT', `defineContract(${String(name)}): ${reason}.`, {
       culprit: String(name),
@@ -51,7 +76,7 @@ export function defineContract<T = unknown>(
   };
   if (typeof name !== 'string' || name === '') reject('the first argument must be a name');
   for (const key of Object.keys(options)) {
-    if (!['methods', 'properties', 'version'].includes(key)) reject(`there is no option "${key}"`);
+    if (!OPTIONS.includes(key)) reject(`there is no option "${key}"`);
   }
   for (const members of [methods, properties]) {
     if (!Array.isArray(members) || members.some((member) => typeof member !== 'string')) {
@@ -61,6 +86,7 @@ export function defineContract<T = unknown>(
   if (version !== undefined && !/^\d+\.\d+\.\d+([-+][\w.+-]+)?$/.test(version)) {
     reject(`"${version}" is not a semantic version`);
   }
+  if (typeof remote !== 'boolean') reject('remote must be true or false');
 
   const file = callerFile();
   const make = (params: Schema | undefined): Contract<T, never, never> =>
@@ -70,6 +96,7 @@ export function defineContract<T = unknown>(
       version,
       methods: Object.freeze([...methods]),
       properties: Object.freeze([...properties]),
+      remote,
       params,
       withParams: (schema: Schema) =>
         isSchema(schema) ? make(schema) : reject('withParams takes a zod schema'),
