@@ -15,7 +15,7 @@ const layers = [
   ['lib/configuration'],
   ['lib/container'],
   ['lib/block'],
-  ['providers'],
+  ['providers', 'lib/isolation'],
   ['lib/composition'],
   ['lib/metrics'],
   ['lib/testing', 'lib/etcd'],
