@@ -1,7 +1,7 @@
 import type { ElementType, NameTypeConfigurationElement } from '../configuration/sections/elements';
 import type { ConfigurationSource } from '../configuration/sources/source';
 import { PluginError } from '../core/errors';
-import type { Schema } from '../core/schema';
+import type { AnySchema } from '../core/schema';
 
 /** Any class, abstract or not. */
 export type BaseClass<T = unknown> = abstract new (...args: never[]) => T;
@@ -30,7 +30,9 @@ export interface CustomFactory<T = unknown> {
   defaultName(): string;
 }
 
-export type DataClass = ElementType<NameTypeConfigurationElement> & { readonly settings?: Schema };
+export type DataClass = ElementType<NameTypeConfigurationElement> & {
+  readonly settings?: AnySchema;
+};
 type AssemblerClass = new () => Assembler<unknown, never>;
 type CustomFactoryClass = new (source: ConfigurationSource, options: never) => CustomFactory;
 

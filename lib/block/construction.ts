@@ -1,6 +1,6 @@
 import { DisposalScope, type Owned } from '../core/disposal';
 import { describeCause, fixOf, PluginError } from '../core/errors';
-import { isSchema } from '../core/schema';
+import { isSchema, parseWith } from '../core/schema';
 import { type Class, isClass, isRecord, isThenable } from '../core/values';
 import { listOf } from '../core/wording';
 import { explainFailure } from '../loading/failures';
@@ -29,7 +29,7 @@ export function argumentsFor(
   const { validateValue } =
     require('../configuration/validation/validate-value') as typeof import('../configuration/validation/validate-value');
   // Options that were left out still get the schema's defaults, and miss what it requires.
-  const given = options ?? (schema.safeParse(undefined).success ? undefined : {});
+  const given = options ?? (parseWith(schema, undefined).success ? undefined : {});
   const subject = `Options of ${shownAs(candidate)} in provider "${context.name}"`;
   return [validateValue(schema, given, candidate.origin.at('options'), subject)];
 }

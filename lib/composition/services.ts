@@ -4,7 +4,7 @@ import type { Container } from '../container/container';
 import type { Containers } from '../container/containers';
 import { PluginError } from '../core/errors';
 import { originIn } from '../core/origin';
-import { isSchema } from '../core/schema';
+import { isSchema, parseWith } from '../core/schema';
 import type { Class } from '../core/values';
 import { listOf } from '../core/wording';
 import { CONSTRUCT, failureIn } from './failures';
@@ -122,8 +122,8 @@ function asksForServices(type: Class): boolean {
 function defaultOptions(type: Class, name: string): readonly unknown[] {
   const schema: unknown = Reflect.get(type, 'options');
   if (!isSchema(schema)) return NO_PARAMETERS;
-  const leftOut = schema.safeParse(undefined);
-  const result = leftOut.success ? leftOut : schema.safeParse({});
+  const leftOut = parseWith(schema, undefined);
+  const result = leftOut.success ? leftOut : parseWith(schema, {});
   if (result.success) return [result.data];
   const keys = result.error.issues.map(({ path }) => path.map(String).join('.') || 'options');
   throw new PluginError('START_FAILED', `${name} is given no options, and needs ${listOf(keys)}.`, {

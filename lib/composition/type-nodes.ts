@@ -2,11 +2,11 @@ import type { Contract, Params } from '../core/contract';
 import type { Owned } from '../core/disposal';
 import type { PluginError } from '../core/errors';
 import { statOrNothing } from '../core/watch-plan';
+import { fieldsOf } from '../core/schema-fields';
 import type { Declared, DeclaredPlug, DeclaredSlot } from './declaration';
 import type { ExtensionNode, SlotNode } from './instance-nodes';
 import { asSet, type LazySet, listOfMembers, withMember } from './lazy-set';
 import type * as model from './model';
-import { describeParams } from './params';
 
 /** A new instance. Without a `scope`, its own `dispose` method is all that there is to call. */
 export type Made = Pick<Owned<object>, 'value' | 'isCurrent'> & Partial<Pick<Owned, 'scope'>>;
@@ -143,7 +143,7 @@ export class DefinitionNode implements model.SlotDefinition {
   }
 
   get params(): readonly model.ParamDefinition[] {
-    return describeParams(this.contract?.params);
+    return fieldsOf(this.contract?.params);
   }
 }
 

@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { PluginError } from './errors';
-import { isSchema, type Schema } from './schema';
+import { type AnySchema, isSchema, type Schema, withSafeParse } from './schema';
 
 /** What a plug declares about itself. */
 export type Params = Readonly<Record<string, unknown>>;
@@ -20,7 +20,7 @@ export interface Contract<T = unknown, P = unknown, Declared = unknown> {
   /** Carries the types for the compiler; it never has a value. */
   readonly '~types'?: { readonly plugin: T; readonly params: P; readonly declared: Declared };
   /** The same contract, with a schema for what each of its plugs must declare. */
-  withParams<Output, Input = Output>(schema: Schema<Output, Input>): Contract<T, Output, Input>;
+  withParams<Output, Input = Output>(schema: AnySchema<Output, Input>): Contract<T, Output, Input>;
 }
 
 /** The interface that a contract stands for. */
@@ -98,8 +98,10 @@ export function defineContract<T = unknown>(
       properties: Object.freeze([...properties]),
       remote,
       params,
-      withParams: (schema: Schema) =>
-        isSchema(schema) ? make(schema) : reject('withParams takes a zod schema'),
+      withParams: (schema: AnySchema) =>
+        isSchema(schema)
+          ? make(withSafeParse(schema))
+          : reject('withParams takes a Standard Schema, such as one of zod or valibot'),
     });
   return make(undefined);
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { registration } from '../../schemas/containers';
 import { builtInEntries, pluginEntry, providerEntry } from '../../schemas/providers';
 import { composition, pluginConfiguration } from '../../schemas/sections';
+import { standardJsonSchema } from '../core/schema-fields';
 import { maskSecrets } from '../core/secrets';
 import type { Forms, FormSchema } from './protocol';
 
@@ -21,12 +22,21 @@ export function builtInForms(): Forms {
 
 /** Nothing in our own schemas is secret, even where a secret happens to be spelt the same. */
 function ownForm(schema: z.ZodType): FormSchema {
-  return formOf(schema, (text) => text);
+  return simplified(jsonSchemaOf(schema)!, (text) => text);
 }
 
-/** Throws unless `schema` is one of zod 4. */
-export function formOf(schema: object, mask = maskSecrets): FormSchema {
-  const root = z.toJSONSchema(schema as z.ZodType, { io: 'input', unrepresentable: 'any' });
+/** Undefined if the schema's library cannot describe it. */
+export function formOf(schema: object): FormSchema | undefined {
+  const root = jsonSchemaOf(schema);
+  return root && simplified(root, maskSecrets);
+}
+
+function jsonSchemaOf(schema: object): JsonSchema | undefined {
+  if (!('_zod' in schema)) return standardJsonSchema(schema);
+  return z.toJSONSchema(schema as z.ZodType, { io: 'input', unrepresentable: 'any' });
+}
+
+function simplified(root: JsonSchema, mask: (text: string) => string): FormSchema {
   const isSecret = (value: unknown): boolean => {
     const leaves = typeof value === 'object' && value !== null && Object.entries(value).flat();
     return leaves ? leaves.some(isSecret) : mask(String(value)) !== String(value);

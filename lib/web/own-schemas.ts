@@ -2,7 +2,7 @@ import { PluginLoaderSettings } from '../configuration/sections/plugin-loader-se
 import type { ConfigurationSource } from '../configuration/sources/source';
 import { describeCause } from '../core/errors';
 import type { Origin } from '../core/origin';
-import { isSchema, type Schema } from '../core/schema';
+import { type AnySchema, isSchema } from '../core/schema';
 import { selectExport } from '../loading/describe/exports';
 import { loadModuleAsync } from '../loading/loader';
 import { resolveModule } from '../loading/resolve/resolution';
@@ -13,18 +13,21 @@ import { Place } from './place';
 import type { OwnForm, SchemaRole } from './protocol';
 
 const LOAD_TIMEOUT = 5000;
+const NO_JSON_SCHEMA =
+  'Only a schema that gives a JSON Schema can be shown as a form: one of zod 4 or ArkType, ' +
+  'or one of valibot through toStandardJsonSchema.';
 
 /**
  * The schemas of custom providers and of plugins' options. Reading one runs its module, so that is
  * done only for a type that the saved configuration names and has not switched off.
  */
 export class OwnSchemas {
-  readonly #known = new Map<string, Schema>();
+  readonly #known = new Map<string, AnySchema>();
 
   constructor(private readonly source: ConfigurationSource) {}
 
   /** One that a form has been made of. It loads nothing. */
-  known(role: SchemaRole, type: string): Schema | undefined {
+  known(role: SchemaRole, type: string): AnySchema | undefined {
     return this.#known.get(`${role} ${type}`);
   }
 
@@ -38,8 +41,8 @@ export class OwnSchemas {
       schema = (owner as Record<SchemaRole, unknown> | undefined)?.[role];
       if (!isSchema(schema)) return { missing: `It has no static ${role} schema.` };
 
-      if (!('_zod' in schema)) return { missing: 'Only a schema of zod 4 can be shown as a form.' };
-      return { schema: formOf(schema) };
+      const form = formOf(schema);
+      return form ? { schema: form } : { missing: NO_JSON_SCHEMA };
     } catch (cause) {
       return { missing: `Its form cannot be made: ${describeCause(cause)}` };
     } finally {

@@ -2,9 +2,10 @@ import type { TextLayer } from '../configuration/layers/layer';
 import { builtInProviderType } from '../configuration/layers/layouts';
 import { Mistakes } from '../configuration/mistakes';
 import { originOf } from '../configuration/layers/trace';
-import { validateValue } from '../configuration/validation/validate-value';
+import { validateOptions } from '../configuration/validation/validate-value';
 import { substituteSecrets } from '../configuration/layers/variables';
 import { PluginError } from '../core/errors';
+import { isThenable } from '../core/values';
 import { resolveModule } from '../loading/resolve/resolution';
 import { parseTypeReference } from '../loading/resolve/type-reference';
 import type { OwnSchemas } from './own-schemas';
@@ -49,10 +50,12 @@ export function findWarnings(
     const schema = schemas.known(role, type);
     if (!schema) return;
     const origin = originOf(layer).at(...path);
-    const typed = value ?? (schema.safeParse(undefined).success ? undefined : {});
     const unset = new Mistakes();
-    const given = substituteSecrets(typed, origin, (name) => process.env[name], unset, new Map());
-    if (unset.size === 0) mistakes.attempt(() => validateValue(schema, given, origin, subject));
+    const given = substituteSecrets(value, origin, (name) => process.env[name], unset, new Map());
+    if (unset.size > 0) return;
+    const answer = mistakes.attempt(() => validateOptions(schema, given, origin, subject));
+    // A draft is checked as it is typed, which does not wait for a schema that is asynchronous.
+    if (isThenable(answer)) answer.then(undefined, () => {});
   };
 
   const inherited = new Map<string, object>();

@@ -1,5 +1,5 @@
 import type { Origin } from '../../core/origin';
-import type { Schema } from '../../core/schema';
+import type { AnySchema } from '../../core/schema';
 import { getKey } from '../data';
 import {
   NameTypeConfigurationElementCollection,
@@ -12,7 +12,7 @@ import { TypeAliases } from './type-aliases';
 export interface SectionType<T> {
   readonly sectionName: string;
   /** Checks the section first; the constructor then gets its output. */
-  readonly schema?: Schema;
+  readonly schema?: AnySchema;
   /** `data` is merged and substituted, and empty if the section is absent. */
   new (data: Readonly<Record<string, unknown>>, origin: Origin): T;
 }

@@ -1,6 +1,7 @@
 import type { Origin } from '../../core/origin';
 import type { SchemaIssue } from '../../core/schema';
-import { maskSecrets } from '../../core/secrets';
+import { keysAt } from '../../core/schema-fields';
+import { MASK, maskSecrets } from '../../core/secrets';
 import { didYouMean, listOf } from '../../core/wording';
 import { formatPath, isList, isMapping, sameData, valueAt, type Path } from '../data';
 import type { Mistakes } from '../mistakes';
@@ -71,20 +72,26 @@ export function reportIssue(issue: Issue, subject: Subject, mistakes: Mistakes):
   const actual = describeValue(value, subject.own);
   const message = maskSecrets(issue.message);
 
+  const reportKey = (holder: Path, key: string): void =>
+    mistakes.add(
+      keyOf(subject.origin.at(...holder, key)),
+      `${nameAt(subject.name, holder)} has no key "${key}".`,
+      () => didYouMean(key, keysAt(subject.schema, holder)) ?? 'Correct it, or take it out.',
+    );
+
   if (issue.code === 'unrecognized_keys') {
-    for (const key of issue.keys ?? []) {
-      mistakes.add(
-        keyOf(origin.at(key)),
-        `${name} has no key "${key}".`,
-        () => didYouMean(key, keysAt(subject.schema, path)) ?? 'Correct it, or take it out.',
-      );
-    }
+    for (const key of issue.keys ?? []) reportKey(path, key);
+  } else if (isUnknownKey(issue)) {
+    reportKey(path.slice(0, -1), String(path.at(-1)));
   } else if (value === undefined && path.length > 0 && issue.code !== 'custom') {
     mistakes.add(
       origin,
       `${name} is missing.`,
       `Add the key ${path.at(-1)}${expected ? `, which takes ${expected}` : ''}.`,
     );
+  } else if (issue.code === 'standard') {
+    const complaint = withoutValue(message, value).replace(/\.?$/, '.');
+    mistakes.add(origin, `${name} is not valid: ${complaint}`);
   } else if (
     !subject.own &&
     !/^(Invalid (input|option|enum value)|Expected|Required)/.test(message)
@@ -103,17 +110,19 @@ export function reportIssue(issue: Issue, subject: Subject, mistakes: Mistakes):
   }
 }
 
-interface Inspectable {
-  readonly shape?: Record<string, Inspectable>;
-  readonly element?: Inspectable;
-  readonly _def?: { readonly innerType?: Inspectable };
+/** As valibot and ArkType report a key that a strict object does not have. */
+function isUnknownKey({ code, expected, path }: Issue): boolean {
+  const isKey = typeof path.at(-1) === 'string';
+  return code === 'standard' && isKey && (expected === 'never' || expected === 'removed');
 }
 
-/** The keys that a zod schema knows at `path`, as far as objects and arrays lead there. */
-function keysAt(schema: unknown, [step, ...rest]: Path): string[] {
-  const { shape, element, _def } = (schema ?? {}) as Inspectable;
-  if (_def?.innerType) return keysAt(_def.innerType, step === undefined ? [] : [step, ...rest]);
-  return step === undefined ? Object.keys(shape ?? {}) : keysAt(element ?? shape?.[step], rest);
+/** Unlike zod, most libraries quote the text that they refuse, which may be a password. */
+function withoutValue(message: string, value: unknown): string {
+  if (typeof value !== 'string' || value === '') return message;
+  return [JSON.stringify(value), `"${value}"`, `'${value}'`, `\`${value}\``].reduce(
+    (text, quoted) => text.replaceAll(maskSecrets(quoted), `"${MASK}"`),
+    message,
+  );
 }
 
 export function nameAt(subject: string, path: Path): string {
