@@ -2,6 +2,7 @@ import * as fs from 'node:fs';
 import { isAbsolute, join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isRecord } from '../../core/values';
+import { isPinned, pinnedStats, readUtf8 } from './pinned';
 
 /** The extensions of files that hold code, in the order in which a path without one tries them. */
 export const moduleExtensions: readonly string[] = [
@@ -39,7 +40,7 @@ export function pathOf(urlOrPath: string): string {
 
 export function statOf(path: string): fs.Stats | undefined {
   try {
-    return fs.statSync(path, { throwIfNoEntry: false });
+    return isPinned(path) ? pinnedStats(path) : fs.statSync(path, { throwIfNoEntry: false });
   } catch {
     return undefined;
   }
@@ -74,6 +75,6 @@ export function findFile(path: string): string | undefined {
 export function readManifest(folder: string): Record<string, unknown> | undefined {
   const file = join(folder, 'package.json');
   if (!statOf(file)?.isFile()) return undefined;
-  const manifest: unknown = JSON.parse(fs.readFileSync(file, 'utf8').replace(/^\uFEFF/, ''));
+  const manifest: unknown = JSON.parse(readUtf8(file).replace(/^\uFEFF/, ''));
   return isRecord(manifest) ? manifest : undefined;
 }

@@ -1,3 +1,4 @@
+import { isPinned } from '../resolve/pinned';
 import { localImports, type Snapshot } from './ownership';
 import { currentSource, type Source } from './sources';
 import { prepareTsyringe } from '../host/tsyringe';
@@ -26,7 +27,7 @@ export function firstSource(file: string): Source | undefined {
 /** Whether the host's instances of these files are, or would be, made from their present text. */
 export function isPristine({ sources }: Snapshot): boolean {
   for (const [file, { hash }] of sources) {
-    if ((firstSeen.get(file)?.hash ?? hash) !== hash) return false;
+    if ((firstSeen.get(file)?.hash ?? hash) !== hash || isPinned(file)) return false;
   }
   return true;
 }

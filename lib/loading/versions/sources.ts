@@ -1,6 +1,7 @@
-import * as fs from 'node:fs';
+import type * as fs from 'node:fs';
 import { hashOf } from '../../core/hash';
 import { statOf } from '../resolve/paths';
+import { readBytes, readUtf8 } from '../resolve/pinned';
 
 /** A file as it was when last read. */
 export interface Source {
@@ -43,7 +44,7 @@ function read(file: string, stats: fs.Stats): Source | undefined {
   const settled = Date.now() - stats.ctimeMs > tick;
   let text: string;
   try {
-    text = fs.readFileSync(file, 'utf8');
+    text = readUtf8(file);
   } catch {
     return undefined;
   }
@@ -68,12 +69,12 @@ function read(file: string, stats: fs.Stats): Source | undefined {
 
 /** The text of a file, with no second read if it was the last to be scanned. */
 export function scannedText(file: string): string {
-  return lastRead?.file === file ? lastRead.text : fs.readFileSync(file, 'utf8');
+  return lastRead?.file === file ? lastRead.text : readUtf8(file);
 }
 
 /** The text of a module, without the byte order mark that Windows tools leave. */
 export function readText(file: string): string {
-  const bytes = fs.readFileSync(file);
+  const bytes = readBytes(file);
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return bytes.toString('utf16le', 2);
   return bytes.toString('utf8').replace(/^\uFEFF/, '');
 }
