@@ -34,21 +34,21 @@ export type {
 export { CompositionSettings } from './configuration/sections/composition-settings';
 
 // The application block
-export { PluginFactory } from './block/plugin-factory';
-export { PluginManager } from './block/plugin-manager';
-export type { PluginChange, WatchOptions } from './block/plugin-manager';
-export { PluginManagerFactory } from './block/plugin-manager-factory';
-export { PluginProvider } from './block/plugin-provider';
-export type { PluginProviderOptions } from './block/plugin-provider';
-export type { KeptPlugin, PluginReference } from './block/provider-types';
-export { PluginProviderFactory } from './block/plugin-provider-factory';
-export { ProviderCustomFactory } from './block/provider-custom-factory';
-export type { PluginFactoryOptions } from './block/provider-host';
-export { NameTypeFactoryBase } from './block/name-type-factory-base';
-export { AssemblerBasedCustomFactory } from './block/assembler-based-custom-factory';
-export type { BlockConfiguration } from './block/assembler-based-custom-factory';
-export { assembler, configurationElementType, customFactory } from './block/bindings';
-export type { Assembler, AssemblyContext, CustomFactory } from './block/bindings';
+export { PluginFactory } from './block/facade/plugin-factory';
+export { PluginManager } from './block/facade/plugin-manager';
+export type { PluginChange, WatchOptions } from './block/facade/plugin-manager';
+export { PluginManagerFactory } from './block/facade/plugin-manager-factory';
+export { PluginProvider } from './block/providers/plugin-provider';
+export type { PluginProviderOptions } from './block/providers/plugin-provider';
+export type { KeptPlugin, PluginReference } from './block/providers/provider-types';
+export { PluginProviderFactory } from './block/factories/plugin-provider-factory';
+export { ProviderCustomFactory } from './block/factories/provider-custom-factory';
+export type { PluginFactoryOptions } from './block/providers/provider-host';
+export { NameTypeFactoryBase } from './block/factories/name-type-factory-base';
+export { AssemblerBasedCustomFactory } from './block/factories/assembler-based-custom-factory';
+export type { BlockConfiguration } from './block/factories/assembler-based-custom-factory';
+export { assembler, configurationElementType, customFactory } from './block/factories/bindings';
+export type { Assembler, AssemblyContext, CustomFactory } from './block/factories/bindings';
 
 // Containers
 export type { Container } from './container/container';
@@ -58,21 +58,21 @@ export type { ParentContainer } from './container/parent';
 // Composition
 export { Runtime } from './composition/runtime';
 export type { Contributor } from './composition/runtime';
-export type { RuntimeOptions } from './composition/options';
-export { extension, plug, slot } from './composition/decorators';
-export type { ExtensionDecorator } from './composition/decorators';
+export type { RuntimeOptions } from './composition/control/options';
+export { extension, plug, slot } from './composition/declarations/decorators';
+export type { ExtensionDecorator } from './composition/declarations/decorators';
 export type {
   ExtensionDeclaration,
   ExtensionOptions,
   PlugOptions,
   SlotOptions,
-} from './composition/declaration';
+} from './composition/declarations/declaration';
 export { Discovery, Startup } from './composition/core-contracts';
 export type { DiscoveryReporter } from './composition/core-contracts';
 export type { AddedSlotOptions, ExtensionContext } from './composition/extension-context';
-export type { PlugEvent, RegisterEvent, RuntimeEvents } from './composition/events';
-export type { Explanation } from './composition/explain';
-export type { RuntimeSnapshot } from './composition/snapshot';
+export type { PlugEvent, RegisterEvent, RuntimeEvents } from './composition/model/events';
+export type { Explanation } from './composition/diagnostics/explain';
+export type { RuntimeSnapshot } from './composition/diagnostics/snapshot';
 export type {
   ContractInfo,
   ElementKind,
@@ -89,4 +89,4 @@ export type {
   SlotDefinition,
   SlotInfo,
   SlotTypeInfo,
-} from './composition/model';
+} from './composition/model/model';

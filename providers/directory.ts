@@ -1,8 +1,8 @@
 import * as fs from 'node:fs';
 import { basename, extname, join, resolve, sep } from 'node:path';
-import { byCodePoint, type PathFilter, pathFilter } from '../lib/block/patterns';
-import { PluginProvider } from '../lib/block/plugin-provider';
-import type { PluginReference } from '../lib/block/provider-types';
+import { byCodePoint, type PathFilter, pathFilter } from '../lib/block/providers/patterns';
+import { PluginProvider } from '../lib/block/providers/plugin-provider';
+import type { PluginReference } from '../lib/block/providers/provider-types';
 import { describeCause, displayPath, PluginError } from '../lib/core/errors';
 import { closest } from '../lib/core/wording';
 import { moduleExtensions, readManifest, realPath, statOf } from '../lib/loading/resolve/paths';

@@ -1,5 +1,5 @@
-import { PluginProvider } from '../lib/block/plugin-provider';
-import type { PluginReference } from '../lib/block/provider-types';
+import { PluginProvider } from '../lib/block/providers/plugin-provider';
+import type { PluginReference } from '../lib/block/providers/provider-types';
 import type { ListSettings } from '../schemas/providers';
 
 /** The plugins that the entry names, in their written order. */

@@ -1,4 +1,4 @@
-import type { ExtensionInfo, ExtensionTypeInfo, SlotInfo } from '../composition/model';
+import type { ExtensionInfo, ExtensionTypeInfo, SlotInfo } from '../composition/model/model';
 import type { Runtime } from '../composition/runtime';
 import { harmless } from './output';
 

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import type { RuntimeOptions } from '../composition/options';
+import type { RuntimeOptions } from '../composition/control/options';
 import { Runtime } from '../composition/runtime';
 import { type CommonOptions, ExitStatus, namesSource, openSource } from './command';
 

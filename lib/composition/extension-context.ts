@@ -1,7 +1,7 @@
 import type { Contract } from '../core/contract';
-import type { SlotOptions } from './declaration';
-import type { PlugEvent, RegisterEvent } from './events';
-import type { ExtensionInfo, SlotInfo } from './model';
+import type { SlotOptions } from './declarations/declaration';
+import type { PlugEvent, RegisterEvent } from './model/events';
+import type { ExtensionInfo, SlotInfo } from './model/model';
 import type { Runtime } from './runtime';
 
 /** An EventEmitter, an EventTarget, or anything whose `on` returns the way to unsubscribe. */

@@ -2,11 +2,11 @@ import type { ConfigurationSource } from '../configuration/sources/source';
 import type { Container } from '../container/container';
 import { PluginError } from '../core/errors';
 import type { Class } from '../core/values';
-import type { Composer } from './composer';
-import { Controller } from './controller';
-import type { RuntimeEvents } from './events';
-import type { Explanation } from './explain';
-import type { ManualChanges } from './manual-changes';
+import type { Composer } from './wiring/composer';
+import { Controller } from './control/controller';
+import type { RuntimeEvents } from './model/events';
+import type { Explanation } from './diagnostics/explain';
+import type { ManualChanges } from './control/manual-changes';
 import type {
   ElementKind,
   ElementOf,
@@ -16,12 +16,12 @@ import type {
   PlugTypeInfo,
   RuntimeInfo,
   SlotInfo,
-} from './model';
-import { readOptions, type RuntimeOptions } from './options';
-import type { Registry } from './registry';
-import type { RuntimeSnapshot } from './snapshot';
-import { perform, type Step } from './steps';
-import type { TypeNode } from './type-nodes';
+} from './model/model';
+import { readOptions, type RuntimeOptions } from './control/options';
+import type { Registry } from './upgrade/registry';
+import type { RuntimeSnapshot } from './diagnostics/snapshot';
+import { perform, type Step } from './queue/steps';
+import type { TypeNode } from './model/nodes';
 
 /** What is plugged or unplugged by hand: an element, a registered class, or an extension's name. */
 export type Contributor =
@@ -100,7 +100,7 @@ export class Runtime {
 
   /** Why an extension is plugged or not. It takes `Name`, `module#Name` or a module's name. */
   explain(name: string): Explanation {
-    const { explain } = require('./explain') as typeof import('./explain');
+    const { explain } = require('./diagnostics/explain') as typeof import('./diagnostics/explain');
     return explain(this.#composer, String(name));
   }
 
@@ -173,7 +173,8 @@ export class Runtime {
   }
 
   #manual(): ManualChanges {
-    const { ManualChanges } = require('./manual-changes') as typeof import('./manual-changes');
+    const { ManualChanges } =
+      require('./control/manual-changes') as typeof import('./control/manual-changes');
     return new ManualChanges(this.#composer, (file) =>
       this.#controller.session('read a module').update([file]),
     );
@@ -184,8 +185,8 @@ export class Runtime {
   }
 }
 
-function inspection(): typeof import('./inspection') {
-  return require('./inspection') as typeof import('./inspection');
+function inspection(): typeof import('./diagnostics/elements') {
+  return require('./diagnostics/elements') as typeof import('./diagnostics/elements');
 }
 
 function nameOf(target: unknown): string {

@@ -1,4 +1,4 @@
-import type { ElementKind, ElementOf } from '../composition/model';
+import type { ElementKind, ElementOf } from '../composition/model/model';
 import { defineFigure } from './define-figure';
 import type { FigureClass, FigureDefinition, Scope } from './figure';
 import type { Change, Parts } from './tallies';

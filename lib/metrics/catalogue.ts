@@ -1,4 +1,4 @@
-import type { PlugTypeInfo } from '../composition/model';
+import type { PlugTypeInfo } from '../composition/model/model';
 import type { Runtime } from '../composition/runtime';
 import { Figure, type FigureParams, figureTitle, readFigureParams, SCOPES } from './figure';
 

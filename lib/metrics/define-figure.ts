@@ -1,5 +1,5 @@
 import type { ExtensionContext } from '../composition/extension-context';
-import type { ModelElement } from '../composition/model';
+import type { ModelElement } from '../composition/model/model';
 import { PluginError } from '../core/errors';
 import { didYouMean, listOf } from '../core/wording';
 import {

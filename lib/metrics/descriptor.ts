@@ -1,4 +1,4 @@
-import type { ModelElement } from '../composition/model';
+import type { ModelElement } from '../composition/model/model';
 import { PluginError } from '../core/errors';
 import { didYouMean, listOf } from '../core/wording';
 import { type Measurement, type Scope, scopeNamed, SCOPES } from './figure';

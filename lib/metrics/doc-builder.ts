@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import type { ExtensionDeclaration } from '../composition/declaration';
+import type { ExtensionDeclaration } from '../composition/declarations/declaration';
 import type { ExtensionContext } from '../composition/extension-context';
 import { Figure } from './figure';
 

@@ -1,6 +1,6 @@
-import type { RuntimeEvents } from '../composition/events';
+import type { RuntimeEvents } from '../composition/model/events';
 import type { ExtensionContext } from '../composition/extension-context';
-import type { ElementKind, ElementOf, ModelElement } from '../composition/model';
+import type { ElementKind, ElementOf, ModelElement } from '../composition/model/model';
 import type { Runtime } from '../composition/runtime';
 import { type Contract, defineContract } from '../core/contract';
 import type { Schema, SchemaIssue } from '../core/schema';

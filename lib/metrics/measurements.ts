@@ -1,5 +1,5 @@
 import type { ExtensionContext } from '../composition/extension-context';
-import type { ElementOf, ModelElement } from '../composition/model';
+import type { ElementOf, ModelElement } from '../composition/model/model';
 import { PluginError } from '../core/errors';
 import { isThenable } from '../core/values';
 import { listOf } from '../core/wording';

@@ -6,7 +6,7 @@ import type {
   PlugInfo,
   PluginInfo,
   SlotInfo,
-} from '../composition/model';
+} from '../composition/model/model';
 import type { FigureTracker } from './figure';
 
 /** What can happen to an element, other than its coming and going. */

@@ -1,6 +1,6 @@
-import type { ExtensionDeclaration } from '../composition/declaration';
+import type { ExtensionDeclaration } from '../composition/declarations/declaration';
 import type { ExtensionContext } from '../composition/extension-context';
-import type { ModelElement } from '../composition/model';
+import type { ModelElement } from '../composition/model/model';
 import type { Runtime } from '../composition/runtime';
 import { PluginError } from '../core/errors';
 import { didYouMean, listOf } from '../core/wording';

@@ -5,7 +5,7 @@ import type {
   PluginInfo,
   SlotInfo,
   SlotTypeInfo,
-} from '../composition/model';
+} from '../composition/model/model';
 import type { Runtime } from '../composition/runtime';
 import { displayPath, type PluginError } from '../core/errors';
 import { maskSecrets } from '../core/secrets';

@@ -1,4 +1,4 @@
-import type { ExtensionInfo } from '../../composition/model';
+import type { ExtensionInfo } from '../../composition/model/model';
 import { PluginError } from '../../core/errors';
 import { sameName } from '../../metrics/text';
 import { checkCommand, type ConsoleCommand } from './command';

@@ -1,4 +1,4 @@
-import type { ExtensionDeclaration } from '../../composition/declaration';
+import type { ExtensionDeclaration } from '../../composition/declarations/declaration';
 import type { ExtensionContext } from '../../composition/extension-context';
 import type { Runtime } from '../../composition/runtime';
 import { PluginError } from '../../core/errors';

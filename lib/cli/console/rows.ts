@@ -1,6 +1,6 @@
 // How the objects of a pipeline look as rows of a table.
 import { inspect } from 'node:util';
-import type { ElementKind, ElementOf, ModelElement } from '../../composition/model';
+import type { ElementKind, ElementOf, ModelElement } from '../../composition/model/model';
 import { displayPath, PluginError } from '../../core/errors';
 import { isRecord } from '../../core/values';
 import { type Measurement, scopeNamed } from '../../metrics/figure';

@@ -1,4 +1,4 @@
-import type { ElementKind, ElementOf, ModelElement } from '../../composition/model';
+import type { ElementKind, ElementOf, ModelElement } from '../../composition/model/model';
 import type { Runtime } from '../../composition/runtime';
 import { PluginError } from '../../core/errors';
 import { didYouMean, listOf } from '../../core/wording';

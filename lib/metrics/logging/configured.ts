@@ -1,5 +1,5 @@
 import { Startup } from '../../composition/core-contracts';
-import type { ExtensionDeclaration } from '../../composition/declaration';
+import type { ExtensionDeclaration } from '../../composition/declarations/declaration';
 import type { ExtensionContext } from '../../composition/extension-context';
 import type { ConfigurationSource } from '../../configuration/sources/source';
 import { PluginError } from '../../core/errors';

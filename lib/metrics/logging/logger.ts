@@ -1,7 +1,7 @@
-import type { ExtensionDeclaration } from '../../composition/declaration';
-import type { PlugEvent, RegisterEvent } from '../../composition/events';
+import type { ExtensionDeclaration } from '../../composition/declarations/declaration';
+import type { PlugEvent, RegisterEvent } from '../../composition/model/events';
 import type { ExtensionContext } from '../../composition/extension-context';
-import type { PlugTypeInfo } from '../../composition/model';
+import type { PlugTypeInfo } from '../../composition/model/model';
 import type { Runtime } from '../../composition/runtime';
 import type { PluginError } from '../../core/errors';
 import { LogWriter } from './log-writer';

@@ -1,6 +1,6 @@
-import type { PlugEvent, RegisterEvent } from '../../composition/events';
+import type { PlugEvent, RegisterEvent } from '../../composition/model/events';
 import type { ExtensionContext } from '../../composition/extension-context';
-import type { PlugTypeInfo } from '../../composition/model';
+import type { PlugTypeInfo } from '../../composition/model/model';
 import { PluginError } from '../../core/errors';
 import { didYouMean, listOf } from '../../core/wording';
 import { figureKey, listFigures } from '../catalogue';

@@ -1,4 +1,4 @@
-import type { ExtensionDeclaration } from '../../composition/declaration';
+import type { ExtensionDeclaration } from '../../composition/declarations/declaration';
 import type { ExtensionContext } from '../../composition/extension-context';
 import { type PluginError, warn } from '../../core/errors';
 import type { OpenLog } from './formats';

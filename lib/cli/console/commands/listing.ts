@@ -1,4 +1,4 @@
-import type { ElementKind } from '../../../composition/model';
+import type { ElementKind } from '../../../composition/model/model';
 import { didYouMean } from '../../../core/wording';
 import { type ConsoleCommand, defineCommand } from '../command';
 import { titleOf } from '../rows';

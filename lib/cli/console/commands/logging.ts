@@ -1,4 +1,4 @@
-import type { ExtensionInfo } from '../../../composition/model';
+import type { ExtensionInfo } from '../../../composition/model/model';
 import type { Runtime } from '../../../composition/runtime';
 import { basename } from 'node:path';
 import { displayPath } from '../../../core/errors';

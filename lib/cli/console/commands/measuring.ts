@@ -1,4 +1,4 @@
-import type { ModelElement } from '../../../composition/model';
+import type { ModelElement } from '../../../composition/model/model';
 import type { Runtime } from '../../../composition/runtime';
 import { byScopeAndName, figureInUse, listFigures } from '../../../metrics/catalogue';
 import { measurementsFor, parseDescriptor } from '../../../metrics/descriptor';

@@ -1,4 +1,4 @@
-import type { ExtensionTypeInfo, ModelElement, SlotInfo } from '../../../composition/model';
+import type { ExtensionTypeInfo, ModelElement, SlotInfo } from '../../../composition/model/model';
 import { combineErrors, PluginError } from '../../../core/errors';
 import { listOf } from '../../../core/wording';
 import { type CommandCall, ConsoleCommand, defineCommand } from '../command';

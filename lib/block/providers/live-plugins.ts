@@ -1,0 +1,187 @@
+import { checkContract } from '../../core/contract-check';
+import { type Contract, missingMembers } from '../../core/contract';
+import { describeCause, PluginError, type SourceLocation } from '../../core/errors';
+import type { Attempt } from '../inventory/attempt';
+import type { Instance } from '../activation/handle';
+import type { ProviderContext } from './provider-context';
+import type { ProviderHost } from './provider-host';
+
+export interface ListedPlugin {
+  readonly instance: Instance;
+  readonly provider: string;
+  /** Only commands read it, so it is worked out on demand. */
+  source(): string;
+}
+
+export interface Listing {
+  readonly plugins: readonly ListedPlugin[];
+  readonly problems: readonly PluginError[];
+}
+
+/** The contract that a manager was asked for, on top of the entry's own. */
+export type Asked = Contract | undefined;
+
+export const nothing: Listing = Object.freeze({ plugins: [], problems: [] });
+
+/**
+ * The live plugins of one entry. `list` works them out from what is remembered and fills the gaps,
+ * so every kind of change comes down to forgetting something and listing again. Instances that no
+ * listing has any more are disposed of.
+ */
+export abstract class Supply {
+  protected context: ProviderContext | undefined;
+  /** What the last pass could not finish without waiting. */
+  protected readonly waiting = new Set<Attempt<unknown>>();
+  /** Every instance that may need releasing. */
+  #alive = new Set<Instance>();
+  #listings = new Map<Asked, Listing>();
+  readonly #sleepers: (() => void)[] = [];
+  #dirty = true;
+  #busy = false;
+
+  constructor(protected readonly host: ProviderHost) {}
+
+  /** One listing for each of `contracts`. It never throws. */
+  protected abstract list(context: ProviderContext, contracts: readonly Asked[]): Listing[];
+  /** Drops all that is remembered. */
+  protected abstract forget(): void;
+  /** Makes the next pass look at everything again. */
+  abstract reload(): void;
+  /** Makes the next pass try again what could not be constructed. */
+  abstract retry(): void;
+  /** Looks for what was missing, and at nothing else. */
+  abstract lookAgain(): void;
+
+  get isBusy(): boolean {
+    return this.#busy;
+  }
+
+  get isWaiting(): boolean {
+    return this.waiting.size > 0;
+  }
+
+  /** Those of the last pass, with no loading. */
+  get problems(): PluginError[] {
+    return [...new Set([...this.#listings.values()].flatMap(({ problems }) => problems))];
+  }
+
+  attach(context: ProviderContext): void {
+    this.context = context;
+    this.touch();
+  }
+
+  touch(): void {
+    this.#dirty = true;
+    this.host.revision++;
+  }
+
+  listing(asked: Asked): Listing {
+    if (!this.context) return nothing;
+    if (this.#busy) throw reentered(this.context);
+    if (!this.#listings.has(asked)) {
+      this.#listings.set(asked, nothing);
+      this.#dirty = true;
+    }
+    if (this.#dirty) this.#pass(this.context);
+    return this.#listings.get(asked) ?? nothing;
+  }
+
+  async settle(asked: Asked): Promise<void> {
+    for (this.listing(asked); this.isWaiting; this.listing(asked)) {
+      const attempts = [...this.waiting];
+      const finished = attempts.map((attempt) => attempt.finish().then(() => this.touch()));
+      // Somebody else's pass may drop what we wait for, as when a plugin that hangs is mended.
+      await new Promise<void>((resolve) => {
+        this.#sleepers.push(resolve);
+        void Promise.all(finished).then(() => resolve());
+      });
+    }
+  }
+
+  /** Disposes of all its plugins, and gives none until it is attached again. */
+  clear(): void {
+    this.context = undefined;
+    this.#listings = new Map();
+    this.waiting.clear();
+    this.forget();
+    this.touch();
+    this.#sweep([]);
+  }
+
+  protected takeIn(instance: Instance): void {
+    instance.seen = true;
+    this.#alive.add(instance);
+  }
+
+  #sweep(wanted: Iterable<Instance>): void {
+    const before = this.#alive;
+    this.#alive = new Set(wanted);
+    for (const instance of this.#alive) before.delete(instance);
+    this.host.disposals.release(before);
+    for (const wake of this.#sleepers.splice(0)) wake();
+  }
+
+  protected inUse(listings: readonly Listing[]): Instance[] {
+    return listings.flatMap(({ plugins }) => plugins.map(({ instance }) => instance));
+  }
+
+  #pass(context: ProviderContext): void {
+    const views = [...this.#listings.keys()];
+    const demands = views.map((asked) => bothOf(context.pluginType, asked));
+    const contracts = [...new Set(demands)];
+    let listings: Listing[];
+    this.waiting.clear();
+    this.#dirty = false;
+    this.#busy = true;
+    try {
+      listings = this.list(context, contracts);
+    } finally {
+      this.#busy = false;
+    }
+    // A plugin's constructor may have had the whole factory disposed of.
+    if (!this.context) return this.clear();
+    views.forEach((asked, index) => {
+      this.#listings.set(asked, listings[contracts.indexOf(demands[index])]!);
+    });
+    this.host.revision++;
+    this.#sweep(this.inUse(listings));
+  }
+}
+
+/** Like checkContract, for a plugin whose getters may throw. */
+export function mismatchOf(
+  contract: Asked,
+  plugin: unknown,
+  describe: () => { culprit: string; location: SourceLocation | undefined },
+): PluginError | undefined {
+  if (!contract) return undefined;
+  try {
+    if (missingMembers(contract, plugin).length === 0) return undefined;
+    const { culprit, location } = describe();
+    return checkContract(contract, plugin, culprit, () => location);
+  } catch (cause) {
+    const { culprit, location } = describe();
+    const reason = `${culprit} threw when checked against ${contract.name}: ${describeCause(cause)}`;
+    return new PluginError('CONTRACT_MISMATCH', reason, { culprit, location, cause });
+  }
+}
+
+function bothOf(own: Asked, asked: Asked): Asked {
+  if (!own || !asked) return own ?? asked;
+  const methods = [...new Set([...own.methods, ...asked.methods])];
+  const properties = [...new Set([...own.properties, ...asked.properties])];
+  const addsNothing =
+    methods.length === own.methods.length && properties.length === own.properties.length;
+  return addsNothing ? own : { ...asked, methods, properties };
+}
+
+function reentered({ subject, name }: ProviderContext): PluginError {
+  return new PluginError(
+    'CYCLE',
+    `${subject} was asked for its plugins while it was loading them.`,
+    {
+      culprit: name,
+      fix: 'Hold on to the manager, and call getPlugins() later, from a method.',
+    },
+  );
+}

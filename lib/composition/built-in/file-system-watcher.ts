@@ -1,0 +1,32 @@
+import { FileWatcher } from '../../core/watching';
+import { Discovery, type DiscoveryReporter } from '../core-contracts';
+import type { ExtensionDeclaration } from '../declarations/declaration';
+import type { ExtensionContext } from '../extension-context';
+
+/** What the `watch` option puts into the Discovery slot. It has no rights that others lack. */
+export class FileSystemWatcher implements Discovery {
+  static extension: ExtensionDeclaration = {
+    name: 'FileSystemWatcher',
+    plugs: [{ contract: Discovery }],
+  };
+  #watcher: FileWatcher | undefined;
+  #reporter: DiscoveryReporter | undefined;
+
+  constructor(private readonly poll: boolean) {}
+
+  start(context: ExtensionContext): void {
+    const watcher = (this.#watcher = new FileWatcher({
+      poll: this.poll,
+      onChange: (paths) => this.#reporter?.changed(paths),
+      onError: context.report,
+    }));
+    context.onDispose(() => watcher.close());
+  }
+
+  watch(reporter: DiscoveryReporter): void {
+    this.#reporter = reporter;
+    const follow = (): void => this.#watcher?.watch(reporter.targets);
+    reporter.onTargetsChanged(follow);
+    follow();
+  }
+}

@@ -1,0 +1,182 @@
+import { resolve } from 'node:path';
+import { PluginError } from '../../core/errors';
+import { cacheDirectory } from '../../core/files';
+import type { WatchTarget } from '../../core/watch-plan';
+import type { Catalog } from '../upgrade/plugin-modules';
+import type { Composer } from '../wiring/composer';
+import { CoreHost, type DiscoveryTarget } from '../built-in/core-host';
+import { failureIn } from '../declarations/failures';
+import type { ModuleSearch } from '../upgrade/sources';
+import type { Settings } from './options';
+import { ClassBlueprint, type Registry } from '../upgrade/registry';
+import type { Services } from './services';
+import { type Step, wait } from '../queue/steps';
+import type { Made, PluginNode, TypeNode } from '../model/nodes';
+import { CORE } from '../model/type-store';
+
+/** One run of a runtime, from its start to its stop: the core, and where plugins come from. */
+export class Session implements DiscoveryTarget {
+  readonly #host = new CoreHost(this);
+  #corePlugin: PluginNode | undefined;
+  #watcher: { mode: true | 'poll'; type: TypeNode } | undefined;
+  /** Neither exists, nor is its code loaded, while there is nothing but registered classes. */
+  #search: ModuleSearch | undefined;
+  #catalog: Catalog | undefined;
+  #unsubscribe: (() => void) | undefined;
+  /** What the update that waits in the queue is to look at. */
+  #pending: Set<string> | 'everything' | undefined;
+  #published = '[]';
+  #ended = false;
+
+  constructor(
+    private readonly composer: Composer,
+    private readonly settings: Settings,
+    private readonly registry: Registry,
+    readonly services: Services,
+  ) {}
+
+  get targets(): readonly WatchTarget[] {
+    return this.#catalog?.targets ?? [];
+  }
+
+  *begin(): Step {
+    const { composer } = this;
+    const { configuration, directories, watch } = this.settings;
+    composer.store.root.startedAt = Date.now();
+    this.#corePlugin = composer.store.addPlugin(CORE, { rank: -2 });
+    const coreType = composer.introduce(this.#corePlugin, this.#host.blueprint());
+    yield this.registry.apply();
+    if (configuration || directories.length > 0) yield this.#catalogue().update(undefined, false);
+    yield this.#matchWatcher();
+    // A file is the watcher's business; any other source tells of its changes by itself.
+    if (configuration && watch !== false && configuration.watchTargets.length === 0) {
+      this.#unsubscribe = configuration.onChange(() => this.changed(undefined));
+    }
+    yield composer.assembly.bringUp(composer.instantiate(coreType, true)!);
+    yield this.#publishTargets();
+  }
+
+  *register(): Step {
+    yield this.registry.apply();
+    if (this.#catalog) yield this.#catalog.retryHeldBack();
+  }
+
+  *update(paths: Iterable<string> | undefined, thorough = false): Step {
+    if (this.#ended || this.composer.agenda.closing || !this.#catalog) return;
+    const scanned = yield* this.#catalog.update(paths, thorough);
+    // What an interrupted scan has left in place still needs its services.
+    if (this.composer.agenda.closing) return;
+    if (scanned) {
+      yield this.registry.renew(this.#search!.servicesChanged && this.services.hasContainer);
+      yield* this.#cleanUp(this.#search!.releaseFormer());
+      if (!this.#usesRetiredServices()) yield* this.#cleanUp(this.services.disposeRetired());
+    }
+    yield this.#matchWatcher();
+    yield this.composer.assembly.tendSlots();
+    yield this.#publishTargets();
+  }
+
+  *end(): Step {
+    const { disassembly, store } = this.composer;
+    this.#ended = true;
+    this.#unsubscribe?.();
+    // Each of these roots takes along what it alone holds, and stops before that does.
+    const extensions = [...store.types()].flatMap((type) => [...type.extensions]);
+    const roots = extensions.filter(({ pinned }) => pinned).sort((a, b) => b.id - a.id);
+    for (const root of roots) {
+      root.pinned = false;
+      if (root.holders.size === 0) yield disassembly.release(root);
+    }
+    yield disassembly.retire([...store.types()]);
+    this.#catalog?.dispose();
+    for (const plugin of store.root.plugins) store.removePlugin(plugin);
+    store.root.startedAt = undefined;
+    if (this.#search) yield* this.#cleanUp(this.#search.releaseAll());
+    yield* this.#cleanUp(this.services.dispose());
+  }
+
+  changed(paths: readonly string[] | undefined): void {
+    const queued = this.#pending !== undefined;
+    const pending = (this.#pending = paths ? (this.#pending ?? new Set()) : 'everything');
+    if (pending !== 'everything') {
+      for (const path of paths ?? []) pending.add(resolve(this.settings.baseDirectory, path));
+    }
+    if (queued) return;
+    this.composer.request('look for changes', () => {
+      const due = this.#pending;
+      this.#pending = undefined;
+      return this.update(due === 'everything' ? undefined : due);
+    });
+  }
+
+  setModules(modules: readonly string[]): void {
+    if (this.#ended) return;
+    this.#catalogue();
+    this.#search!.added = modules;
+    this.changed(undefined);
+  }
+
+  report(...[{ extension }, cause]: Parameters<DiscoveryTarget['report']>): void {
+    const type = extension.parent as TypeNode;
+    const phase = { name: 'its onTargetsChanged listener', code: 'HANDLER_FAILED' } as const;
+    this.composer.problems.incident(failureIn(type, phase, cause), type.parent);
+  }
+
+  /** An old version that goes on, since its successor did not start, keeps its services too. */
+  #usesRetiredServices(): boolean {
+    return this.#catalog!.heldBack.some(({ types }) =>
+      types.some((type) => type.hasRetiredServices),
+    );
+  }
+
+  #catalogue(): Catalog {
+    if (this.#catalog) return this.#catalog;
+    const { Catalog } =
+      require('../upgrade/plugin-modules') as typeof import('../upgrade/plugin-modules');
+    const { ModuleReader } =
+      require('../upgrade/extension-reader') as typeof import('../upgrade/extension-reader');
+    const { ModuleSearch } = require('../upgrade/sources') as typeof import('../upgrade/sources');
+    const { cache, configuration, baseDirectory, startTimeout } = this.settings;
+    const project = configuration?.baseDirectory ?? baseDirectory;
+    const folder = cache === undefined ? cacheDirectory(project) : cache || undefined;
+    const reader = new ModuleReader({ cache }, folder, project, startTimeout);
+    const lookAgain = (path: string): void => this.changed([path]);
+    this.#search = new ModuleSearch(this.settings, this.services);
+    return (this.#catalog = new Catalog(this.composer, this.#search, reader, lookAgain));
+  }
+
+  *#cleanUp(pending: Promise<PluginError[]>): Step {
+    const { hooks, problems } = this.composer;
+    const late = (): PluginError[] => {
+      const reason = `Providers and services were not disposed of within ${this.settings.stopTimeout} ms.`;
+      return [new PluginError('TIMEOUT', reason, { culprit: 'a provider or a service' })];
+    };
+    for (const failure of yield* wait(hooks.within('stopTimeout', pending, late))) {
+      problems.incident(failure);
+    }
+  }
+
+  /** The configuration can turn watching on or off while the program runs. */
+  *#matchWatcher(): Step {
+    const mode = this.settings.watch ?? this.services.configuredWatch;
+    if (mode === (this.#watcher?.mode ?? false)) return;
+    if (this.#watcher) yield this.composer.withdraw([this.#watcher.type]);
+    this.#watcher = undefined;
+    if (!mode) return;
+    const { FileSystemWatcher } =
+      require('../built-in/file-system-watcher') as typeof import('../built-in/file-system-watcher');
+    const make = (): Made => ({ value: new FileSystemWatcher(mode === 'poll') });
+    const blueprint = new ClassBlueprint(FileSystemWatcher, 1, make);
+    this.#watcher = { mode, type: this.composer.introduce(this.#corePlugin!, blueprint) };
+  }
+
+  *#publishTargets(): Step {
+    if (!this.#host.isWatched || !this.#catalog?.takePathsChanged()) return;
+    const targets = JSON.stringify(this.targets);
+    if (targets === this.#published) return;
+    this.#published = targets;
+    this.#host.targetsChanged();
+    // What changed between reading a file and watching it would otherwise go unseen.
+    yield this.update(undefined);
+  }
+}

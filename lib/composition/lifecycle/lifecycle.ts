@@ -1,0 +1,237 @@
+import { DisposalScope } from '../../core/disposal';
+import { PluginError } from '../../core/errors';
+import { isThenable } from '../../core/values';
+import { type ContextServices, Lifetime } from './context';
+import type { EventHub } from '../model/event-hub';
+import { constructionFailure, failureIn, isAbort } from '../declarations/failures';
+import { type Hooks, type Outcome, type Phase, race } from './hooks';
+import { ExtensionNode, SlotNode } from '../model/instance-nodes';
+import { checkHandlers } from '../wiring/matching';
+import type { ProblemList } from '../model/problem-list';
+import { type Step, wait } from '../queue/steps';
+import type { HookCall } from '../queue/task-queue';
+import type { SlotTypeNode, TypeNode } from '../model/nodes';
+import type { TypeStore } from '../model/type-store';
+
+const LOAD = { name: 'loading', code: 'PLUGIN_LOAD_FAILED' } as const;
+const RUN: Phase = { name: 'run', code: 'RUN_FAILED', deadline: 'stopTimeout' };
+const START: Phase = { name: 'start', code: 'START_FAILED', deadline: 'startTimeout' };
+const STOP: Phase = { name: 'stop', code: 'STOP_FAILED', deadline: 'stopTimeout' };
+const CLEAN_UP = { name: 'a clean-up', deadline: 'stopTimeout' } as const;
+
+/**
+ * How long stopping waits for `run` to return. It cannot wait for the whole deadline, since `run`
+ * may be the one that is awaiting `runtime.stop()`.
+ */
+const RUN_GRACE_MS = 250;
+
+/** The life of one instance, from its constructor to its disposal. It knows nothing of links. */
+export class Lifecycle {
+  /** The types that are not tried again until something changes. */
+  readonly failed = new Set<TypeNode>();
+  callsRun = true;
+  #starting: Lifetime | undefined;
+
+  constructor(
+    private readonly store: TypeStore,
+    private readonly events: EventHub,
+    private readonly problems: ProblemList,
+    private readonly hooks: Hooks,
+    private readonly services: ContextServices,
+  ) {}
+
+  fail(type: TypeNode, failure: PluginError): void {
+    type.failure = failure;
+    this.failed.add(type);
+    this.problems.set(type, [failure], type.parent);
+  }
+
+  forgive(type: TypeNode): void {
+    if (!this.failed.delete(type)) return;
+    type.failure = undefined;
+    this.problems.clear(type);
+  }
+
+  /** Evaluates the module of a type that came from the index. */
+  async load(type: TypeNode): Promise<void> {
+    try {
+      const declared = await type.blueprint.load?.();
+      if (declared) {
+        type.loaded = true;
+        this.store.bindContracts(type, declared);
+      } else type.failure = 'outdated';
+    } catch (cause) {
+      this.fail(type, cause instanceof PluginError ? cause : failureIn(type, LOAD, cause));
+    }
+  }
+
+  construct(type: TypeNode, shared: boolean): ExtensionNode | undefined {
+    let extension: ExtensionNode;
+    try {
+      extension = new ExtensionNode(type, type.blueprint.construct(), shared);
+      const mistake = type.slotTypes.length > 0 && checkHandlers(type, extension.object);
+      if (mistake) {
+        void this.#dispose(extension);
+        throw mistake;
+      }
+    } catch (cause) {
+      this.fail(type, constructionFailure(type, cause));
+      return undefined;
+    }
+
+    if (type.slotTypes.length > 0) {
+      for (const slotType of type.slotTypes) if (!slotType.added) attachSlot(extension, slotType);
+    }
+    type.addExtension(extension);
+    if (shared) type.shared = extension;
+    if (this.events.has('added')) {
+      for (const element of [extension, ...extension.plugs, ...extension.slots]) {
+        this.events.emit('added', { element });
+      }
+    }
+    if (this.events.has('created')) this.events.emit('created', { extension });
+    return extension;
+  }
+
+  /** Starts an instance that has no `start` to call, and tells whether it was one. */
+  startAtOnce(extension: ExtensionNode): boolean {
+    // Unlike `in`, this does not build an inline cache for each of thousands of classes.
+    if (Reflect.has(extension.object, 'start')) return false;
+    this.#started(extension, 0);
+    return true;
+  }
+
+  /** Asks a `start` that is under way to give up, since the runtime is stopping. */
+  interrupt(): void {
+    this.#starting?.abort();
+  }
+
+  run(extension: ExtensionNode): void {
+    if (extension.running || !this.callsRun || !Reflect.has(extension.object, 'run')) return;
+    const { context } = this.#lifetimeOf(extension);
+    const report = (cause: unknown): void => {
+      if (!isAbort(context.signal, cause)) {
+        this.#incident(extension, failureIn(extension.parent, RUN, cause));
+      }
+    };
+    try {
+      const run: unknown = Reflect.get(extension.object, 'run');
+      const result: unknown = typeof run === 'function' && run.call(extension.object, context);
+      if (!isThenable(result)) return;
+      const running = Promise.resolve(result)
+        .then(() => {}, report)
+        .finally(() => {
+          if (extension.running === running) extension.running = undefined;
+        });
+      extension.running = running;
+    } catch (cause) {
+      report(cause);
+    }
+  }
+
+  *stop(extension: ExtensionNode): Step {
+    extension.activity?.abort();
+    if (extension.running) yield this.#awaitRun(extension, extension.running);
+    const outcome = this.#callStop(extension);
+    this.#incident(extension, isThenable(outcome) ? yield* wait(outcome) : outcome);
+    if (extension.activity) yield this.#endActivity(extension);
+    extension.state = 'waiting';
+    this.events.emit('stopped', { extension });
+  }
+
+  /** Takes an instance that has stopped, and whose slots are closed, out of the model. */
+  *discard(extension: ExtensionNode): Step {
+    const disposing = this.#dispose(extension);
+    if (disposing) yield disposing;
+    extension.state = 'released';
+    extension.parent.extensions.delete(extension);
+    if (extension.parent.shared === extension) extension.parent.shared = undefined;
+    for (const slot of extension.slots) slot.type.definition.slots.delete(slot);
+    this.events.emit('released', { extension });
+    for (const element of [...extension.slots, ...extension.plugs, extension]) {
+      this.events.emit('removed', { element });
+    }
+  }
+
+  /** Afterwards its state tells how it went. */
+  *start(extension: ExtensionNode): Step {
+    const { object, parent: type } = extension;
+    const lifetime = (this.#starting = this.#lifetimeOf(extension));
+    const began = performance.now();
+    const call: HookCall = { open: true };
+    extension.state = 'starting';
+    const outcome = this.hooks.call(type, START, 'start', object, lifetime.context, call);
+    const failure = isThenable(outcome) ? yield* wait(outcome) : outcome;
+    this.#starting = undefined;
+    if (!failure) return this.#started(extension, performance.now() - began);
+
+    if (isAbort(lifetime.context.signal, failure.cause)) type.failure = 'outdated';
+    else this.fail(type, failure);
+    lifetime.abort();
+    yield this.#endActivity(extension);
+    extension.state = 'waiting';
+    if (failure.code !== 'TIMEOUT') return;
+    // Should it get going after all, it holds things that only its `stop` can release.
+    call.result!.then(
+      async () => this.#incident(extension, await this.#callStop(extension)),
+      () => {},
+    );
+  }
+
+  #started(extension: ExtensionNode, duration: number): void {
+    extension.state = 'started';
+    extension.startDuration = duration;
+    if (this.events.has('started')) this.events.emit('started', { extension });
+  }
+
+  #callStop({ object, parent: type }: ExtensionNode): Outcome {
+    return this.hooks.call(type, STOP, 'stop', object);
+  }
+
+  #awaitRun(extension: ExtensionNode, running: Promise<void>): Promise<void> {
+    extension.running = undefined;
+    const late = (): void => this.#incident(extension, this.hooks.timeout(extension.parent, RUN));
+    const { stopTimeout } = this.hooks.deadlines;
+    const watched = race(running, stopTimeout, late, { keepAlive: false });
+    return race(watched, RUN_GRACE_MS, () => {});
+  }
+
+  #lifetimeOf(extension: ExtensionNode): Lifetime {
+    return (extension.activity ??= new Lifetime(extension, this.services)) as Lifetime;
+  }
+
+  #endActivity(extension: ExtensionNode): Promise<void> {
+    const activity = extension.activity!;
+    extension.activity = undefined;
+    return this.#cleanUp(extension, (guard) => activity.release(guard));
+  }
+
+  #dispose(extension: ExtensionNode): Promise<void> | undefined {
+    const scope = extension.owned.scope ?? new DisposalScope(extension.name);
+    if (!extension.owned.scope) scope.own(extension.object);
+    return scope.size > 0 ? this.#cleanUp(extension, (guard) => scope.dispose(guard)) : undefined;
+  }
+
+  async #cleanUp(
+    extension: ExtensionNode,
+    release: (guard: (pending: PromiseLike<unknown>) => unknown) => Promise<PluginError[]>,
+  ): Promise<void> {
+    const guard = (pending: PromiseLike<unknown>): unknown =>
+      this.hooks.within('stopTimeout', pending, () => {
+        throw this.hooks.timeout(extension.parent, CLEAN_UP);
+      });
+    const failures = await this.hooks.awaited(() => release(guard));
+    for (const failure of failures) this.#incident(extension, failure);
+  }
+
+  #incident(extension: ExtensionNode, failure: PluginError | undefined): void {
+    if (failure) this.problems.incident(failure, extension.parent.parent);
+  }
+}
+
+export function attachSlot(extension: ExtensionNode, slotType: SlotTypeNode): SlotNode {
+  const slot = new SlotNode(extension, slotType);
+  extension.slots = [...extension.slots, slot];
+  slotType.definition.slots.add(slot);
+  return slot;
+}

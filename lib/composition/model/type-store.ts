@@ -1,0 +1,189 @@
+import { basename, sep } from 'node:path';
+import { type Contract, contractFile } from '../../core/contract';
+import { ownCode } from '../../core/files';
+import type { Declared, DeclaredPlug, DeclaredSlot } from '../declarations/declaration';
+import type { EventHub } from './event-hub';
+import { mapWith } from './map-with';
+import {
+  type Blueprint,
+  ContractNode,
+  DefinitionNode,
+  type PluginDetails,
+  PluginNode,
+  PlugTypeNode,
+  type RootNode,
+  SlotTypeNode,
+  TypeNode,
+} from './nodes';
+
+export const CORE = '(core)';
+const BY_NAME = '(by name)';
+
+/** Whether it is the extension that hosts the Discovery and Startup slots. */
+export function isCore({ parent, plugTypes }: TypeNode): boolean {
+  return parent.name === CORE && plugTypes.length === 0;
+}
+
+/** The static half of the model: what is known, as opposed to what runs. */
+export class TypeStore {
+  readonly definitions = new Map<string, DefinitionNode>();
+  readonly #contractModules = new Map<string, ContractNode>();
+
+  constructor(
+    readonly root: RootNode,
+    private readonly events: EventHub,
+  ) {}
+
+  *types(): Generator<TypeNode> {
+    for (const plugin of this.root.plugins) yield* plugin.extensionTypes;
+  }
+
+  addPlugin(name: string, details: PluginDetails = {}): PluginNode {
+    const plugin = new PluginNode(this.root, name, details);
+    this.root.plugins.add(plugin);
+    this.events.emit('added', { element: plugin });
+    return plugin;
+  }
+
+  removePlugin(plugin: PluginNode): void {
+    plugin.removed = true;
+    this.root.plugins.delete(plugin);
+    this.events.emit('removed', { element: plugin });
+  }
+
+  addType(plugin: PluginNode, blueprint: Blueprint): TypeNode {
+    const { plugs, slots } = blueprint.declared;
+    const type = new TypeNode(plugin, blueprint);
+    if (slots.length > 0) type.slotTypes = mapWith(slots, type, this.#makeSlotType);
+    type.plugTypes = mapWith(plugs, type, this.#makePlugType);
+    plugin.addType(type);
+    if (this.events.has('added')) {
+      for (const element of [type, ...type.plugTypes, ...type.slotTypes]) {
+        this.events.emit('added', { element });
+      }
+    }
+    return type;
+  }
+
+  removeType(type: TypeNode): void {
+    type.parent.extensionTypes.delete(type);
+    const parts = [...type.plugTypes, ...type.slotTypes];
+    for (const element of [...parts, type]) this.events.emit('removed', { element });
+    for (const part of parts) this.#release(part);
+  }
+
+  addSlotType(type: TypeNode, declared: DeclaredSlot): SlotTypeNode {
+    const slotType = this.#makeSlotType(type, declared, true);
+    type.slotTypes = [...type.slotTypes, slotType];
+    this.events.emit('added', { element: slotType });
+    return slotType;
+  }
+
+  removeSlotType(slotType: SlotTypeNode): void {
+    slotType.parent.slotTypes = slotType.parent.slotTypes.filter((other) => other !== slotType);
+    this.events.emit('removed', { element: slotType });
+    this.#release(slotType);
+  }
+
+  /** The index knows contracts by name only; their definitions come with the module's code. */
+  bindContracts(type: TypeNode, { plugs, slots }: Declared): void {
+    const known = new Map<string, Contract>();
+    for (const { contract } of [...plugs, ...slots]) {
+      if (contract) known.set(contract.name, contract);
+    }
+    for (const part of [...type.slotTypes, ...type.plugTypes]) {
+      if (!part.contract) this.#bind(part, known.get(part.definition.name));
+    }
+  }
+
+  readonly #makePlugType = (type: TypeNode, declared: DeclaredPlug): PlugTypeNode => {
+    const definition = this.#use(declared.contractName, declared.contract);
+    const plugType = new PlugTypeNode(type, definition, declared);
+    if (declared.contract) this.#bind(plugType, declared.contract);
+    return plugType;
+  };
+
+  readonly #makeSlotType = (
+    type: TypeNode,
+    declared: DeclaredSlot,
+    added = false,
+  ): SlotTypeNode => {
+    const definition = this.#use(declared.contractName, declared.contract);
+    const slotType = new SlotTypeNode(type, definition, declared, added);
+    definition.slotTypes.add(slotType);
+    this.#bind(slotType, declared.contract);
+    return slotType;
+  };
+
+  #use(name: string, contract: Contract | undefined): DefinitionNode {
+    let definition = this.definitions.get(name);
+    if (!definition) {
+      definition = new DefinitionNode(this.#moduleOf(contract), name);
+      definition.contract = contract;
+      definition.parent.slotDefinitions.add(definition);
+      this.definitions.set(name, definition);
+      this.events.emit('added', { element: definition });
+    }
+    definition.users++;
+    return definition;
+  }
+
+  #release(part: PlugTypeNode | SlotTypeNode): void {
+    const { definition } = part;
+    if (part.kind === 'SlotTypeInfo') definition.slotTypes.delete(part);
+    if (--definition.users > 0) return this.#count(part, -1);
+    this.definitions.delete(definition.name);
+    definition.parent.slotDefinitions.delete(definition);
+    this.events.emit('removed', { element: definition });
+    this.#dropIfEmpty(definition.parent);
+  }
+
+  #bind(part: PlugTypeNode | SlotTypeNode, contract: Contract | undefined): void {
+    part.contract = contract;
+    this.#count(part, 1);
+  }
+
+  #count({ kind, contract, definition }: PlugTypeNode | SlotTypeNode, change: number): void {
+    if (!contract) return;
+    const holders = kind === 'SlotTypeInfo' ? definition.ofSlots : definition.ofPlugs;
+    const count = (holders.get(contract) ?? 0) + change;
+    if (count > 0) holders.set(contract, count);
+    else holders.delete(contract);
+    if (count === 0 || count === change) this.#redefine(definition);
+  }
+
+  /** A host's idea of the contract goes before a contributor's. */
+  #redefine(definition: DefinitionNode): void {
+    const { ofSlots, ofPlugs, parent: previous } = definition;
+    const contract = ofSlots.keys().next().value ?? ofPlugs.keys().next().value;
+    if (contract === definition.contract) return;
+    const module = this.#moduleOf(contract);
+    previous.slotDefinitions.delete(definition);
+    module.slotDefinitions.add(definition);
+    Object.assign(definition, { contract, parent: module });
+    this.events.emit('updated', { element: definition });
+    this.#dropIfEmpty(previous);
+  }
+
+  #moduleOf(contract: Contract | undefined): ContractNode {
+    const definedIn = contract && contractFile(contract);
+    const core = definedIn?.startsWith(ownCode + sep);
+    const file = core ? undefined : definedIn;
+    const key = file ?? (core ? CORE : BY_NAME);
+    let module = this.#contractModules.get(key);
+    if (!module) {
+      module = new ContractNode(this.root, basename(key), file);
+      this.#contractModules.set(key, module);
+      this.root.contracts.add(module);
+      this.events.emit('added', { element: module });
+    }
+    return module;
+  }
+
+  #dropIfEmpty(module: ContractNode): void {
+    if (module.slotDefinitions.size > 0) return;
+    this.#contractModules.delete(module.file ?? module.name);
+    this.root.contracts.delete(module);
+    this.events.emit('removed', { element: module });
+  }
+}

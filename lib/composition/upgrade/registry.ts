@@ -1,0 +1,126 @@
+import { PluginError, splitErrors } from '../../core/errors';
+import type { Class } from '../../core/values';
+import type { Composer } from '../wiring/composer';
+import type { Declared } from '../declarations/declaration';
+import { ownDeclaration, readDeclaration } from '../declarations/declaration-reader';
+import type { Step } from '../queue/steps';
+import type { Blueprint, Made, PluginNode, TypeNode } from '../model/nodes';
+
+export const REGISTERED = '(registered)';
+
+export type Construct = (type: Class, name: string) => Made;
+
+/** The blueprint of a class that is at hand. Throws if it is declared wrongly. */
+export class ClassBlueprint implements Blueprint {
+  readonly declared: Declared;
+
+  constructor(
+    private readonly type: Class,
+    readonly position: number,
+    private readonly make: Construct,
+  ) {
+    const raw = ownDeclaration(type);
+    if (raw === undefined) {
+      throw new PluginError('EXTENSION_INVALID', `${type.name} declares no plug and no slot.`, {
+        culprit: type.name,
+        fix: 'Use @plug, @slot or @extension, or give it a `static extension` object of its own.',
+      });
+    }
+    this.declared = readDeclaration(raw, type);
+  }
+
+  construct(): Made {
+    return this.make(this.type, this.declared.name);
+  }
+}
+
+/** The classes that the application gave in code. They outlast a stop. */
+export class Registry {
+  /** Every class that is wanted, with its type once it has one. */
+  readonly #types = new Map<Class, TypeNode | undefined>();
+  #joining: Class[] = [];
+  #leaving: TypeNode[] = [];
+  #plugin: PluginNode | undefined;
+  #position = 0;
+
+  constructor(
+    private readonly composer: Composer,
+    private readonly construct: Construct,
+  ) {}
+
+  typeOf(type: Class): TypeNode | undefined {
+    return this.#types.get(type);
+  }
+
+  /** Registering a class again gives it another try, if it has failed. */
+  add(type: Class): void {
+    this.#types.set(type, this.#types.get(type));
+    this.#joining.push(type);
+  }
+
+  /** For a task that needs the type at once. Throws if the class is declared wrongly. */
+  addNow(type: Class): TypeNode {
+    return this.#types.get(type) ?? this.#introduce(type);
+  }
+
+  remove(type: Class): void {
+    const node = this.#types.get(type);
+    if (node) this.#leaving.push(node);
+    this.#types.delete(type);
+    this.composer.problems.clear(type);
+  }
+
+  /** All that was asked for since the last time, as one change, so that order holds across it. */
+  *apply(): Step {
+    const [joining, leaving] = [this.#joining, this.#leaving];
+    [this.#joining, this.#leaving] = [[], []];
+    if (leaving.length > 0) yield this.composer.withdraw(leaving);
+    joining.forEach(this.#join, this);
+    if (this.#plugin && this.#types.size + this.#leaving.length === 0) {
+      this.composer.store.removePlugin(this.#plugin);
+      this.#plugin = undefined;
+    }
+  }
+
+  /** Makes anew the classes whose services the configuration has replaced. */
+  *renew(retryFailed: boolean): Step {
+    for (const [type, node] of this.#types) {
+      if (retryFailed && node?.failure) this.#joining.push(type);
+      if (!node?.hasRetiredServices) continue;
+      this.#types.set(type, undefined);
+      this.#leaving.push(node);
+      this.#joining.push(type);
+    }
+    yield this.apply();
+  }
+
+  /** The model has been emptied, so everything joins anew at the next start. */
+  reset(): void {
+    this.#joining = [...this.#types.keys()];
+    for (const type of this.#joining) this.#types.set(type, undefined);
+    this.#leaving = [];
+    this.#plugin = undefined;
+  }
+
+  #join(type: Class): void {
+    const known = this.#types.get(type);
+    if (known?.failure) this.composer.assembly.retry([known]);
+    if (known || !this.#types.has(type)) return;
+    try {
+      this.#introduce(type);
+    } catch (error) {
+      if (!(error instanceof PluginError)) throw error;
+      this.composer.problems.set(type, splitErrors(error), this.#plugin);
+    }
+  }
+
+  #introduce(type: Class): TypeNode {
+    const { composer } = this;
+    const blueprint = new ClassBlueprint(type, this.#position++, this.construct);
+    this.#plugin ??= composer.store.addPlugin(REGISTERED);
+    composer.problems.forgetIncidents(undefined, blueprint.declared.name);
+    const node = composer.introduce(this.#plugin, blueprint);
+    this.#types.set(type, node);
+    return node;
+  }
+}

@@ -1,0 +1,90 @@
+import type { Contract } from '../../core/contract';
+import { checkContract } from '../../core/contract-check';
+import { describeCause, PluginError } from '../../core/errors';
+import { maskSecrets } from '../../core/secrets';
+import { didYouMean } from '../../core/wording';
+import { Startup } from '../core-contracts';
+import type { DeclaredPlug } from '../declarations/declaration';
+import { failureIn, locationOf } from '../declarations/failures';
+import type { Link, SlotNode } from '../model/instance-nodes';
+import type { TypeNode } from '../model/nodes';
+import { satisfies } from '../declarations/versions';
+
+export type Fit = { params: unknown; failure?: undefined } | { failure: PluginError };
+
+/** A slot that names its contract goes by whichever definition of that name is known. */
+export function contractOf({ type }: SlotNode): Contract | undefined {
+  return type.contract ?? type.definition.contract;
+}
+
+/** Whether a plug's version and parameters suit a slot. No code of the plug's runs. */
+export function fit(
+  slot: SlotNode,
+  plug: Pick<DeclaredPlug, 'params' | 'version'>,
+  owner: Pick<TypeNode, 'name' | 'parent'>,
+): Fit {
+  const contract = contractOf(slot);
+  if (contract?.version && plug.version && !satisfies(contract.version, plug.version)) {
+    const { name, version } = contract;
+    return misfit(
+      owner,
+      `${owner.name} needs version ${plug.version} of ${name}, but the slot ${slot.fullName} ` +
+        `has version ${version}.`,
+      `Use a release of ${owner.name} that was made for ${name} ${version}.`,
+    );
+  }
+  if (!contract?.params) return plug;
+
+  let detail: string;
+  try {
+    const result = contract.params.safeParse(plug.params);
+    if (result.success) return { params: result.data };
+    detail = result.error.issues
+      .map(({ path, message }) => `${path.map(String).join('.') || 'params'}: ${message}`)
+      .join('; ');
+  } catch (cause) {
+    detail = describeCause(cause);
+  }
+  return misfit(
+    owner,
+    `${owner.name} has a bad parameter on its ${contract.name} plug. ${maskSecrets(detail)}.`,
+    'Correct the params of the plug.',
+  );
+}
+
+function misfit(owner: Pick<TypeNode, 'name' | 'parent'>, reason: string, fix: string): Fit {
+  const location = locationOf(owner.parent);
+  return {
+    failure: new PluginError('CONTRACT_MISMATCH', reason, { culprit: owner.name, location, fix }),
+  };
+}
+
+export function checkMembers(link: Link, object: object): PluginError | undefined {
+  const { contract, plugType } = link;
+  // An application that does all its work in `start` has no need of `run`.
+  if (!contract || (contract === Startup && 'start' in object)) return undefined;
+  const { name, parent } = plugType.parent;
+  try {
+    return checkContract(contract, object, name, locationOf.bind(undefined, parent));
+  } catch (cause) {
+    return failureIn(plugType.parent, { name: 'a getter', code: 'CONTRACT_MISMATCH' }, cause);
+  }
+}
+
+/** Handlers may be class fields, so they can be looked for only on an instance. */
+export function checkHandlers(type: TypeNode, object: object): PluginError | undefined {
+  for (const slotType of type.slotTypes) {
+    for (const [key, method] of Object.entries(slotType.handlers)) {
+      if (typeof method !== 'string' || typeof Reflect.get(object, method) === 'function') continue;
+      const members = [object, Object.getPrototypeOf(object)].flatMap((level) =>
+        Object.getOwnPropertyNames(level ?? {}),
+      );
+      return new PluginError(
+        'EXTENSION_INVALID',
+        `${type.name} names "${method}" as ${key} of its slot ${slotType.name}, but has no such method.`,
+        { culprit: type.name, location: locationOf(type.parent), fix: didYouMean(method, members) },
+      );
+    }
+  }
+  return undefined;
+}

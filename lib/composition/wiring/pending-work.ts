@@ -1,0 +1,44 @@
+import type { ExtensionNode, Link, SlotNode } from '../model/instance-nodes';
+
+/** What the current task still has to look at before composition has settled. */
+export class Agenda {
+  /** Slots that may have something to open, register or plug. */
+  readonly slots = new Set<SlotNode>();
+  /** Hosts that have stopped for a required slot, and may yet start again in this task. */
+  readonly suspended = new Set<ExtensionNode>();
+  /** Extensions that may no longer be needed. */
+  readonly doubtful = new Set<ExtensionNode>();
+  /** Extensions that may be waiting for each other. */
+  readonly suspects = new Set<ExtensionNode>();
+  /** Links to the Startup slot whose `run` has not been called. */
+  readonly runs = new Set<Link>();
+  /** During a replacement, the single slots that are kept free for the plug that left them. */
+  reserved: Set<SlotNode> | undefined;
+  /** The runtime is stopping, so nothing more is plugged. */
+  closing = false;
+
+  retry(link: Link): void {
+    link.slot.due.push(link);
+    this.slots.add(link.slot);
+  }
+
+  /** Has a single slot look through all of its plugs again. */
+  reconsider(slot: SlotNode): void {
+    const link = slot.links.values().next().value;
+    if (link) this.retry(link);
+  }
+
+  reserve(slot: SlotNode, lineage: string): void {
+    if (!this.reserved || slot.type.multiple) return;
+    slot.reservedFor = lineage;
+    this.reserved.add(slot);
+  }
+
+  endReservations(): void {
+    for (const slot of this.reserved ?? []) {
+      slot.reservedFor = undefined;
+      this.reconsider(slot);
+    }
+    this.reserved = undefined;
+  }
+}
