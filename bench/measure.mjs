@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isDeepStrictEqual } from 'node:util';
 
@@ -7,12 +8,15 @@ export function median(values) {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
-/** One fresh process. A case prints JSON: its `work`, and any figures that it took itself. */
-function runOnce({ script, args = [], flags = [], cwd, work, before }, counts) {
+/**
+ * Runs one contender in a fresh process. Its `script`, a path from cases/, prints JSON: the `work`
+ * that it did, which must equal the contender's, and any figures that it took itself.
+ */
+function runOnce({ script, args = [], flags = [], cwd, work, before }, counts, node) {
   before?.();
-  const file = fileURLToPath(new URL(`cases/${script}`, import.meta.url));
+  const file = resolve(fileURLToPath(new URL('cases', import.meta.url)), script);
   const began = performance.now();
-  const result = spawnSync(process.execPath, [...flags, file, ...args.map(String)], {
+  const result = spawnSync(node, [...flags, file, ...args.map(String)], {
     cwd,
     encoding: 'utf8',
     timeout: 300_000,
@@ -28,13 +32,16 @@ function runOnce({ script, args = [], flags = [], cwd, work, before }, counts) {
   return { wall, ...figures };
 }
 
-/** Runs the contenders in turn, after one round that does not count, and gives their medians. */
-export function compare(contenders, rounds) {
+/**
+ * Runs the contenders in turn, after one round that does not count, and gives their medians. One
+ * that is slow can have fewer `rounds` of its own.
+ */
+export function compare(contenders, rounds, node) {
   const samples = new Map(Object.keys(contenders).map((name) => [name, []]));
   for (let round = 0; round <= rounds; round++) {
     for (const [name, contender] of Object.entries(contenders)) {
       if (round > (contender.rounds ?? rounds)) continue;
-      const sample = runOnce(contender, round > 0);
+      const sample = runOnce(contender, round > 0, node);
       if (round > 0) samples.get(name).push(sample);
     }
   }

@@ -13,8 +13,8 @@ function nanoseconds(calls, ask) {
 
 console.log(
   JSON.stringify({
-    facade: nanoseconds(20_000, () => PluginFactory.getManager().getPlugins()),
-    held: nanoseconds(2_000_000, () => held.getPlugins()),
+    us: nanoseconds(20_000, () => PluginFactory.getManager().getPlugins()) / 1000,
+    ns: nanoseconds(2_000_000, () => held.getPlugins()),
     work: {
       plugins: first.length,
       proxies: first.filter(require('node:util').types.isProxy).length,

@@ -18,10 +18,6 @@ async function plugTen(options) {
 }
 
 const contenders = {
-  empty() {},
-  require: () => void require('../..'),
-  // As `import` does, this asks for every export.
-  import: () => void { ...require('../..') },
   loop() {
     const folder = `${process.cwd()}/plugins`;
     for (const name of require('node:fs').readdirSync(folder)) {
@@ -44,7 +40,8 @@ const contenders = {
 
 Promise.resolve(contenders[process.argv[2]]()).then(() => {
   const { evaluated, worked } = globalThis;
-  const mb = process.resourceUsage().maxRSS / 1024;
+  const { maxRSS, userCPUTime, systemCPUTime } = process.resourceUsage();
+  const [mb, cpu] = [maxRSS / 1024, (userCPUTime + systemCPUTime) / 1000];
   // Not console.log, whose streams would add their own start-up to every contender.
-  require('node:fs').writeSync(1, JSON.stringify({ mb, work: { evaluated, worked } }));
+  require('node:fs').writeSync(1, JSON.stringify({ mb, cpu, work: { evaluated, worked } }));
 });
