@@ -1,6 +1,8 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { RuntimeOptions } from '../composition/control/options';
 import { Runtime } from '../composition/runtime';
+import type { ConfigurationSource } from '../configuration/sources/source';
+import { PluginError } from '../core/errors';
 import { type CommonOptions, ExitStatus, namesSource, openSource } from './command';
 
 export interface RuntimeCommandOptions extends CommonOptions {
@@ -32,9 +34,27 @@ export function createRuntime(
   return new Runtime({
     ...defaults,
     directories,
-    configuration: directories && !namesSource(options) ? undefined : openSource(options),
+    configuration: directories && !namesSource(options) ? undefined : sourceOf(options),
     watch: poll ? 'poll' : (watch ?? defaults.watch),
   });
+}
+
+/** Whether `error` says that a search for the configuration found none, no file being named. */
+export function foundNoConfiguration(error: unknown, options: CommonOptions): boolean {
+  const named = namesSource(options) || Boolean(process.env.PLUGIN_BLOCK_CONFIG);
+  return !named && error instanceof PluginError && error.code === 'CONFIG_NOT_FOUND';
+}
+
+function sourceOf(options: CommonOptions): ConfigurationSource {
+  try {
+    return openSource(options);
+  } catch (error) {
+    if (!foundNoConfiguration(error, options)) throw error;
+    const { code, reason, fix } = error as PluginError;
+    throw new PluginError(code, reason, {
+      fix: `${fix} A folder of plugins needs no configuration: name it with --directory.`,
+    });
+  }
 }
 
 export function statusOfRuntime({ problems }: Runtime): number {

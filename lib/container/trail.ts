@@ -80,7 +80,7 @@ export class Trail {
       const location = cause.location ?? origin?.location;
       return this.error(cause.code, reason, { cause, location, fix: fixOf(cause) });
     }
-    const fix = 'Correct the class, or what the container gives it.';
+    const fix = fixOf(cause) ?? 'Correct the class, or what the container gives it.';
     return this.error('PLUGIN_LOAD_FAILED', reason, { cause, location: origin?.location, fix });
   }
 }

@@ -121,9 +121,11 @@ export function describeCause(cause: unknown): string {
   }
 }
 
-/** The fix that came with what somebody else's code threw, as text that is safe to show. */
+/** The fix for what somebody else's code threw, if that tells of one, as text that is safe to show. */
 export function fixOf(cause: unknown): string | undefined {
-  return cause instanceof PluginError ? maskSecrets(cause.fix) : undefined;
+  if (cause instanceof PluginError) return maskSecrets(cause.fix);
+  const { systemFixOf } = require('./system-fixes') as typeof import('./system-fixes');
+  return systemFixOf(cause);
 }
 
 /** For a PluginError from somebody else's code that is passed on. The same one if it shows no secret. */

@@ -1,12 +1,17 @@
 import { join } from 'node:path';
 import { Runtime } from '../../composition/runtime';
-import { PluginError, type PluginErrorCode } from '../../core/errors';
+import type { PluginErrorCode } from '../../core/errors';
 import { cacheDirectory } from '../../core/files';
 import { addMetrics } from '../../metrics/add-metrics';
-import { ExitStatus, namesSource } from '../command';
+import { ExitStatus } from '../command';
 import { withPrompt } from '../console/open-console';
 import { note, printProblem } from '../output';
-import { createRuntime, type RuntimeCommandOptions, untilInterrupted } from '../runtime-options';
+import {
+  createRuntime,
+  foundNoConfiguration,
+  type RuntimeCommandOptions,
+  untilInterrupted,
+} from '../runtime-options';
 
 export { defineRuntimeOptions as define } from '../runtime-options';
 
@@ -53,8 +58,7 @@ function runtimeFor(options: RuntimeCommandOptions): Runtime {
   try {
     return createRuntime(options);
   } catch (error) {
-    const named = namesSource(options) || Boolean(process.env.PLUGIN_BLOCK_CONFIG);
-    if (named || !(error instanceof PluginError) || error.code !== 'CONFIG_NOT_FOUND') throw error;
+    if (!foundNoConfiguration(error, options)) throw error;
     note('There is no configuration here, so no plugin is loaded. Try --directory or --config.');
     return new Runtime();
   }

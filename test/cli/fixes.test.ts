@@ -1,0 +1,57 @@
+import { once } from 'node:events';
+import { type AddressInfo, createServer } from 'node:net';
+import { onTestEnd, Project } from '../support/project';
+
+async function busyPort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  onTestEnd(() => server.close());
+  return (server.address() as AddressInfo).port;
+}
+
+const application = (members: string) =>
+  `module.exports = class App { static extension = { plugs: [{ contract: 'Startup' }] }; run() {} ${members} };`;
+const listing = (entry: string, rest = '') =>
+  `pluginConfiguration: { pluginProviders: [{ name: main, ${entry} }] }\n${rest}`;
+
+it('says to free a busy port, and not to correct the extension', async () => {
+  const project = new Project({
+    'plugins/app.js': application(`async start() {
+      const server = require('net').createServer().listen(${await busyPort()}, '127.0.0.1');
+      await require('events').once(server, 'listening');
+    }`),
+  });
+  const { stderr } = await project.command(['graph', '--directory', 'plugins']);
+  expect(stderr).toMatch(/START_FAILED\n.*EADDRINUSE.*\nStop the process that is using that port/);
+});
+
+it('finds the cause in a module, a constructor and a service, also inside another error', async () => {
+  const read = "require('fs').readFileSync('no-such.pem')";
+  const project = new Project({
+    'app.config.yaml': listing(
+      'type: list, container: main, plugins: [./a.js, ./b.js, ./c.js, ./d.js]',
+      'containers: { main: { registrations: [{ type: IKeys, mapTo: ./b.js }] } }',
+    ),
+    'a.js': read,
+    'b.js': `module.exports = class B { constructor() {
+      try { ${read}; } catch (cause) { throw new Error('No key', { cause }); } } }`,
+    'c.js': "module.exports = class C { static inject = ['IKeys']; }",
+    'd.js': 'throw { message: "odd", get code() { throw new Error("a getter"); } };',
+  });
+  const { problems } = JSON.parse((await project.command(['list', '--json'])).stdout);
+  expect(problems.map(({ message }: Error) => message.split('\n').at(-1))).toEqual([
+    ...Array(3).fill('Create what is missing, or correct its path.'),
+    'Correct the plugin, or take it out of the configuration.',
+  ]);
+});
+
+it('suggests --directory where there is no configuration, unless a file was named', async () => {
+  const project = new Project();
+  expect(await project.command(['run'])).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/CONFIG_NOT_FOUND[^]*plugin-block init.*--directory/),
+  });
+  const { stderr } = await project.command(['run', '--config', 'gone.yaml']);
+  expect(stderr).toContain('CONFIG_NOT_FOUND');
+  expect(stderr).not.toContain('--directory');
+});
