@@ -5,9 +5,10 @@ import { PluginError } from '../core/errors';
 import { didYouMean } from '../core/wording';
 import { builtInFigures } from '../metrics/built-in-figures';
 import { byScopeAndName, figureInUse, figureKey, listFigures } from '../metrics/catalogue';
-import { figureTitle, type Figure, type FigureParams } from '../metrics/figure';
+import { type Figure, type FigureParams } from '../metrics/figure';
 import { FigureSlot } from '../metrics/figure-slot';
 import { createInstance } from '../metrics/instances';
+import { countAsBuiltIn } from './built-in';
 
 export interface HeldFigure {
   /** Undefined while a plugin's figure is not there, as during a reload. */
@@ -26,22 +27,10 @@ class WebConsolePlot {
     this.figures = new FigureSlot(context);
   }
 }
+countAsBuiltIn(WebConsolePlot.name);
 
 const builtInParams: FigureParams[] = builtInFigures.map((Class) => new Class());
 const builtIn = new Map(builtInParams.map((it, index) => [figureKey(it), builtInFigures[index]]));
-
-/** The extensions that come with this package, which the graph leaves out unless asked. */
-export const builtInNames: ReadonlySet<string> = new Set([
-  ...builtInParams.map(figureTitle),
-  ...[
-    'MetrixLogger',
-    'MetrixDocBuilder',
-    'MetrixConfiguration',
-    'MetrixExporter',
-    WebConsolePlot.name,
-  ],
-  ...['CSVLogWriter', 'HTMLLogWriter', 'DebugLogWriter'],
-]);
 
 export function knownFigures(runtime: Runtime): FigureParams[] {
   const own = listFigures(runtime).filter((figure) => !builtIn.has(figureKey(figure)));

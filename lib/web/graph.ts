@@ -9,7 +9,7 @@ import type {
 import type { Runtime } from '../composition/runtime';
 import { displayPath, type PluginError } from '../core/errors';
 import { maskSecrets } from '../core/secrets';
-import { builtInNames } from './figures';
+import { isBuiltIn } from './built-in';
 import { showMembers, toProblem } from './masking';
 import type { Explanation, Graph, GraphNode, GraphSlot, ModuleCost } from './protocol';
 
@@ -42,56 +42,9 @@ export class GraphView {
   }
 
   read(): Graph {
-    const { problems, info } = this.runtime;
-    const types = this.runtime.elements('ExtensionTypeInfo');
-    const keys = new Map<ExtensionInfo | ExtensionTypeInfo, string>();
-    this.#subjects = new Map();
-    for (const type of types) {
-      const name = `${type.parent.file ?? type.parent.name}#${type.name}`;
-      let ordinal = 0;
-      for (const element of type.extensions.size > 0 ? type.extensions : [type]) {
-        let key: string;
-        do key = digest(`${ordinal++} ${name}`);
-        while (this.#subjects.has(key));
-        this.#subjects.set(key, name);
-        keys.set(element, key);
-        if (!keys.has(type)) keys.set(type, key);
-      }
-    }
-
-    const blamed = blameOf(problems);
-    const nodes = types.flatMap((type) => {
-      const instances = type.extensions.size > 0 ? [...type.extensions] : [undefined];
-      const own = blamed(type.parent, type.name);
-      return instances.map((extension) => nodeOf(type, extension, keys, own));
-    });
-    for (const plugin of info.plugins) {
-      if (plugin.extensionTypes.size > 0 || plugin.file === undefined) continue;
-      const node = moduleNode(plugin, blamed(plugin));
-      if (!this.#subjects.has(node.key)) nodes.push(node);
-      this.#subjects.set(node.key, plugin.file);
-    }
-    return {
-      version: this.version,
-      running: info.startedAt !== undefined,
-      nodes,
-      problems: problems.map(toProblem),
-      costs: this.#costs(),
-    };
-  }
-
-  #costs(): ModuleCost[] {
-    return [...this.runtime.info.plugins]
-      .map((plugin) => ({
-        module: maskSecrets(plugin.name),
-        load: plugin.loadDuration ?? 0,
-        start: [...plugin.extensionTypes]
-          .filter((type) => !isBuiltIn(type))
-          .flatMap((type) => [...type.extensions])
-          .reduce((sum, extension) => sum + (extension.startDuration ?? 0), 0),
-      }))
-      .filter(({ load, start }) => load + start > 0)
-      .sort((a, b) => b.load + b.start - (a.load + a.start));
+    const { graph, subjects } = readGraph(this.runtime);
+    this.#subjects = subjects;
+    return { ...graph, version: this.version };
   }
 
   close(): void {
@@ -99,8 +52,61 @@ export class GraphView {
   }
 }
 
-function isBuiltIn({ name, parent }: ExtensionTypeInfo): boolean {
-  return parent.name === '(core)' || (parent.file === undefined && builtInNames.has(name));
+/** `subjects` has what `explain` knows each node as, by its key. */
+export function readGraph(runtime: Runtime): {
+  graph: Omit<Graph, 'version'>;
+  subjects: Map<string, string>;
+} {
+  const { problems, info } = runtime;
+  const types = runtime.elements('ExtensionTypeInfo');
+  const keys = new Map<ExtensionInfo | ExtensionTypeInfo, string>();
+  const subjects = new Map<string, string>();
+  for (const type of types) {
+    const name = `${type.parent.file ?? type.parent.name}#${type.name}`;
+    let ordinal = 0;
+    for (const element of type.extensions.size > 0 ? type.extensions : [type]) {
+      let key: string;
+      do key = digest(`${ordinal++} ${name}`);
+      while (subjects.has(key));
+      subjects.set(key, name);
+      keys.set(element, key);
+      if (!keys.has(type)) keys.set(type, key);
+    }
+  }
+
+  const blamed = blameOf(problems);
+  const nodes = types.flatMap((type) => {
+    const instances = type.extensions.size > 0 ? [...type.extensions] : [undefined];
+    const own = blamed(type.parent, type.name);
+    return instances.map((extension) => nodeOf(type, extension, keys, own));
+  });
+  for (const plugin of info.plugins) {
+    if (plugin.extensionTypes.size > 0 || plugin.file === undefined) continue;
+    const node = moduleNode(plugin, blamed(plugin));
+    if (!subjects.has(node.key)) nodes.push(node);
+    subjects.set(node.key, plugin.file);
+  }
+  const graph = {
+    running: info.startedAt !== undefined,
+    nodes,
+    problems: problems.map(toProblem),
+    costs: costsOf(runtime),
+  };
+  return { graph, subjects };
+}
+
+function costsOf(runtime: Runtime): ModuleCost[] {
+  return [...runtime.info.plugins]
+    .map((plugin) => ({
+      module: maskSecrets(plugin.name),
+      load: plugin.loadDuration ?? 0,
+      start: [...plugin.extensionTypes]
+        .filter((type) => !isBuiltIn(type))
+        .flatMap((type) => [...type.extensions])
+        .reduce((sum, extension) => sum + (extension.startDuration ?? 0), 0),
+    }))
+    .filter(({ load, start }) => load + start > 0)
+    .sort((a, b) => b.load + b.start - (a.load + a.start));
 }
 
 /** A problem names an extension, or its module by name or by file. */
@@ -108,13 +114,19 @@ function blameOf(
   problems: readonly PluginError[],
 ): (plugin: PluginInfo, name?: string) => number[] {
   const byCulprit = new Map<string | undefined, number[]>();
-  for (const [index, { culprit }] of problems.entries()) {
+  const byFile = new Map<string | undefined, number[]>();
+  for (const [index, { culprit, location }] of problems.entries()) {
     byCulprit.set(culprit, [...(byCulprit.get(culprit) ?? []), index]);
+    byFile.set(location?.file, [...(byFile.get(location?.file) ?? []), index]);
   }
-  return ({ name: module, file = module }, name = module) =>
-    [...new Set([name, module, file, displayPath(file)])].flatMap(
+  return ({ name: module, file = module, extensionTypes }, name = module) => {
+    const named = [name, module, file, displayPath(file)].flatMap(
       (one) => byCulprit.get(one) ?? [],
     );
+    // A class whose declaration is wrong is the culprit, but there is no node of its name.
+    const located = extensionTypes.size === 0 ? (byFile.get(file) ?? []) : [];
+    return [...new Set([...named, ...located])];
+  };
 }
 
 /** A module that did not load, or whose plugins have neither plugs nor slots. */

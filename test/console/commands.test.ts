@@ -137,7 +137,7 @@ describe('listing and steering', () => {
     const { runtime } = await reports();
     const names = async (line: string) =>
       column((await script(runtime, `${line} | select Name`)).rows, 'Name');
-    expect(await names('get-plugin')).toEqual(['(core)', '(registered)']);
+    expect(await names('get-plugin')).toEqual(['(registered)', '(core)']);
     expect(await names('get-contract *core* | get-slotdefinition')).toEqual([
       'Discovery',
       'Startup',
@@ -169,7 +169,7 @@ describe('listing and steering', () => {
     expect(stderr).toBe('');
     expect(rows.flat().filter((it) => it !== 'Plugged')).toEqual([
       'Pdf',
-      'Pdf, Csv',
+      'Csv, Pdf',
       'Csv, Pdf',
       'Csv, Pdf',
       'Csv',
@@ -258,7 +258,75 @@ describe('listing and steering', () => {
   });
 });
 
+describe("the application's own plugins", () => {
+  const module = (name: string, declaration: object, members = '') =>
+    `module.exports = class ${name} { static extension = ${JSON.stringify(declaration)}; run() {} ${members} }`;
+  const format = (name: string, more = {}, members = '') =>
+    module(name, { plugs: [{ contract: 'IExporter' }], ...more }, members);
+  async function folder(files: Record<string, string>) {
+    const project = new Project({
+      'plugins/reports.js': module('Reports', {
+        plugs: [{ contract: 'Startup' }],
+        slots: [{ contract: 'IExporter', multiple: true }],
+      }),
+      ...files,
+    });
+    return { project, ...(await startRuntime([], { directories: [project.path('plugins')] })) };
+  }
+
+  it('are all that list shows, with their state and their place in a slot', async () => {
+    const { runtime } = await folder({
+      'plugins/a.js': format('Csv'),
+      'plugins/b.js': format('Pdf', { before: ['Csv'] }),
+      'plugins/broken.js': format('Broken', { plugz: [] }),
+    });
+    const { rows, stderr } = await script(runtime, 'list | sort Name | select Name,State,Plug*');
+    expect(rows).toEqual([
+      ['Name', 'State', 'PluggedInto'],
+      ['broken.js', 'failed', '-'],
+      ['Csv', 'started', 'Reports.IExporter (2 of 2)'],
+      ['Pdf', 'started', 'Reports.IExporter (1 of 2)'],
+      ['Reports', 'started', 'Core.Startup'],
+    ]);
+    expect(stderr).toBe('There is 1 problem; get-problem shows it.\n');
+    expect((await script(runtime, plugged)).rows.flat()).toEqual(['Plugged', 'Pdf, Csv']);
+  });
+
+  it('follow the disk on reload, which says what changed', async () => {
+    const { runtime, project } = await folder({
+      'plugins/csv.js': format('Csv'),
+      'plugins/pdf.js': format('Pdf'),
+    });
+    expect(await script(runtime, 'reload')).toMatchObject({
+      stdout: '',
+      stderr: 'No plugin was added, replaced or removed.\n',
+    });
+    project.write({ 'plugins/csv.js': format('Csv', {}, 'v = 2;'), 'plugins/x.js': format('Xml') });
+    project.remove('plugins/pdf.js');
+    expect((await script(runtime, 'reload | sort Name | select Name,Change')).rows).toEqual([
+      ['Name', 'Change'],
+      ['Csv', 'replaced'],
+      ['Pdf', 'removed'],
+      ['Xml', 'added'],
+    ]);
+  });
+
+  it('come first in a listing, apart from the built-in ones', async () => {
+    const { runtime } = await reports();
+    const names = (await script(runtime, 'get-extension')).rows.map(([id, name]) => name ?? id);
+    expect(names.slice(0, 6)).toEqual(['Name', 'Reports', 'Csv', 'Pdf', 'Built in:', 'Core']);
+    expect(names).toContain('get-extension');
+  });
+});
+
 describe("a plugin's command", () => {
+  it('keeps the name list or reload, and raises no problem', async () => {
+    const own = defineCommand({ name: 'list', description: '', execute: () => 'mine' });
+    const { runtime, problems } = await startRuntime([own]);
+    const { rows } = await script(runtime, 'list', 'list-plugin | select Name');
+    expect([rows.flat(), problems]).toEqual([['mine', 'Name', 'list'], []]);
+  });
+
   const double = defineCommand({
     name: 'double',
     description: 'Says each name twice.',
@@ -328,6 +396,7 @@ describe('the prompt', () => {
       }
       await until(() => (expect(stripVTControlCharacters(output.text)).toContain(expected), true));
       await started.runtime.idle();
+      return output.text;
     };
     return { ...started, input, closed, type };
   }
@@ -343,6 +412,16 @@ describe('the prompt', () => {
     await type('\x03why cs\tvl\t\r', 'CSVLogWriter: not plugged');
     await type('exit\r', 'exit');
     expect(await closed).toEqual({ failures: 0 });
+  });
+
+  it('only counts the built-in elements of a listing, until it is given a name', async () => {
+    const { type, closed } = await open();
+    expect(await type('get-extension\r', 'built in, which get-extension * shows.')).not.toContain(
+      'Console',
+    );
+    await type('get-extension *\r', 'Console');
+    await type('exit\r', 'exit');
+    await closed;
   });
 
   it('interrupts a command on Ctrl-C, ends on Ctrl-D, and remembers lines for next time', async () => {

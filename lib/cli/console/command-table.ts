@@ -11,7 +11,14 @@ function namesOf({ name, aliases = [] }: ConsoleCommand): string[] {
 export class CommandTable {
   readonly #plugged = new Map<ExtensionInfo, ConsoleCommand>();
 
-  constructor(private readonly builtIn: ReadonlySet<unknown>) {}
+  /**
+   * `replaceable` are those of `builtIn` that came after the first release. An application may have
+   * commands of their names already, and keeps them.
+   */
+  constructor(
+    private readonly builtIn: ReadonlySet<unknown>,
+    private readonly replaceable: ReadonlySet<unknown>,
+  ) {}
 
   /** The built-in ones first, so that no plugin changes what a script's commands mean. */
   get all(): ConsoleCommand[] {
@@ -28,7 +35,8 @@ export class CommandTable {
   }
 
   find(name: string): ConsoleCommand | undefined {
-    return this.all.find((command) => namesOf(command).some((own) => sameName(own, name)));
+    const named = this.all.filter((command) => namesOf(command).some((own) => sameName(own, name)));
+    return named.find((command) => !this.replaceable.has(command.constructor)) ?? named[0];
   }
 
   /** Throws if the command is malformed, or if a name of it is taken; it is listed all the same. */
@@ -38,6 +46,7 @@ export class CommandTable {
     const others = [...this.#plugged];
     this.#plugged.set(extension, command);
     for (const [other, rival] of others) {
+      if ([command, rival].some((it) => this.replaceable.has(it.constructor))) continue;
       const name = namesOf(command).find((own) => namesOf(rival).some((it) => sameName(it, own)));
       const [plugin, rivalPlugin] = [extension.parent.parent, other.parent.parent];
       // While a plugin is replaced with overlap, its old and new code are both plugged.

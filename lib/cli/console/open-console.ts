@@ -4,16 +4,20 @@ import type { Runtime } from '../../composition/runtime';
 import { PluginError } from '../../core/errors';
 import { addMetrics } from '../../metrics/add-metrics';
 import { createInstance } from '../../metrics/instances';
+import { countAsBuiltIn } from '../../web/built-in';
+import { CommandTable } from './command-table';
 import { generalCommands } from './commands/general';
 import { listingCommands } from './commands/listing';
 import { loggingCommands } from './commands/logging';
 import { measuringCommands } from './commands/measuring';
+import { overviewCommands } from './commands/overview';
 import { steeringCommands } from './commands/steering';
 import { type ConsoleOptions, Prompt } from './prompt';
 import { Queries } from './queries';
 import { Session } from './session';
 
 const builtInCommands = new Set([
+  ...overviewCommands,
   ...listingCommands,
   ...steeringCommands,
   ...measuringCommands,
@@ -27,11 +31,16 @@ class ConsoleHost {
   session: Session | undefined;
 
   start(context: ExtensionContext): void {
-    this.session = new Session(context, builtInCommands);
+    this.session = new Session(
+      context,
+      new CommandTable(builtInCommands, new Set(overviewCommands)),
+    );
     // Its slot is made now, so that the first query does not change what it counts.
     Queries.of(context);
   }
 }
+
+countAsBuiltIn('Console', ...Array.from(builtInCommands, (Command) => new Command().name));
 
 /**
  * Opens the console on a started runtime, and resolves when its input ends, on `exit`, or when the

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { maskSecrets } from '../../core/secrets';
 import { printable, widthOf } from '../../metrics/text';
-import { Amount, cellText, isElement, type Row, rowOf } from './rows';
+import { Amount, cellText, isBuiltInElement, isElement, type Row, rowOf } from './rows';
 
 /** Text that may hold anything, as lines that are safe to send to a terminal. */
 export function safeLines(text: string): string[] {
@@ -42,8 +42,18 @@ export function render(values: readonly unknown[]): string[] {
     ...(index > 0 ? [''] : []),
     ...(shape === 'text'
       ? values.flatMap((it) => safeLines(typeof it === 'string' ? it : inspect(it)))
-      : tableLines(values.map(rowOf))),
+      : dividedTable(values)),
   ]);
+}
+
+/** Where the built-in elements follow all of the application's own, a heading sets them off. */
+function dividedTable(values: readonly unknown[]): string[] {
+  const lines = tableLines(values.map(rowOf));
+  const own = values.findIndex(isBuiltInElement);
+  if (own > 0 && values.slice(own).every(isBuiltInElement)) {
+    lines.splice(own - values.length, 0, '', 'Built in:');
+  }
+  return lines;
 }
 
 /** What a plugin's own command gives may repeat its options, and those may be secrets. */

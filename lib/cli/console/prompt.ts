@@ -131,7 +131,7 @@ export class Prompt {
       // A script sees what its last line has done; a person must be able to look at a stuck runtime.
       if (!this.#interactive) await runtime.idle();
       if (this.#cutShort) throw new Error(CUT_SHORT);
-      return this.session.execute(line, signal, (text) => void this.#say(text));
+      return this.session.execute(line, signal, (text) => void this.#say(text), this.#interactive);
     };
     try {
       const working = work();

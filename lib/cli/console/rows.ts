@@ -5,6 +5,7 @@ import { displayPath, PluginError } from '../../core/errors';
 import { isRecord } from '../../core/values';
 import { type Measurement, scopeNamed } from '../../metrics/figure';
 import { formatValue } from '../../metrics/text';
+import { isBuiltIn } from '../../web/built-in';
 
 export type Row = Record<string, unknown>;
 
@@ -24,6 +25,10 @@ export function isElement(value: unknown): value is ModelElement {
   return (
     isRecord(value) && scopeNamed(value.kind) === value.kind && 'id' in value && 'parent' in value
   );
+}
+
+export function isBuiltInElement(value: unknown): boolean {
+  return isElement(value) && isBuiltIn(value);
 }
 
 export function isMeasurement(value: unknown): value is Measurement {
@@ -103,7 +108,7 @@ const DETAILS: { [K in ElementKind]: (element: ElementOf<K>) => Row } = {
     Open: it.isOpen,
     Options: optionsOf(it.type),
     Registered: it.registered.size,
-    Plugged: Array.from(it.plugged, (plug) => plug.parent.name),
+    Plugged: it.ordered.map((plug) => plug.parent.name),
   }),
 };
 

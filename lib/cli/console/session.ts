@@ -4,9 +4,10 @@ import { didYouMean } from '../../core/wording';
 import { TextMistake } from '../../metrics/text';
 import { bindArguments } from './binding';
 import { type CommandArguments, ConsoleCommand } from './command';
-import { CommandTable } from './command-table';
+import type { CommandTable } from './command-table';
 import { describeCommand } from './help';
 import { masked, render } from './output';
+import { isBuiltInElement } from './rows';
 import { parseLine, type Stage } from './syntax';
 
 interface Step {
@@ -22,16 +23,14 @@ export function sessionOf(context: ExtensionContext): Session {
 
 /** Runs command lines against one runtime. It knows nothing of where they come from. */
 export class Session {
-  readonly commands: CommandTable;
   readonly #ending = new AbortController();
   /** Aborts on `exit`, and when the runtime stops. */
   readonly ended: AbortSignal = this.#ending.signal;
 
   constructor(
     readonly context: ExtensionContext,
-    builtIn: ReadonlySet<unknown>,
+    readonly commands: CommandTable,
   ) {
-    this.commands = new CommandTable(builtIn);
     sessions.set(context, this);
     context.on(context.signal, 'abort', () => this.end());
     context.addSlot(ConsoleCommand, {
@@ -51,11 +50,15 @@ export class Session {
     this.#ending.abort();
   }
 
-  /** Gives the lines to print. Nothing runs unless the whole pipeline is well formed. */
+  /**
+   * Gives the lines to print. Nothing runs unless the whole pipeline is well formed. With `brief`,
+   * a listing that was given no name only counts the built-in elements.
+   */
   async execute(
     line: string,
     signal: AbortSignal,
     note: (text: string) => void,
+    brief: boolean,
   ): Promise<string[]> {
     const stages = parseLine(line);
     const asking = stages.find(({ tokens }) =>
@@ -82,7 +85,14 @@ export class Session {
       }
     }
     const trusted = steps.every(({ command }) => this.commands.isBuiltIn(command));
-    return render(trusted ? (input ?? []) : (input ?? []).map(masked));
+    const values = trusted ? (input ?? []) : (input ?? []).map(masked);
+    const [first] = stages;
+    const isBare = trusted && stages.length === 1 && first!.tokens.length === 0;
+    const own = brief && isBare ? values.filter((it) => !isBuiltInElement(it)) : values;
+    const hidden = values.length - own.length;
+    if (hidden === 0) return render(values);
+    const lead = own.length > 0 ? 'And' : 'Only';
+    return [...render(own), `${lead} ${hidden} built in, which ${first!.command.text} * shows.`];
   }
 
   #prepare(stage: Stage, piped: boolean, line: string): Step {

@@ -9,6 +9,7 @@ import { mistake, pick } from '../selection';
 import { sessionOf } from '../session';
 
 const INTRODUCTION = [
+  'list shows your plugins, why NAME explains one, and reload takes in your changes.',
   'Commands pass objects down a pipeline: get-extension Reports | get-measurement',
   'Give arguments as -Name value, or in order. Letter case is free, and * is a wildcard.',
   'For one command in full, type: help get-measurement',

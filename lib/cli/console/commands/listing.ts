@@ -1,5 +1,6 @@
 import type { ElementKind } from '../../../composition/model/model';
 import { didYouMean } from '../../../core/wording';
+import { isBuiltIn } from '../../../web/built-in';
 import { type ConsoleCommand, defineCommand } from '../command';
 import { titleOf } from '../rows';
 import { elementParameter, matcher, mistake, namesOf, select } from '../selection';
@@ -15,7 +16,10 @@ function lister(
     description,
     aliases,
     parameters: { Name: elementParameter(kind) },
-    execute: (call) => select(call, kind, call.args.Name),
+    execute: (call) =>
+      select(call, kind, call.args.Name).sort(
+        (a, b) => Number(isBuiltIn(a)) - Number(isBuiltIn(b)),
+      ),
   });
 }
 

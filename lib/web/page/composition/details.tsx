@@ -1,18 +1,13 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Explanation, Graph, GraphNode, Problem } from '../../protocol';
+import { describeState } from '../../wording';
 import { call } from '../api';
 import { duration } from '../format';
 import { ProblemCard } from '../parts/problem';
 import { graph, report } from '../session';
 
 const MOST_LINKS = 30;
-
-const stateNames = {
-  idle: 'no instance',
-  plain: 'no plugs or slots',
-  waiting: 'waiting for a required slot',
-};
 
 interface Props {
   node: GraphNode;
@@ -41,7 +36,7 @@ export function NodeDetails({ node, graph, onSelect }: Props): VNode {
       )
       .map((host) => host.key);
   const facts = {
-    State: stateNames[node.state as keyof typeof stateNames] ?? node.state,
+    State: describeState(node),
     Instance: node.shared === undefined ? undefined : node.shared ? 'shared' : 'unique',
     Module: node.file ?? node.module,
     Provider: node.provider,
