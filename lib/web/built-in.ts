@@ -1,4 +1,4 @@
-import type { ModelElement } from '../composition/model';
+import type { ModelElement } from '../composition/model/model';
 import { builtInFigures } from '../metrics/built-in-figures';
 import { figureTitle } from '../metrics/figure';
 

@@ -66,15 +66,25 @@ export class Editor {
     };
   }
 
-  async save(text: string, revision: string): Promise<void> {
-    // The check takes care that a mistake's message does not give a variable's value away.
-    const mistakes = this.#writable().revision === revision ? this.#check(text) : [];
-    if (mistakes.length > 0) throw combineErrors(mistakes);
+  /** Only with `override` is a text saved that a provider or a plugin would reject a part of. */
+  async save(text: string, revision: string, override: boolean): Promise<void> {
+    if (this.#writable().revision === revision) {
+      // The check takes care that a mistake's message does not give a variable's value away.
+      const mistakes = this.#check(text);
+      if (mistakes.length === 0 && !override) mistakes.push(...this.#warnings(text));
+      if (mistakes.length > 0) throw combineErrors(mistakes);
+    }
     await this.source.writeDocument(text, revision);
   }
 
   #check(text: string): PluginError[] {
     return this.source.checkDocument(text, [MetrixSettings]);
+  }
+
+  #warnings(text: string): PluginError[] {
+    const { format, file } = this.#writable();
+    const layer = new TextLayer(text, format, file, this.source.baseDirectory);
+    return findWarnings(layer, otherLayers(this.source, file), this.schemas);
   }
 
   #writable(): { format: 'yaml' | 'json'; file: string; revision: string } {

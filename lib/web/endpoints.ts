@@ -1,14 +1,16 @@
 import { basename } from 'node:path';
 import { z } from 'zod';
-import type { Runtime } from '../composition/runtime';
 import { MAX_BYTES } from '../configuration/limits';
 import { TextConfigurationSource } from '../configuration/sources/text-source';
+import type { Application } from './application';
+import { elementsIn, findDescriptors } from './descriptors';
 import { Editor } from './editor';
 import { builtInForms } from './form-schema';
 import { findTypes } from './found-types';
 import { GraphView } from './graph';
 import { Refusal } from './guards';
 import { LastRead } from './last-read';
+import { maskSnapshot } from './masking';
 import { Meter } from './meter';
 import type { Route, Routes } from './protocol';
 import type { Endpoint } from './server';
@@ -41,7 +43,7 @@ export interface Api {
   close(): Promise<void>;
 }
 
-export function createApi(runtime: Runtime, readOnly: boolean): Api {
+export function createApi({ runtime, isCopy }: Application, readOnly: boolean): Api {
   const { configuration } = runtime;
   const source = configuration instanceof TextConfigurationSource ? configuration : undefined;
   const editor = source && new Editor(source);
@@ -60,6 +62,7 @@ export function createApi(runtime: Runtime, readOnly: boolean): Api {
       answer: () => ({
         project: basename(directory),
         readOnly,
+        isCopy,
         graphVersion: graph.version,
         revision: document?.revision,
       }),
@@ -69,10 +72,15 @@ export function createApi(runtime: Runtime, readOnly: boolean): Api {
       body: z.object({ subject: z.string() }),
       answer: ({ subject }) => graph.explain(subject),
     },
+    'GET /api/snapshot': { answer: () => maskSnapshot(runtime.snapshot()) },
     'GET /api/figures': { answer: () => meter.figures() },
     'POST /api/elements': {
       body: z.object({ scope: z.string() }),
-      answer: ({ scope }) => meter.elements(scope),
+      answer: ({ scope }) => elementsIn(runtime, scope),
+    },
+    'POST /api/descriptors': {
+      body: z.object({ name: z.string() }),
+      answer: ({ name }) => findDescriptors(runtime, name),
     },
     'POST /api/readings': {
       body: z.object({ page: z.string().max(64), descriptors: z.array(z.string()).max(64) }),
@@ -95,10 +103,10 @@ export function createApi(runtime: Runtime, readOnly: boolean): Api {
     'POST /api/save': {
       changes: true,
       limit: DOCUMENT_BODY,
-      body: z.object({ text: z.string(), revision: z.string() }),
-      answer: ({ text, revision }) =>
+      body: z.object({ text: z.string(), revision: z.string(), override: z.boolean().optional() }),
+      answer: ({ text, revision, override = false }) =>
         editing()
-          .save(text, revision)
+          .save(text, revision, override)
           .then(() => ({})),
     },
   };

@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import type { RuntimeSnapshot } from '../composition/diagnostics/snapshot';
 import { formatLocation, type PluginError } from '../core/errors';
 import { maskSecrets } from '../core/secrets';
 import type { Problem } from './protocol';
@@ -14,6 +15,32 @@ export function toProblem({ code, reason, fix, culprit, location }: PluginError)
     // Not the line and column, which a secret such as "3" would hide.
     where: location && formatLocation({ ...location, file: maskSecrets(location.file) }),
   };
+}
+
+/** Ids, states and the keys of the snapshot itself stay, even where a secret is spelt the same. */
+export function maskSnapshot(snapshot: RuntimeSnapshot): object {
+  const isUsers = /^(name|file|provider|version|culprit|message|params)$/;
+  const maskElement = (element: object): object =>
+    Object.fromEntries(
+      Object.entries(element).map(([key, value]) => [
+        key,
+        isUsers.test(key) ? maskData(value) : value,
+      ]),
+    );
+  const lists = Object.entries(snapshot) as [string, object[]][];
+  return Object.fromEntries(lists.map(([kind, elements]) => [kind, elements.map(maskElement)]));
+}
+
+function maskData(value: unknown): unknown {
+  if (typeof value === 'string' || typeof value === 'number') {
+    const masked = maskSecrets(String(value));
+    return masked === String(value) ? value : masked;
+  }
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map(maskData);
+  return Object.fromEntries(
+    Object.entries(value).map(([key, item]) => [maskSecrets(key), maskData(item)]),
+  );
 }
 
 /** Any value of a plugin, on one line. Each part is masked before it is quoted or cut short. */

@@ -2,8 +2,8 @@ import type { Runtime } from '../composition/runtime';
 import { PluginError } from '../core/errors';
 import { maskSecrets } from '../core/secrets';
 import { figureKey } from '../metrics/catalogue';
-import { formatDescriptor, measurementsFor, parseDescriptor } from '../metrics/descriptor';
-import { figureTitle, scopeNamed } from '../metrics/figure';
+import { measurementsFor, parseDescriptor } from '../metrics/descriptor';
+import { figureTitle } from '../metrics/figure';
 import { holdFigure, knownFigures, requireFigure, type HeldFigure } from './figures';
 import { toProblem } from './masking';
 import type { FigureChoice, Reading } from './protocol';
@@ -28,23 +28,6 @@ export class Meter {
       description: maskSecrets(description),
       total: hasTotal,
     }));
-  }
-
-  /** What may stand between the brackets of a descriptor. */
-  elements(scopeName: string): string[] {
-    const scope = scopeNamed(scopeName);
-    if (!scope || scope === 'Runtime') return [];
-    const names = this.runtime.elements(scope).map(({ id, name, parent }) => {
-      const named = {
-        item: name,
-        parent: /^(Slot|Plug)(Type)?Info$/.test(scope) ? parent.name : undefined,
-      };
-      const isSecret = Object.values(named).some((text = '') => maskSecrets(text) !== text);
-      const element = isSecret ? { item: String(id) } : named;
-      const whole = formatDescriptor({ scope, ...element, figureName: '', part: 'current' });
-      return whole.slice(`${scope}[`.length, -'].'.length);
-    });
-    return [...new Set(names)].sort();
   }
 
   /** `descriptors` are all that `page` wants: figures that it no longer names are let go. */

@@ -13,7 +13,7 @@ export interface Problem {
 
 /** A mistake in a text that has not been saved. */
 export interface Mistake extends Problem {
-  /** False where the file could be saved, but a provider or plugin would reject its part. */
+  /** False where the file is valid, but a provider or plugin would reject its part: an override saves it. */
   blocking: boolean;
   /** Set only when the mistake is in this text, and not in a file that it extends. */
   line?: number;
@@ -25,6 +25,8 @@ export interface Mistake extends Problem {
 export interface Status {
   project: string;
   readOnly: boolean;
+  /** `plugin-block ui` hosts the plugins, without the application's own code. */
+  isCopy: boolean;
   graphVersion: string;
   revision?: string;
 }
@@ -151,6 +153,13 @@ export interface FigureChoice {
   total: boolean;
 }
 
+/** Something that can be plotted about an extension, its module, its slots or its plugs. */
+export interface FoundDescriptor {
+  extension: string;
+  descriptor: string;
+  description: string;
+}
+
 /** `value` is null while there is nothing to measure. */
 export type Reading = { value: number | null; unit?: string } | { problem: Problem };
 
@@ -158,8 +167,11 @@ export interface Routes {
   'GET /api/status': { request: undefined; response: Status };
   'GET /api/graph': { request: undefined; response: Graph };
   'POST /api/explain': { request: { subject: string }; response: Explanation };
+  /** A RuntimeSnapshot, for `graph --attach`. */
+  'GET /api/snapshot': { request: undefined; response: object };
   'GET /api/figures': { request: undefined; response: FigureChoice[] };
   'POST /api/elements': { request: { scope: string }; response: string[] };
+  'POST /api/descriptors': { request: { name: string }; response: FoundDescriptor[] };
   'POST /api/readings': { request: { page: string; descriptors: string[] }; response: Reading[] };
   'GET /api/document': {
     request: undefined;
@@ -169,7 +181,10 @@ export interface Routes {
   'GET /api/types': { request: undefined; response: FoundType[] };
   'POST /api/own-form': { request: { role: SchemaRole; type: string }; response: OwnForm };
   'POST /api/draft': { request: { text: string; edits: Edit[] }; response: Draft };
-  'POST /api/save': { request: { text: string; revision: string }; response: object };
+  'POST /api/save': {
+    request: { text: string; revision: string; override?: boolean };
+    response: object;
+  };
 }
 
 export type Route = keyof Routes;

@@ -22,18 +22,8 @@ export async function openWebConsole(
   options: WebConsoleOptions = {},
 ): Promise<WebConsole> {
   checkArguments(runtime, options);
-  const { port = 0, readOnly = false } = options;
-  const { createApi } = require('./endpoints') as typeof import('./endpoints');
-  const { listen } = require('./server') as typeof import('./server');
-
-  const api = createApi(runtime, readOnly);
-  try {
-    const server = await listen(api.endpoints, port);
-    return { url: server.url, close: () => server.close().then(() => api.close()) };
-  } catch (error) {
-    await api.close();
-    throw error;
-  }
+  const { serve } = require('./serve') as typeof import('./serve');
+  return serve({ runtime, isCopy: false }, options.port, options.readOnly);
 }
 
 /** A misspelt `readOnly` must not open a console that can write. */

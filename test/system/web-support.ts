@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import axe from 'axe-core';
 import { chromium, type Browser, type BrowserContextOptions, type Page } from 'playwright-core';
 import { onTestEnd } from '../support/project';
 
@@ -67,4 +68,13 @@ export async function save(page: Page) {
 export function drawn(page: Page, selector = '.extension') {
   return page.evaluate<string[]>(`document.querySelector('[role=application]')._cyreg.cy
     .nodes(${JSON.stringify(selector)}).map((node) => node.data('label'))`);
+}
+
+/** What axe-core finds on the page as it is now, a line for each element. */
+export async function violations(page: Page) {
+  await page.evaluate(axe.source);
+  const results = await page.evaluate<axe.AxeResults>('axe.run({ preload: false })');
+  return results.violations.flatMap(({ id, nodes }) =>
+    nodes.map(({ target, failureSummary }) => `${id} at ${target}: ${failureSummary}`),
+  );
 }

@@ -79,6 +79,87 @@ it('keeps both edits when the file changes meanwhile, even where they overlap', 
   expect(file()).toBe(`${theirs}    - name: mine\n      type: list\n`);
 });
 
+it('leaves the choice to the user where keeping both edits would not be valid', async () => {
+  const { page, project, file } = await open();
+  await openView(page, 'Configuration');
+  await row(page, 'bundled').click();
+  await field(page, 'contract').fill('IMine');
+  await page.locator('ins').getByText('contract: IMine').waitFor();
+  const mine = await page.evaluate<string>(
+    "JSON.parse(Object.entries(sessionStorage).find(([key]) => key.startsWith('draft'))[1]).text",
+  );
+  project.write({ 'app.config.yaml': mine.replace('IMine', 'ITheirs') });
+
+  const suggestion = page.waitForResponse((response) =>
+    /ITheirs.*IMine/.test(response.request().postData() ?? ''),
+  );
+  await button(page, 'Merge…').click();
+  await (await suggestion).finished();
+  await page.getByText('Choose what to keep').waitFor();
+  expect(await page.getByRole('radio', { checked: true }).count()).toBe(0);
+  expect(await button(page, 'Merge').isDisabled()).toBe(true);
+
+  await field(page, 'Keep both').check();
+  await page.getByRole('dialog').getByText('CONFIG_INVALID').waitFor();
+  await field(page, 'Keep mine').check();
+  await button(page, 'Merge').click();
+  await save(page);
+  expect(file()).toBe(mine);
+});
+
+it('saves a red field only after an override, which a new mistake takes back', async () => {
+  const { page, file, project } = await open({
+    'csv.js': exporter(
+      'Csv',
+      "static options = ((z) => z.object({ max: z.number().optional() }))(require('zod').z);",
+    ),
+  });
+  await openView(page, 'Configuration');
+  await row(page, 'csv.js').click();
+  await field(page, 'max').fill('lots');
+  await page.locator('[aria-invalid=true]').waitFor();
+  await page.keyboard.press('Control+s');
+  const override = page.getByRole('checkbox', { name: 'Save anyway' });
+  await override.waitFor();
+  expect(await button(page, 'Save').isDisabled()).toBe(true);
+
+  await override.check();
+  project.remove('reports.js');
+  await page.getByRole('dialog').getByText('PLUGIN_NOT_FOUND').waitFor();
+  expect(await button(page, 'Save').isDisabled()).toBe(true);
+  expect(file()).toBe(configuration);
+  await override.check();
+  await button(page, 'Save').click();
+  await until(() => file().includes('max: lots'));
+});
+
+it("finds metrics by an extension's name, typed or chosen in the graph", async () => {
+  const { page } = await open();
+  await row(page, 'Reports').click();
+  await button(page, 'Find its metrics').click();
+  const slot = 'SlotInfo[IExporter;parent=Reports].Pluggedinbound';
+  await page.getByRole('option', { name: slot }).click();
+  await field(page, slot).locator('strong').getByText('1').waitFor();
+
+  await field(page, 'Descriptor').fill('csv load');
+  await page.getByRole('option', { name: 'PluginInfo[csv.js].Loadduration' }).waitFor();
+  await page.keyboard.press('Enter');
+  await page.getByRole('option', { name: 'PluginInfo[csv.js].Loadduration' }).click();
+  await field(page, 'PluginInfo[csv.js].Loadduration').locator('strong').getByText('ms').waitFor();
+  expect(await page.getByRole('alert').count()).toBe(0);
+});
+
+it('says that it does not know the hosts and services in the code of the application', async () => {
+  const { page, client } = await open({ 'reports.js': exporter('Lonely') });
+  const notice = 'hosts that the application registers in its code are unknown here';
+  await page.getByRole('heading', { name: 'No problems' }).waitFor();
+  await field(page, 'Details').getByText(notice).waitFor();
+  await row(page, 'Lonely').click();
+  await field(page, 'Explanation').getByText('no open slot').waitFor();
+  await field(page, 'Details').getByText(notice).waitFor();
+  expect(client.child.stderr).toContain(notice);
+});
+
 it('is worked by keyboard alone', async () => {
   const { page, file } = await open({ 'pdf.js': exporter('Pdf') });
   const press = async (...keys: string[]) => {

@@ -8,6 +8,8 @@ const requests: { [R in Route]: Routes[R]['request'] } = {
   'GET /api/status': undefined,
   'GET /api/graph': undefined,
   'POST /api/explain': { subject: 'Csv' },
+  'GET /api/snapshot': undefined,
+  'POST /api/descriptors': { name: '' },
   'GET /api/figures': undefined,
   'POST /api/elements': { scope: 'SlotInfo' },
   'POST /api/readings': { page: 'a', descriptors: ['Runtime.Pluggedplugs'] },

@@ -4,7 +4,8 @@ import type { Explanation, Graph, GraphNode, Problem } from '../../protocol';
 import { describeState } from '../../wording';
 import { call } from '../api';
 import { duration } from '../format';
-import { ProblemCard } from '../parts/problem';
+import { findMetrics } from '../metrics/series';
+import { CopyNotice, ProblemCard } from '../parts/problem';
 import { graph, report } from '../session';
 
 const MOST_LINKS = 30;
@@ -51,6 +52,13 @@ export function NodeDetails({ node, graph, onSelect }: Props): VNode {
       <dl class="facts">
         {Object.entries(facts).map(([name, value]) => value && [<dt>{name}</dt>, <dd>{value}</dd>])}
       </dl>
+      {node.state !== 'plain' && !node.builtIn && (
+        <p>
+          <button class="link" onClick={() => findMetrics(node.name)}>
+            Find its metrics
+          </button>
+        </p>
+      )}
       {node.problems.map((index) => (
         <ProblemCard problem={graph.problems[index]!} />
       ))}
@@ -117,6 +125,7 @@ function Why({ subject }: { subject: string }): VNode | null {
           <li>{reason}</li>
         ))}
       </ol>
+      {!explanation.plugged && <CopyNotice />}
     </>
   );
 }

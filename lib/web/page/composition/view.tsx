@@ -5,7 +5,7 @@ import { draft } from '../configuration/draft';
 import { count } from '../format';
 import { handleKey } from '../parts/keys';
 import { List } from '../parts/list';
-import { ProblemCard } from '../parts/problem';
+import { CopyNotice, ProblemCard } from '../parts/problem';
 import { graph, view } from '../session';
 import { Canvas } from './canvas';
 import { NodeDetails, ProblemDetails } from './details';
@@ -172,6 +172,7 @@ function Details(): VNode | null {
           ? 'There is no plugin yet.'
           : 'Choose an extension to see its plugs and slots, and why it is where it is.'}
       </p>
+      <CopyNotice />
       {problems.slice(0, 50).map((problem, index) => (
         <ProblemCard problem={problem}>
           <button class="link" onClick={() => select(rowOf(problem, index)?.key)}>

@@ -194,9 +194,11 @@ export function rebase(merged: string): void {
 }
 
 /** `reviewed` is the text whose changes the user has been shown. */
-export async function save(reviewed: string): Promise<void> {
+export async function save(reviewed: string, override: boolean): Promise<void> {
   try {
-    await inTurn(() => call('POST /api/save', { text: reviewed, revision: base.value!.revision }));
+    await inTurn(() =>
+      call('POST /api/save', { text: reviewed, revision: base.value!.revision, override }),
+    );
   } finally {
     await readDocument();
   }

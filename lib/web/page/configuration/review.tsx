@@ -78,7 +78,7 @@ export function Review({ onShow }: { onShow(mistake: Mistake): void }): VNode {
         </p>
       )}
       {draft.value.mistakes.map((mistake) => (
-        <ProblemCard problem={mistake} mild={!mistake.blocking}>
+        <ProblemCard problem={mistake}>
           {mistake.line && (
             <button class="link" onClick={() => onShow(mistake)}>
               Show
@@ -100,10 +100,15 @@ function SaveDialog({ onClose }: { onClose(): void }): VNode {
   const [problem, setProblem] = useState<Problem>();
   const [saving, setSaving] = useState(false);
   const reviewed = text.value;
+  // An override covers the mistakes that were shown when it was given, and no later one.
+  const [overridden, setOverridden] = useState<string>();
+  const shown = draft.value.mistakes.map(({ reason }) => reason).join('\n');
+  const needsOverride = shown !== '' && !isBlocked();
+  const override = needsOverride && overridden === shown;
   const confirm = async (): Promise<void> => {
     setSaving(true);
     try {
-      await save(reviewed);
+      await save(reviewed, override);
       savedText.value = reviewed;
       onClose();
     } catch (error) {
@@ -117,10 +122,22 @@ function SaveDialog({ onClose }: { onClose(): void }): VNode {
       <div class="scroll">
         {problem && <ProblemCard problem={problem} />}
         {draft.value.mistakes.map((mistake) => (
-          <ProblemCard problem={mistake} mild={!mistake.blocking} />
+          <ProblemCard problem={mistake} />
         ))}
         <Changes from={base.value!.text} to={reviewed} />
       </div>
+      {needsOverride && (
+        <label class="override">
+          <input
+            type="checkbox"
+            checked={override}
+            onChange={({ currentTarget }) =>
+              setOverridden(currentTarget.checked ? shown : undefined)
+            }
+          />
+          Save anyway, although a plugin or provider will refuse its part
+        </label>
+      )}
       <footer>
         <span class="muted">
           {isBlocked()
@@ -131,7 +148,7 @@ function SaveDialog({ onClose }: { onClose(): void }): VNode {
         <button
           class="primary"
           autofocus
-          disabled={saving || isBlocked()}
+          disabled={saving || isBlocked() || (needsOverride && !override)}
           onClick={() => void confirm()}
         >
           Save

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Forms } from '../../protocol';
-import { Form } from '../forms/field';
+import { Form } from './forms/field';
 import { actionsOf, addContainer, addProvider, rows } from './actions';
 import { choicesFor } from './choices';
 import { draft, locked } from './draft';

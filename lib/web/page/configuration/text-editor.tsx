@@ -21,7 +21,6 @@ const theme = EditorView.theme({
   // The library draws these as data: images, which the content security policy refuses.
   '.cm-lintRange': { backgroundImage: 'none !important', textDecoration: 'wavy underline' },
   '.cm-lintRange-error': { textDecorationColor: 'var(--bad)' },
-  '.cm-lintRange-warning': { textDecorationColor: 'var(--warn)' },
 });
 
 const colours = HighlightStyle.define([
@@ -97,7 +96,7 @@ function markOf(mistake: Mistake, content: Text): Diagnostic | undefined {
   return {
     from: Math.min(line.from + (mistake.column ?? 1) - 1, line.to),
     to: line.to,
-    severity: mistake.blocking ? 'error' : 'warning',
+    severity: 'error',
     message: `${mistake.reason} ${mistake.fix}`,
   };
 }

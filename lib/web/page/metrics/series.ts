@@ -1,7 +1,7 @@
 import { signal } from '@preact/signals';
 import type { Problem } from '../../protocol';
 import { call } from '../api';
-import { status } from '../session';
+import { status, view } from '../session';
 
 export const SAMPLE_PAUSE = 1000;
 export const MOST_SERIES = 24;
@@ -21,6 +21,14 @@ const stored = sessionStorage.getItem('descriptors');
 const blank = (descriptor: string): Series => ({ descriptor, times: [], values: [] });
 
 export const series = signal<Series[]>(stored ? (JSON.parse(stored) as string[]).map(blank) : []);
+
+/** What the field for descriptors holds. */
+export const typed = signal('');
+
+export function findMetrics(extension: string): void {
+  typed.value = extension;
+  view.value = 'Metrics';
+}
 
 let chosen = stored !== null;
 let following = false;

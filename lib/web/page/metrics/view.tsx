@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import type { FigureChoice, Problem } from '../../protocol';
+import type { FigureChoice, FoundDescriptor, Problem } from '../../protocol';
 import { call, problemOf } from '../api';
 import { Picker, type Choice } from '../parts/picker';
 import { graph, report } from '../session';
 import { Plot } from './plot';
-import { addSeries, chooseDefaults, MOST_SERIES, series } from './series';
+import { addSeries, chooseDefaults, MOST_SERIES, series, typed } from './series';
 import { Startup } from './startup';
 
 export function MetricsView(): VNode {
@@ -26,10 +26,11 @@ export function MetricsView(): VNode {
 }
 
 function DescriptorForm(): VNode {
-  const [text, setText] = useState('');
+  const text = typed.value;
   const [problem, setProblem] = useState<Problem>();
   const [figures, setFigures] = useState<FigureChoice[]>([]);
   const [elements, setElements] = useState<string[]>([]);
+  const [found, setFound] = useState<FoundDescriptor[]>([]);
   const scope = /^(\w+)\[/.exec(text)?.[1];
 
   useEffect(() => void call('GET /api/figures').then(setFigures, report), [graph.value]);
@@ -38,11 +39,25 @@ function DescriptorForm(): VNode {
     if (scope) call('POST /api/elements', { scope }).then(setElements, report);
   }, [scope]);
 
+  // The first word may be an extension's name; the picker narrows the choices by the others.
+  const name = scope ? '' : (text.trim().split(/\s+/)[0] ?? '');
+  useEffect(() => {
+    if (!name) return setFound([]);
+    let wanted = true;
+    call('POST /api/descriptors', { name }).then((answer) => wanted && setFound(answer), report);
+    return () => void (wanted = false);
+  }, [name, graph.value]);
+  const ofExtensions = found.map(({ extension, descriptor, description }) => ({
+    value: descriptor,
+    note: description,
+    keywords: extension,
+  }));
+
   const plot = async (descriptor: string): Promise<void> => {
-    setText('');
+    typed.value = '';
     const reason = await addSeries(descriptor.trim()).catch(problemOf);
     setProblem(reason);
-    if (reason) setText((typedSince) => typedSince || descriptor);
+    if (reason) typed.value ||= descriptor;
   };
   const full = series.value.length >= MOST_SERIES;
   return (
@@ -50,14 +65,18 @@ function DescriptorForm(): VNode {
       class="descriptor"
       onSubmit={(event) => {
         event.preventDefault();
-        if (text.trim()) void plot(text);
+        // An extension's name is no descriptor, and its choices are what the user is after.
+        if (found.length > 0 && !/[.[]/.test(text))
+          event.currentTarget.querySelector('input')!.dispatchEvent(new Event('input'));
+        else if (text.trim()) void plot(text);
       }}
     >
       <Picker
         value={text}
-        choices={completions(text, figures, elements)}
+        choices={[...ofExtensions, ...completions(text, figures, elements)]}
+        startsOpen={text !== ''}
         onInput={(value) => {
-          setText(value);
+          typed.value = value;
           setProblem(undefined);
         }}
         onPick={(value) => void plot(value)}
@@ -67,7 +86,7 @@ function DescriptorForm(): VNode {
           disabled: full,
           placeholder: full
             ? 'Remove a plot to add another'
-            : 'Runtime.Pluggedplugs, or SlotInfo[IExporter;parent=Reports].Pluggedinbound.Total',
+            : "An extension's name, or a descriptor such as Runtime.Pluggedplugs",
         }}
       />
       <button class="primary" disabled={full}>

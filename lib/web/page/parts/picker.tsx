@@ -5,6 +5,8 @@ import { handleKey } from './keys';
 export interface Choice {
   value: string;
   note?: string;
+  /** Typing these finds it too. */
+  keywords?: string;
   /** Only the beginning of a value: picking it goes on to what may follow. */
   partial?: boolean;
 }
@@ -12,6 +14,8 @@ export interface Choice {
 interface Props {
   value: string;
   choices: readonly Choice[];
+  /** Takes the focus when it appears, and shows what fits its value. */
+  startsOpen?: boolean;
   onInput(value: string): void;
   onPick?(value: string): void;
   onBlur?(): void;
@@ -20,23 +24,29 @@ interface Props {
 }
 
 /** A text field that suggests values, and takes any other too. */
-export function Picker({ value, choices, onInput, onPick, onBlur, attributes }: Props): VNode {
+export function Picker(props: Props): VNode {
+  const { value, choices, startsOpen, onInput, onPick, onBlur, attributes } = props;
+  const input = useRef<HTMLInputElement>(null);
   const id = useId();
   const list = useRef<HTMLUListElement>(null);
   // Undefined while closed. Opened on a value that is there already, it shows every choice.
-  const [filter, setFilter] = useState<string>();
+  const [filter, setFilter] = useState(startsOpen ? value : undefined);
   const [active, setActive] = useState(-1);
 
   const words = filter?.toLowerCase().split(/\s+/);
   const shown = words
     ? choices
-        .filter((choice) => words.every((word) => choice.value.toLowerCase().includes(word)))
+        .filter(({ value, keywords = '' }) =>
+          words.every((word) => `${value} ${keywords}`.toLowerCase().includes(word)),
+        )
         .filter((choice) => choice.value !== filter)
         .slice(0, 100)
     : [];
   useLayoutEffect(() => {
     list.current?.children[active]?.scrollIntoView({ block: 'nearest' });
   }, [active]);
+
+  useLayoutEffect(() => void (startsOpen && input.current!.focus()), []);
 
   const show = (text: string | undefined): void => {
     setFilter(text);
@@ -61,6 +71,7 @@ export function Picker({ value, choices, onInput, onPick, onBlur, attributes }: 
     <div class="picker">
       <input
         {...attributes}
+        ref={input}
         type="text"
         role="combobox"
         autocomplete="off"
@@ -88,6 +99,7 @@ export function Picker({ value, choices, onInput, onPick, onBlur, attributes }: 
         ref={list}
         id={id}
         role="listbox"
+        aria-label="Suggestions"
         tabIndex={-1}
         hidden={shown.length === 0}
         onMouseDown={(event) => event.preventDefault()}

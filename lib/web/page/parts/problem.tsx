@@ -1,15 +1,17 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { Problem } from '../../protocol';
+import { CODE_IS_UNKNOWN, outsideRemarkOn } from '../../wording';
+import { status } from '../session';
 
 interface Props {
   problem: Problem;
-  mild?: boolean;
   children?: ComponentChildren;
 }
 
-export function ProblemCard({ problem, mild, children }: Props): VNode {
+export function ProblemCard({ problem, children }: Props): VNode {
+  const remark = status.value?.isCopy && outsideRemarkOn(problem);
   return (
-    <article class={mild ? 'problem mild' : 'problem'}>
+    <article class="problem">
       <header>
         <code>{problem.code}</code>
         <small>{problem.where}</small>
@@ -17,6 +19,18 @@ export function ProblemCard({ problem, mild, children }: Props): VNode {
       </header>
       <p>{problem.reason}</p>
       <p class="muted">{problem.fix}</p>
+      {remark && <p class="muted">{remark}</p>}
     </article>
+  );
+}
+
+/** Says what the page cannot know when `plugin-block ui` hosts the plugins. */
+export function CopyNotice(): VNode | null {
+  if (!status.value?.isCopy) return null;
+  return (
+    <p class="note">
+      {CODE_IS_UNKNOWN} This console runs its own copy of the plugins. To see the application
+      itself, call <code>openWebConsole</code> in it.
+    </p>
   );
 }

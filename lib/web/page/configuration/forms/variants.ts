@@ -1,5 +1,5 @@
-import { isMapping } from '../../place';
-import type { FormSchema } from '../../protocol';
+import { isMapping } from '../../../place';
+import type { FormSchema } from '../../../protocol';
 
 /** The least that a new value of this kind must have. */
 export function blankOf(schema: FormSchema): unknown {

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { hasVariable, type Place } from '../../place';
-import type { FormSchema } from '../../protocol';
-import { edit, type } from '../configuration/draft';
-import { Picker, type Choice } from '../parts/picker';
+import { hasVariable, type Place } from '../../../place';
+import type { FormSchema } from '../../../protocol';
+import { edit, type } from '../draft';
+import { Picker, type Choice } from '../../parts/picker';
 
 export interface ScalarProps {
   schema: FormSchema;

@@ -1,10 +1,10 @@
 import { createContext, type ComponentChildren, type VNode } from 'preact';
 import { useContext, useId, useState } from 'preact/hooks';
-import { isMapping, type Place } from '../../place';
-import type { FormSchema, Mistake } from '../../protocol';
-import { edit } from '../configuration/draft';
-import { handleKey } from '../parts/keys';
-import type { Choice } from '../parts/picker';
+import { isMapping, Place } from '../../../place';
+import type { FormSchema, Mistake } from '../../../protocol';
+import { edit } from '../draft';
+import { handleKey } from '../../parts/keys';
+import type { Choice } from '../../parts/picker';
 import { Scalar } from './scalar';
 import { blankOf, converted, nameOfVariant, variantOf } from './variants';
 
@@ -51,7 +51,11 @@ export function Field({
   const mistakes = form.mistakes.filter(
     ({ path }) => place.contains(path) && path?.length === place.path.length,
   );
-  const invalid = mistakes.length > 0 || (required && place.value === undefined && !whole.default);
+  // A missing key is a mistake of what should hold it. Nothing is red that could be saved as it is.
+  const isMissing = required && place.value === undefined && whole.default === undefined;
+  const isAbove = ({ path }: Mistake): boolean =>
+    !!path && new Place(undefined, path).contains(place.path);
+  const invalid = mistakes.length > 0 || (isMissing && form.mistakes.some(isAbove));
 
   return (
     <div
