@@ -1,18 +1,24 @@
-import type { ExtensionInfo, ExtensionTypeInfo, SlotInfo } from '../composition/model/model';
-import type { Runtime } from '../composition/runtime';
+import type { RuntimeSnapshot } from '../composition/diagnostics/snapshot';
 import { harmless } from './output';
 
-type Branch = ExtensionInfo | SlotInfo;
+/** An extension, or one of its slots. */
+interface Branch {
+  readonly id: number;
+  readonly name: string;
+  readonly isSlot: boolean;
+  readonly notes: readonly string[];
+  readonly children: Branch[];
+}
 
 /** Past this depth a branch goes on as a tree of its own, so that a long chain stays readable. */
 const MAX_DEPTH = 40;
 
-export function toTree(runtime: Runtime): string {
+export function toTree(snapshot: RuntimeSnapshot): string {
   const lines: string[] = [];
   const shown = new Set<Branch>();
   const draw = (branch: Branch, lead: string, indent: string, depth: number): void => {
-    const children = childrenOf(branch);
-    const cut = depth >= MAX_DEPTH && branch.kind === 'ExtensionInfo' && children.length > 0;
+    const { children } = branch;
+    const cut = depth >= MAX_DEPTH && !branch.isSlot && children.length > 0;
     const remark = shown.has(branch) && children.length > 0 ? 'see above' : cut ? 'see below' : '';
     lines.push(lead + harmless(labelOf(branch, remark)));
     if (remark) return;
@@ -22,50 +28,60 @@ export function toTree(runtime: Runtime): string {
       draw(child, indent + (last ? '└─ ' : '├─ '), indent + (last ? '   ' : '│  '), depth + 1);
     });
   };
-  const extensions = runtime.elements('ExtensionInfo').sort((a, b) => a.id - b.id);
+  const extensions = extensionsOf(snapshot).sort((a, b) => a.id - b.id);
   for (const extension of extensions) if (!shown.has(extension)) draw(extension, '', '', 0);
 
-  const idle = idleTypes(runtime).map(({ name }) => harmless(name));
+  const idle = idleTypes(snapshot).map(({ name }) => harmless(name));
   if (idle.length > 0) lines.push('', `Not running: ${idle.join(', ')}`);
   return lines.join('\n');
 }
 
-export function toMermaid(runtime: Runtime): string {
+export function toMermaid(snapshot: RuntimeSnapshot): string {
   const lines = ['flowchart LR'];
-  for (const extension of runtime.elements('ExtensionInfo')) {
+  const extensions = extensionsOf(snapshot);
+  for (const extension of extensions) {
     lines.push(`  e${extension.id}["${mermaidText(labelOf(extension))}"]`);
   }
-  for (const { id, name } of idleTypes(runtime)) {
+  for (const { id, name } of idleTypes(snapshot)) {
     lines.push(`  t${id}(["${mermaidText(`${name} (not running)`)}"])`);
   }
-  for (const { name, parent, ordered } of runtime.elements('SlotInfo')) {
-    for (const plug of ordered) {
-      lines.push(`  e${parent.id} -->|"${mermaidText(name)}"| e${plug.parent.id}`);
+  for (const host of extensions) {
+    for (const { name, children } of host.children) {
+      for (const { id } of children) lines.push(`  e${host.id} -->|"${mermaidText(name)}"| e${id}`);
     }
   }
   return lines.join('\n');
 }
 
-function childrenOf(branch: Branch): readonly Branch[] {
-  if (branch.kind === 'ExtensionInfo') return branch.slots;
-  return branch.ordered.map(({ parent }) => parent);
+function extensionsOf({ extensions, plugs, slots, slotTypes }: RuntimeSnapshot): Branch[] {
+  const byId = new Map<number, Branch>();
+  for (const { id, name, shared, state } of extensions) {
+    const notes = [shared ? '' : 'unique', state === 'started' ? '' : state];
+    byId.set(id, { id, name, isSlot: false, notes, children: [] });
+  }
+  const ownerOfPlug = new Map(plugs.map(({ id, parent }) => [id, byId.get(parent)]));
+  const required = new Set(slotTypes.filter((type) => type.required).map(({ id }) => id));
+  for (const { id, name, parent, type, isOpen, plugged } of slots) {
+    const state = !isOpen ? 'closed' : plugged.length === 0 ? 'empty' : '';
+    const notes = [required.has(type) ? 'required' : '', state];
+    const children = plugged.flatMap((plug) => ownerOfPlug.get(plug) ?? []);
+    byId.get(parent)?.children.push({ id, name, isSlot: true, notes, children });
+  }
+  return [...byId.values()];
 }
 
-function labelOf(branch: Branch, remark = ''): string {
-  const notes =
-    branch.kind === 'ExtensionInfo'
-      ? [branch.shared ? '' : 'unique', branch.state === 'started' ? '' : branch.state]
-      : [
-          branch.type.required ? 'required' : '',
-          !branch.isOpen ? 'closed' : branch.plugged.size === 0 ? 'empty' : '',
-        ];
-  const name = branch.kind === 'SlotInfo' ? `[${branch.name}]` : branch.name;
+function labelOf({ name, isSlot, notes }: Branch, remark = ''): string {
+  const title = isSlot ? `[${name}]` : name;
   const text = [...notes, remark].filter(Boolean).join(', ');
-  return text ? `${name} (${text})` : name;
+  return text ? `${title} (${text})` : title;
 }
 
-function idleTypes(runtime: Runtime): ExtensionTypeInfo[] {
-  return runtime.elements('ExtensionTypeInfo').filter(({ extensions }) => extensions.size === 0);
+function idleTypes({
+  extensions,
+  extensionTypes,
+}: RuntimeSnapshot): { id: number; name: string }[] {
+  const running = new Set(extensions.map(({ parent }) => parent));
+  return extensionTypes.filter(({ id }) => !running.has(id));
 }
 
 /** A label may hold HTML and Markdown, so all but the plainest characters become entity codes. */

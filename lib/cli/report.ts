@@ -1,44 +1,117 @@
-import type { Runtime } from '../composition/runtime';
-import { harmless, print, printProblem, reserveStdout } from './output';
-import { createRuntime, type RuntimeCommandOptions, untilInterrupted } from './runtime-options';
+import { setTimeout } from 'node:timers/promises';
+import type { Command } from 'commander';
+import type { RuntimeSnapshot } from '../composition/diagnostics/snapshot';
+import { PluginError } from '../core/errors';
+import type { Explanation } from '../web/protocol';
+import { Attachment } from './attach';
+import { namesSource } from './command';
+import { harmless, note, print, printProblem, reserveStdout } from './output';
+import { seenFromOutside } from './outside';
+import {
+  createRuntime,
+  defineRuntimeOptions,
+  type RuntimeCommandOptions,
+  untilInterrupted,
+} from './runtime-options';
+
+export interface ReportOptions extends RuntimeCommandOptions {
+  readonly attach?: string;
+}
+
+/** What `why` and `graph` ask: a runtime that they have started, or a running application. */
+export interface Subject {
+  explain(name: string): Explanation | Promise<Explanation>;
+  snapshot(): RuntimeSnapshot | Promise<RuntimeSnapshot>;
+}
 
 export interface Report {
   readonly text: string;
   readonly status: number;
 }
 
+type Describe = (subject: Subject) => Promise<Report>;
+
+const ASKING_PAUSE = 500;
+
+export function defineReportOptions(command: Command): void {
+  defineRuntimeOptions(command);
+  command.option(
+    '--attach <address>',
+    'ask the running application, at the address of its web console (or PLUGIN_BLOCK_ATTACH)',
+  );
+}
+
 export function toJson(value: unknown): string {
   return JSON.stringify(value, null, 2).split('\n').map(harmless).join('\n');
 }
 
-/**
- * Composes, prints what `describe` makes of the result, and stops; under `--watch` it prints again
- * whenever that changes. Extensions are started, as only that shows whether they can, but no
- * application's `run` is called.
- */
-export async function reportOn(
-  options: RuntimeCommandOptions,
-  describe: (runtime: Runtime) => Report,
-): Promise<number> {
-  reserveStdout();
-  const runtime = createRuntime(options, { watch: false });
-  runtime.withholdRuns();
-  runtime.on('problem', printProblem);
-  const interrupted = untilInterrupted(runtime);
+/** Prints what `describe` makes of the subject; under `--watch`, again whenever that changes. */
+export async function reportOn(options: ReportOptions, describe: Describe): Promise<number> {
   let last: Report | undefined;
-  const show = (): void => {
-    const report = describe(runtime);
+  const show = async (subject: Subject): Promise<void> => {
+    const report = await describe(subject);
     if (report.text !== last?.text) print(report.text);
     last = report;
   };
+  const address = addressIn(options);
+  const follows = Boolean(options.watch || options.poll);
+  if (address === undefined) await showOwnRuntime(options, follows, show);
+  else await showApplication(new Attachment(address), follows, show);
+  return last!.status;
+}
+
+/** A flag that names the plugins is more deliberate than a variable, and wins over it. */
+function addressIn(options: ReportOptions): string | undefined {
+  const namesPlugins = namesSource(options) || options.directory !== undefined;
+  if (!namesPlugins) return options.attach ?? (process.env.PLUGIN_BLOCK_ATTACH || undefined);
+  if (options.attach === undefined) return undefined;
+  const reason = '--attach asks a running application, which has its plugins already.';
+  throw new PluginError('INVALID_ARGUMENT', reason, {
+    fix: 'Leave out --config, --directory, --etcd and --key.',
+  });
+}
+
+type Show = (subject: Subject) => Promise<void>;
+
+/** Extensions are started, as only that shows whether they can, but no `run` is called. */
+async function showOwnRuntime(options: ReportOptions, follows: boolean, show: Show): Promise<void> {
+  reserveStdout();
+  const runtime = createRuntime(options, { watch: false });
+  runtime.withholdRuns();
+  runtime.on('problem', (problem) => printProblem(seenFromOutside(problem)));
+  const interrupted = untilInterrupted(runtime);
 
   await Promise.race([runtime.start(), interrupted]);
-  show();
-  if (options.watch || options.poll) {
-    const off = runtime.on('taskDone', ({ task }) => task !== 'stop' && show());
+  await show(runtime);
+  if (runtime.problems.some((problem) => seenFromOutside(problem) !== problem)) {
+    note("To ask the running application instead, use --attach with its web console's address.");
+  }
+  if (follows) {
+    const off = runtime.on('taskDone', ({ task }) => task !== 'stop' && show(runtime));
     await interrupted;
     off();
   }
   await runtime.stop();
-  return last!.status;
+}
+
+async function showApplication(
+  attachment: Attachment,
+  follows: boolean,
+  show: Show,
+): Promise<void> {
+  const subject: Subject = {
+    explain: (name) => attachment.call('POST /api/explain', { subject: name }),
+    snapshot: () => attachment.call('GET /api/snapshot') as Promise<RuntimeSnapshot>,
+  };
+  if (!follows) return show(subject);
+
+  let interrupted = false;
+  for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => (interrupted = true));
+  let shown: string | undefined;
+  do {
+    const { graphVersion } = await attachment.call('GET /api/status');
+    if (graphVersion !== shown) await show(subject);
+    shown = graphVersion;
+    await setTimeout(ASKING_PAUSE);
+  } while (!interrupted);
 }

@@ -57,7 +57,7 @@ function sourceOf(options: CommonOptions): ConfigurationSource {
   }
 }
 
-export function statusOfRuntime({ problems }: Runtime): number {
+export function statusOfProblems(problems: readonly { code: string }[]): number {
   if (problems.length === 0) return ExitStatus.ok;
   const misconfigured = problems.some(({ code }) => code === 'CONFIG_INVALID');
   return misconfigured ? ExitStatus.badConfigurationOrUsage : ExitStatus.pluginProblem;

@@ -148,7 +148,7 @@ describe('validate', () => {
     expect(await project.command(['validate'])).toMatchObject({
       status: 0,
       stdout: expect.stringMatching(/^No problems in 2 providers/),
-      stderr: '',
+      stderr: 'Services and hosts that the application registers in its code are unknown here.\n',
     });
   });
 

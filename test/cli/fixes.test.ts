@@ -23,6 +23,7 @@ it('says to free a busy port, and not to correct the extension', async () => {
   });
   const { stderr } = await project.command(['graph', '--directory', 'plugins']);
   expect(stderr).toMatch(/START_FAILED\n.*EADDRINUSE.*\nStop the process that is using that port/);
+  expect(stderr).toMatch(/second copy of the plugin[^]*use --attach/);
 });
 
 it('finds the cause in a module, a constructor and a service, also inside another error', async () => {
@@ -54,4 +55,17 @@ it('suggests --directory where there is no configuration, unless a file was name
   const { stderr } = await project.command(['run', '--config', 'gone.yaml']);
   expect(stderr).toContain('CONFIG_NOT_FOUND');
   expect(stderr).not.toContain('--directory');
+});
+
+it('says that a service which it cannot find may be registered in code', async () => {
+  const project = new Project({
+    'app.config.yaml': listing(
+      'type: list, container: main, plugins: [./mail.js]',
+      'containers: { main: { registrations: [] } }',
+    ),
+    'mail.js': "module.exports = class Mail { static inject = ['IMailer']; }",
+  });
+  const remark = /DEPENDENCY_NOT_FOUND[^]*If the application registers it in its code/;
+  expect((await project.command(['validate'])).stderr).toMatch(remark);
+  expect((await project.command(['list', '--json'])).stdout).toMatch(remark);
 });

@@ -1,25 +1,16 @@
 import { type Command, Option } from 'commander';
-import type { Runtime } from '../../composition/runtime';
 import { toMermaid, toTree } from '../graph-text';
-import { reportOn, toJson } from '../report';
-import {
-  defineRuntimeOptions,
-  type RuntimeCommandOptions,
-  statusOfRuntime,
-} from '../runtime-options';
+import { defineReportOptions, reportOn, type ReportOptions, toJson } from '../report';
+import { statusOfProblems } from '../runtime-options';
 
-const formats = {
-  tree: toTree,
-  mermaid: toMermaid,
-  json: (runtime: Runtime) => toJson(runtime.snapshot()),
-};
+const formats = { tree: toTree, mermaid: toMermaid, json: toJson };
 
-interface Options extends RuntimeCommandOptions {
+interface Options extends ReportOptions {
   readonly format: keyof typeof formats;
 }
 
 export function define(command: Command): void {
-  defineRuntimeOptions(command);
+  defineReportOptions(command);
   command
     .addOption(
       new Option('-f, --format <format>', 'how to print it')
@@ -30,8 +21,8 @@ export function define(command: Command): void {
 }
 
 export function run(options: Options): Promise<number> {
-  return reportOn(options, (runtime) => ({
-    text: formats[options.format](runtime),
-    status: statusOfRuntime(runtime),
-  }));
+  return reportOn(options, async (subject) => {
+    const snapshot = await subject.snapshot();
+    return { text: formats[options.format](snapshot), status: statusOfProblems(snapshot.problems) };
+  });
 }

@@ -1,10 +1,11 @@
 import { inspect, type InspectOptions, toJson } from '../inspect';
 import { note, printJson, printProblem, printTable } from '../output';
+import { fromOutside } from '../outside';
 
 export { defineInspection as define } from '../inspect';
 
 export async function run(options: InspectOptions): Promise<number> {
-  const report = await inspect(options, 'load');
+  const report = fromOutside(await inspect(options, 'load'));
   const { plugins, problems, status } = report;
   if (options.json) printJson(toJson(report));
   else if (plugins.length > 0) {

@@ -3,7 +3,7 @@ import { printProblem } from '../output';
 import {
   createRuntime,
   type RuntimeCommandOptions,
-  statusOfRuntime,
+  statusOfProblems,
   untilInterrupted,
 } from '../runtime-options';
 
@@ -17,5 +17,5 @@ export async function run(options: RuntimeCommandOptions): Promise<number> {
   await Promise.race([runtime.start(), interrupted]);
   await interrupted;
   await runtime.stop();
-  return statusOfRuntime(runtime);
+  return statusOfProblems(runtime.problems);
 }

@@ -5,14 +5,16 @@ import { CompositionSettings } from '../../configuration/sections/composition-se
 import type { ConfigurationSource } from '../../configuration/sources/source';
 import { PluginError } from '../../core/errors';
 import { addMetrics } from '../../metrics/add-metrics';
-import { openWebConsole } from '../../web';
+import { serve } from '../../web/serve';
+import { CODE_IS_UNKNOWN } from '../../web/wording';
 import { ExitStatus } from '../command';
 import { note, print, printProblem, reserveStdout } from '../output';
+import { seenFromOutside } from '../outside';
 import {
   createRuntime,
   defineRuntimeOptions,
   type RuntimeCommandOptions,
-  statusOfRuntime,
+  statusOfProblems,
 } from '../runtime-options';
 
 interface Options extends RuntimeCommandOptions {
@@ -34,14 +36,15 @@ export async function run(options: Options): Promise<number> {
   reserveStdout();
   const runtime = await watchingRuntime(options);
   addMetrics(runtime);
-  runtime.on('problem', printProblem);
+  runtime.on('problem', (problem) => printProblem(seenFromOutside(problem)));
   const interruption = new AbortController();
   const interrupted = once(interruption.signal, 'abort');
   // Only once, so that a second signal ends the process at once.
   for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => interruption.abort());
 
   // First the console, which has to be there for a file that is broken or a plugin that hangs.
-  const web = await openWebConsole(runtime, { port: options.port, readOnly: options.readOnly });
+  const web = await serve({ runtime, isCopy: true }, options.port, options.readOnly);
+  note(`${CODE_IS_UNKNOWN} To see those, call openWebConsole in it.`);
   note('Open this address, and keep it to yourself: it holds the token. Ctrl+C stops.');
   print(web.url);
 
@@ -49,7 +52,7 @@ export async function run(options: Options): Promise<number> {
   const broken = runtime.configuration?.problems.length;
   await web.close();
   await runtime.stop();
-  return broken ? ExitStatus.badConfigurationOrUsage : statusOfRuntime(runtime);
+  return broken ? ExitStatus.badConfigurationOrUsage : statusOfProblems(runtime.problems);
 }
 
 /** It always watches, so that a saved change shows, and polls if the configuration says to. */

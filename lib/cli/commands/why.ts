@@ -1,22 +1,21 @@
 import type { Command } from 'commander';
 import { ExitStatus } from '../command';
 import { harmless } from '../output';
-import { reportOn, toJson } from '../report';
-import { defineRuntimeOptions, type RuntimeCommandOptions } from '../runtime-options';
+import { defineReportOptions, reportOn, type ReportOptions, toJson } from '../report';
 
-interface Options extends RuntimeCommandOptions {
+interface Options extends ReportOptions {
   readonly json?: boolean;
 }
 
 export function define(command: Command): void {
   command.argument('<name>', 'an extension, module#Extension, or a module');
-  defineRuntimeOptions(command);
+  defineReportOptions(command);
   command.option('--json', 'print { plugged, reasons }');
 }
 
 export function run(options: Options, name: string): Promise<number> {
-  return reportOn(options, (runtime) => {
-    const explanation = runtime.explain(name);
+  return reportOn(options, async (subject) => {
+    const explanation = await subject.explain(name);
     const { plugged, reasons } = explanation;
     const lines = [
       `${name} is ${plugged ? 'plugged' : 'not plugged'}.`,
