@@ -1,23 +1,36 @@
-// npm run soak [-- --seed N --changes N --kills N]. Ends with status 1 if a check fails.
+// npm run soak [-- PART… --seed N --changes N --kills N]. Ends with status 1 if a check fails.
 import { parseArgs } from 'node:util';
 import { churn } from './churn.mjs';
 import { killWhileWriting } from './kills.mjs';
+import { seeded } from './random.mjs';
+import { upgradeShop } from './shop/upgrades.mjs';
 
-const { values } = parseArgs({
+const { values, positionals } = parseArgs({
   options: {
     seed: { type: 'string', default: '1' },
-    changes: { type: 'string', default: '10000' },
+    changes: { type: 'string' },
     kills: { type: 'string', default: '60' },
   },
+  allowPositionals: true,
 });
 
-// A linear congruential generator: the same seed makes the same changes.
-let state = Number(values.seed) >>> 0;
-const below = (bound) => {
-  state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
-  return Math.floor((state / 2 ** 32) * bound);
+const shop = (host) => (below) => upgradeShop(host, Number(values.changes ?? 200), below);
+const parts = {
+  churn: (below) => churn(Number(values.changes ?? 10_000), below),
+  kills: (below) => killWhileWriting(Number(values.kills), below),
+  'shop-managers': shop('managers'),
+  'shop-restart': shop('restart'),
+  'shop-overlap': shop('overlap'),
 };
 
+const areCounts = Object.values(values).every((value) => /^\d+$/.test(value));
+if (!areCounts || !positionals.every((name) => Object.hasOwn(parts, name))) {
+  const flags = Object.keys({ changes: 0, ...values }).map((name) => `[--${name} N]`);
+  console.error(`Usage: npm run soak -- [${Object.keys(parts).join('|')}]… ${flags.join(' ')}`);
+  process.exit(2);
+}
 console.log(`Node ${process.version}, seed ${values.seed}`);
-await churn(Number(values.changes), below);
-await killWhileWriting(Number(values.kills), below);
+for (const name of positionals.length > 0 ? positionals : Object.keys(parts)) {
+  console.log(`\n${name}`);
+  await parts[name](seeded(Number(values.seed)));
+}
