@@ -10,6 +10,7 @@ import {
 import { fileStamp, ownCode, projectRoot } from '../core/files';
 import { didYouMean, listOf } from '../core/wording';
 import { BadSyntax, MissingExport, MissingImport, NeedsAwait, textOf } from './faults';
+import { CompilerUnavailable } from './host/swc';
 import { pathsFor } from './versions/ownership';
 import { packageFolder, packageName } from './resolve/packages';
 import { isInside, isPath, pathOf, statOf } from './resolve/paths';
@@ -50,6 +51,12 @@ export function isMissingImport(error: unknown): boolean {
 
 export function explainFailure(module: ModuleLocation, cause: unknown): Failure {
   if (cause instanceof MissingImport) return missingImport(module, cause);
+  if (cause instanceof CompilerUnavailable) {
+    const reason = `${module.name} has to be compiled, but ${cause.reason}`;
+    const { code, culprit, fix } = cause;
+    const error = new PluginError(code, reason, { culprit, fix, cause: cause.cause });
+    return { error, paths: [], mayBeCured: () => false };
+  }
   const error = describe(module, cause);
   const suspects = cause instanceof MissingExport ? [cause.target] : [];
   const paths = [error.location?.file ?? module.file, ...suspects].filter(

@@ -2,7 +2,8 @@ import { join } from 'node:path';
 import type { CacheChoice } from './compile/cache';
 import { evaluate, evaluateAsync, type Instance } from './evaluate/evaluator';
 import { explainFailure, type Failure, unreadable } from './failures';
-import { isPristine, noteEvaluation } from './versions/first-seen';
+import { warnIfGarbled } from './versions/encoding';
+import { firstSource, isPristine, noteEvaluation } from './versions/first-seen';
 import { type Snapshot, takeSnapshot, versionOf } from './versions/ownership';
 import type { ModuleLocation } from './resolve/resolution';
 import { PluginScope } from './versions/scopes';
@@ -18,6 +19,8 @@ export interface LoadedModule {
   readonly size: number;
   /** In milliseconds. */
   readonly loadDuration: number;
+  /** The names of the exports that TypeScript declares `abstract`. */
+  readonly abstractExports?: readonly string[] | undefined;
 }
 
 export interface LoadOptions {
@@ -144,6 +147,7 @@ function prepare(location: ModuleLocation, options: LoadOptions): [State, Loaded
   if (attempt?.snapshot.version === snapshot.version && !attempt.failure?.mayBeCured()) {
     return [state, attempt];
   }
+  for (const [file, source] of snapshot.sources) if (source.mayBeGarbled) warnIfGarbled(file);
   // Until one succeeds, an unedited module can still become the host's instance.
   const isFirst = !state.started && isPristine(snapshot);
   noteEvaluation([...snapshot.sources.keys(), ...snapshot.borrowed], snapshot);
@@ -167,11 +171,25 @@ function succeed(
   let size = 0;
   for (const source of sources.values()) size += source.size;
   const files = [...sources.keys()];
-  const loaded = { location, exports, version, files, size, loadDuration: now() - started };
+  const abstractExports = findAbstractExports(attempt.snapshot, attempt.scope.cache);
+  const loadDuration = now() - started;
+  const loaded = { location, exports, version, files, size, loadDuration, abstractExports };
   snapshots.set(loaded, attempt.snapshot);
   state.started = true;
   if (isLatest) Object.assign(state, { loaded, attempt: undefined });
   return loaded;
+}
+
+function findAbstractExports(
+  { sources, borrowed }: Snapshot,
+  cache: CacheChoice,
+): string[] | undefined {
+  const files = [...sources.keys(), ...borrowed];
+  if (!files.some((file) => (sources.get(file) ?? firstSource(file))?.mentionsAbstractClass))
+    return undefined;
+  const { abstractExports } =
+    require('./describe/abstract-exports') as typeof import('./describe/abstract-exports');
+  return abstractExports(files[0]!, new Set(files), cache);
 }
 
 function fail(location: ModuleLocation, attempt: Attempt, cause: unknown): Error {

@@ -3,8 +3,8 @@ import { loadModule } from '../../lib/loading/loader';
 import { resolveModule } from '../../lib/loading/resolve/resolution';
 import { Project } from '../support/project';
 
-function moduleOf(source: string) {
-  return loadModule(resolveModule('./mod.js', new Project({ 'mod.js': source }).root));
+function moduleOf(source: string, name = 'mod.js', others = {}) {
+  return loadModule(resolveModule(`./${name}`, new Project({ [name]: source, ...others }).root));
 }
 
 describe('a scan of exports', () => {
@@ -18,6 +18,11 @@ describe('a scan of exports', () => {
     ['export class B {}; export { B as Alias }', ['class B']],
     ['export class A { static abstract = true }; export class B extends A {}', ['class B']],
     ['export default class A { static abstract = true }', []],
+    ['export class Oops extends TypeError {}; export class A {}', ['class A']],
+    ['export class Oops extends Error {}; export const parsers = {}', ['module mod']],
+    ['export class Oops extends Error {}; export class Worse extends Oops {}', []],
+    ['module.exports = class Oops extends Error {}', []],
+    ['export class Error { message = "" }', ['class Error']],
     ['export function write() {}', ['module mod']],
     ['module.exports = { default: "utf8", write() {} }', ['module mod']],
   ])('of %j', (source, expected) => {
@@ -27,6 +32,22 @@ describe('a scan of exports', () => {
     for (const { exportPath, name, value } of found) {
       expect(selectExport(module, exportPath)).toEqual({ name, value });
     }
+  });
+
+  it.each([
+    ['export abstract class Base {}; export class A extends Base {}', ['A']],
+    ['export default abstract class Base {}; export class A extends Base {}', ['A']],
+    ['abstract class Base {}; export { Base as Other }; export default Base', []],
+    ['// An abstract class A was here.\nexport class A {}', ['A']],
+    ['export * from "./_all"', ['Plain']],
+    ['export { Base as B, Plain as P } from "./_all"', ['P']],
+    ['import { Base as B } from "./_base"; export { B }; export class Base extends B {}', ['Base']],
+  ])('of the TypeScript %j takes no abstract class', (source, expected) => {
+    const module = moduleOf(source, 'mod.ts', {
+      '_all.ts': 'export * from "./_base"; export * from "./_all"',
+      '_base.ts': 'export abstract class Base {}; export class Plain {}',
+    });
+    expect(scanExports(module).map(({ name }) => name)).toEqual(expected);
   });
 });
 

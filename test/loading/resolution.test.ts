@@ -125,15 +125,76 @@ describe('resolving a module', () => {
     },
   );
 
-  itNatively(
-    'obeys the conditions that Node was started with',
+  for (const [how, flags, NODE_OPTIONS] of [
+    ['--conditions=custom', ['--conditions=custom'], ''],
+    ['-C custom', ['-C', 'other', '-C', 'custom'], ''],
+    ['a quoted value in NODE_OPTIONS', [], '--conditions="custom"'],
+    ['quoted words in NODE_OPTIONS', [], '--title="a -C b" "--conditions" "with space"'],
+  ] as [string, string[], string][]) {
+    const exports = { b: './b.js', custom: './a.js', 'with space': './a.js', default: './b.js' };
+    itNatively(
+      `takes the build that Node takes, under ${how}`,
+      {
+        'node_modules/p/package.json': JSON.stringify({ exports }),
+        ...Object.fromEntries(['a', 'b'].map((name) => [`node_modules/p/${name}.js`, ''])),
+        'where.cjs': 'module.exports = require.resolve("p");',
+      },
+      ({ at, hostRequire, path, same, assert }) => {
+        same(at('p').file, hostRequire('./where.cjs'));
+        assert.notEqual(at('p').file, path('node_modules/p/b.js'));
+      },
+      { flags, env: { NODE_OPTIONS } },
+    );
+  }
+
+  for (const [how, options] of Object.entries({
+    'a flag': { flags: ['--preserve-symlinks'] },
+    NODE_OPTIONS: { env: { NODE_OPTIONS: '--preserve_symlinks' } },
+    NODE_PRESERVE_SYMLINKS: { env: { NODE_PRESERVE_SYMLINKS: '1' } },
+  })) {
+    itNatively(
+      `shares a linked module with a host that preserves links by ${how}`,
+      {
+        'store/linked/index.js': 'module.exports = {};',
+        'a.ts': 'export const all = [require("linked"), require("./shared")];',
+      },
+      ({ load, hostRequire, fs, path, assert }) => {
+        fs.symlinkSync(path('store/linked'), path('node_modules/linked'), 'junction');
+        fs.symlinkSync(path('store/linked'), path('shared'), 'junction');
+        const [byName, byPath] = load('./a.ts').all;
+        assert.equal(byName, hostRequire('linked'));
+        assert.equal(byPath, hostRequire('./shared'));
+        assert.notEqual(byName, byPath);
+      },
+      options,
+    );
+  }
+
+  itEverywhere(
+    'follows `imports` to a built-in module, and `paths` past a declaration file',
     {
-      'node_modules/p/package.json': '{ "exports": { "custom": "./a.js", "default": "./b.js" } }',
-      'node_modules/p/a.js': '',
-      'node_modules/p/b.js': '',
+      'package.json': '{ "imports": { "#path": { "node": "path" } } }',
+      'tsconfig.json': '{ "compilerOptions": { "paths": { "p": ["./types/p.d.ts"] } } }',
+      'types/p.d.ts': 'export declare const n: number;',
+      'node_modules/p/index.js': 'exports.n = 1;',
+      'a.ts': 'export { n } from "p"; export { posix } from "#path";',
     },
-    ({ at, path, same }) => same(at('p').file, path('node_modules/p/a.js')),
-    { flags: ['--conditions=custom'] },
+    ({ load, same }) => same([load('./a.ts').n, load('./a.ts').posix.sep], [1, '/']),
+  );
+
+  itEverywhere(
+    'loads files whose names are in capitals',
+    {
+      'A.JS': 'exports.n = 1;',
+      'B.MJS': 'export const n = 2;',
+      'C.TS': 'export const n: number = 3;',
+      'D/INDEX.JS': 'exports.n = 4;',
+    },
+    ({ load, same }) =>
+      same(
+        ['./A.JS', './B.MJS', './C.TS', './D'].map((name) => load(name).n),
+        [1, 2, 3, 4],
+      ),
   );
 
   itEverywhere(

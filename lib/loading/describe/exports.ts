@@ -8,6 +8,7 @@ import type { ModuleLocation } from '../resolve/resolution';
 interface Exporter {
   readonly location: ModuleLocation;
   readonly exports: unknown;
+  readonly abstractExports?: readonly string[] | undefined;
 }
 
 export interface SelectedExport {
@@ -34,7 +35,10 @@ export function selectExport(module: Exporter, exportPath: readonly string[]): S
   return { name: nameOf(module, exportPath, value), value };
 }
 
-/** The explicit default export, else the exported classes, else the module's own value. */
+/**
+ * The explicit default export, else the exported classes, else the module's own value. Abstract
+ * classes and classes of errors are no plugins.
+ */
 export function scanExports(module: Exporter): ScannedExport[] {
   const { exports } = module;
   const found = (kind: ScannedExport['kind'], path: string[], value: unknown): ScannedExport => ({
@@ -49,17 +53,27 @@ export function scanExports(module: Exporter): ScannedExport[] {
     : typeof exports === 'function'
       ? exports
       : undefined;
-  if (explicit != null && !isAbstract(explicit)) return [found('default', ['default'], explicit)];
+  const isBase = (key: string, value: unknown): boolean =>
+    isAbstract(value) || module.abstractExports?.includes(key) === true;
+  if (explicit != null && !isBase('default', explicit) && !isErrorClass(explicit)) {
+    return [found('default', ['default'], explicit)];
+  }
 
   const classes = new Map<unknown, string>();
-  for (const key of exportNames(exports)) {
+  const names = exportNames(exports);
+  let errors = 0;
+  for (const key of names) {
     const value = member(module, exports, key);
+    if (!isClass(value)) continue;
+    if (isErrorClass(value)) errors++;
     // A class with an alias goes by its own name.
-    if (isClass(value) && (!classes.has(value) || value.name === key)) classes.set(value, key);
+    else if (!classes.has(value) || value.name === key) classes.set(value, key);
   }
-  if (classes.size === 0 && explicit == null) return [found('module', [], exports)];
+  const hasOnlyErrors = errors > 0 && errors === names.length;
+  if (classes.size === 0 && explicit == null && !hasOnlyErrors)
+    return [found('module', [], exports)];
   return [...classes]
-    .filter(([value]) => !isAbstract(value))
+    .filter(([value, key]) => !isBase(key, value))
     .map(([value, key]) => found('class', [key], value));
 }
 
@@ -83,6 +97,16 @@ function isAbstract(value: unknown): boolean {
     typeof value === 'function' &&
     Object.getOwnPropertyDescriptor(value, 'abstract')?.value === true
   );
+}
+
+/** By its ancestry and not by `instanceof`, since Jest has an Error of its own. */
+function isErrorClass(value: unknown): boolean {
+  let prototype: unknown = typeof value === 'function' ? value.prototype : undefined;
+  for (; Object(prototype) === prototype; prototype = Object.getPrototypeOf(prototype)) {
+    const own = (key: string): unknown => Object.getOwnPropertyDescriptor(prototype, key)?.value;
+    if (own('name') === 'Error' && own('message') === '') return true;
+  }
+  return false;
 }
 
 function member({ location }: Exporter, holder: unknown, key: string): unknown {

@@ -1,8 +1,7 @@
 import { createRequire, Module } from 'node:module';
 import { dirname, join } from 'node:path';
+import { isModuleNamespaceObject } from 'node:util/types';
 import { runInThisContext } from 'node:vm';
-import { textOf } from '../faults';
-import { isNamespace } from '../evaluate/interop';
 
 /** True under Jest, whose globals and `require` are not Node's own. */
 export const isSandboxed = runInThisContext('Object') !== Object;
@@ -63,9 +62,9 @@ export function importedByHost(file: string): { exports: unknown } | undefined {
   if (isSandboxed) return undefined;
   try {
     const exports = requireEsm(file, ')');
-    return isNamespace(exports) ? { exports } : undefined;
+    return isModuleNamespaceObject(exports) ? { exports } : undefined;
   } catch (error) {
-    if (textOf(error, 'code') === 'ERR_REQUIRE_CYCLE_MODULE') throw error;
+    if ((error as { code?: unknown } | null)?.code === 'ERR_REQUIRE_CYCLE_MODULE') throw error;
     return undefined;
   }
 }

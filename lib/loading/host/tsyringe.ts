@@ -1,6 +1,5 @@
 import { dirname, join } from 'node:path';
 import { hostRequire } from './host';
-import { findInPackages } from '../resolve/packages';
 
 const weakened = Symbol.for('plugin-block.weak-type-info');
 
@@ -10,18 +9,17 @@ export function loadReflectMetadata(): void {
 
 /** Readies the copy of tsyringe that the file `importer` is about to import. */
 export function prepareTsyringe(importer: string): void {
-  const entry = findInPackages('tsyringe', importer, 'require');
-  if (entry === undefined) return;
-  loadReflectMetadata();
   try {
-    const load = hostRequire(entry);
+    const load = hostRequire(importer);
+    const entry = load.resolve('tsyringe');
+    loadReflectMetadata();
     load(entry);
     const { typeInfo } = load(join(dirname(entry), 'dependency-container.js')) as {
       typeInfo: Map<object, unknown>;
     };
     weaken(typeInfo);
   } catch {
-    // A release that is laid out otherwise works all the same; it only keeps replaced classes.
+    // It is not installed, or is laid out otherwise, and then only keeps replaced classes.
   }
 }
 

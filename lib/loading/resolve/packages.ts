@@ -1,7 +1,9 @@
-import { dirname, join } from 'node:path';
+import { Module } from 'node:module';
+import { dirname, join, resolve, sep } from 'node:path';
 import type { ResolverFactory } from 'oxc-resolver';
+import { resolutionFlags } from '../host/flags';
 import { hostModule, hostRequire, isSandboxed, nodeRequire } from '../host/host';
-import { isTypeScript, moduleExtensions, realPath, statOf } from './paths';
+import { isDeclarationFile, isTypeScript, moduleExtensions, modulePath, statOf } from './paths';
 
 /** Which build of a package is wanted. `either` is the one in use, else the `import` one. */
 export type Build = 'import' | 'require' | 'either';
@@ -22,36 +24,38 @@ const chosenImportBuilds = new Set<string>();
 
 // Node's resolver cannot be asked for the `import` build synchronously, and it remembers for ever
 // what a package.json said, or that there was none.
-function resolver(condition: 'import' | 'require', withTsconfig = false): ResolverFactory {
-  const key = `${condition} ${withTsconfig}`;
+function resolver(
+  condition: 'import' | 'require',
+  knows?: 'tsconfig' | 'built-ins',
+): ResolverFactory {
+  const key = `${condition} ${knows}`;
   let found = resolvers.get(key);
   if (!found) {
     const { ResolverFactory } = nodeRequire('oxc-resolver') as typeof import('oxc-resolver');
+    const { conditions, preservesSymlinks } = resolutionFlags();
+    const isSync = !isSandboxed && process.features.require_module;
     found = new ResolverFactory({
       conditionNames: [
         'node',
         'node-addons',
         condition,
-        ...(isSandboxed ? [] : ['module-sync']),
-        ...userConditions(),
+        ...(isSync ? ['module-sync'] : []),
+        ...conditions,
       ],
+      symlinks: !preservesSymlinks,
+      builtinModules: knows === 'built-ins',
       extensions: [...moduleExtensions, '.json', '.node'],
       extensionAlias: {
         '.js': ['.js', '.ts', '.tsx'],
         '.mjs': ['.mjs', '.mts'],
         '.cjs': ['.cjs', '.cts'],
       },
-      ...(withTsconfig && { tsconfig: 'auto' }),
+      ...(knows === 'tsconfig' && { tsconfig: 'auto' }),
     });
     resolvers.set(key, found);
   }
   found.clearCache();
   return found;
-}
-
-function userConditions(): string[] {
-  const flags = [...process.execArgv, process.env.NODE_OPTIONS ?? ''].join(' ');
-  return [...flags.matchAll(/(?:^|\s)(?:--conditions|-C)[=\s]+(\S+)/g)].map((match) => match[1]!);
 }
 
 /** The real file that a package specifier means to the file `importer`, which need not exist. */
@@ -60,17 +64,22 @@ export function findInPackages(
   importer: string,
   build: Build,
 ): string | undefined {
-  const find = (condition: 'import' | 'require'): string | undefined =>
+  const find = (condition: 'import' | 'require'): string | undefined => {
     // The `paths` of tsconfig.json apply to TypeScript, but a broken one must hide no package.
-    (isTypeScript(importer) &&
-      resolver(condition, true).resolveFileSync(importer, specifier).path) ||
-    resolver(condition).sync(dirname(importer), specifier).path;
+    const mapped =
+      isTypeScript(importer) &&
+      resolver(condition, 'tsconfig').resolveFileSync(importer, specifier).path;
+    if (mapped && !isDeclarationFile(mapped)) return mapped;
+    const knows = specifier.startsWith('#') ? 'built-ins' : undefined;
+    const { path, builtin } = resolver(condition, knows).sync(dirname(importer), specifier);
+    return builtin?.resolved ?? path;
+  };
   return chooseBuild(find, build) ?? askHost(specifier, importer);
 }
 
 /** Whether TypeScript would find types for the import, as in a .d.ts file or an @types package. */
 export function hasDeclarations(specifier: string, importer: string): boolean {
-  return resolver('import', true).resolveDtsSync(importer, specifier).path !== undefined;
+  return resolver('import', 'tsconfig').resolveDtsSync(importer, specifier).path !== undefined;
 }
 
 /** The file that the `exports` of the package in `folder` gives for its root. */
@@ -98,7 +107,7 @@ function askHost(specifier: string, importer: string): string | undefined {
   if (!isSandboxed && !process.versions.pnp) return undefined;
   try {
     const file = hostRequire(importer).resolve(specifier);
-    return statOf(file)?.isFile() ? realPath(file) : undefined;
+    return statOf(file)?.isFile() ? modulePath(file) : undefined;
   } catch {
     return undefined;
   }
@@ -113,14 +122,29 @@ export function packageFolder(name: string, directory: string): string | undefin
   for (let folder = directory; ; folder = dirname(folder)) {
     const candidate = join(folder, 'node_modules', name);
     if (statOf(candidate)?.isDirectory()) return candidate;
-    if (dirname(folder) === folder) return undefined;
+    if (dirname(folder) === folder) return process.versions.pnp && askYarn(name, directory);
+  }
+}
+
+interface PlugAndPlay {
+  resolveToUnqualified(name: string, issuer: string): string | null;
+}
+
+function askYarn(name: string, directory: string): string | undefined {
+  const { findPnpApi } = Module as { findPnpApi?: (from: string) => PlugAndPlay | null };
+  try {
+    const folder = findPnpApi?.(directory + sep)?.resolveToUnqualified(`${name}/`, directory + sep);
+    // Yarn also knows of the optional packages that it left out, as not meant for this machine.
+    return folder && statOf(join(folder, 'package.json')) ? resolve(folder) : undefined;
+  } catch {
+    return undefined;
   }
 }
 
 /** What the nearest tsconfig.json says, through `extends`; nothing if it cannot be read. */
 export function compilerOptions(file: string): CompilerOptions {
   try {
-    return resolver('import', true).findTsconfigSync(file)?.tsconfig.compilerOptions ?? {};
+    return resolver('import', 'tsconfig').findTsconfigSync(file)?.tsconfig.compilerOptions ?? {};
   } catch {
     return {};
   }

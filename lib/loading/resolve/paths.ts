@@ -1,7 +1,8 @@
 import * as fs from 'node:fs';
-import { isAbsolute, join, sep } from 'node:path';
+import { isAbsolute, join, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isRecord } from '../../core/values';
+import { resolutionFlags } from '../host/flags';
 import { isPinned, pinnedStats, readUtf8 } from './pinned';
 
 /** The extensions of files that hold code, in the order in which a path without one tries them. */
@@ -17,7 +18,33 @@ export const moduleExtensions: readonly string[] = [
 const impliedExtensions = [...moduleExtensions, '.json', '.node'];
 
 export function isTypeScript(file: string): boolean {
-  return /\.([cm]?ts|tsx)$/.test(file);
+  return /\.([cm]?ts|tsx)$/i.test(file);
+}
+
+export function isDeclarationFile(file: string): boolean {
+  return /\.d(\.[^.\\/]+)?\.[cm]?ts$/i.test(file);
+}
+
+/** In any letter case, since some tools and file systems give names in capitals. */
+export function hasModuleExtension(name: string): boolean {
+  return moduleExtensions.includes(name.slice(name.lastIndexOf('.')).toLowerCase());
+}
+
+/** The file that stands for a folder whose package.json names none. */
+export function indexFile(folder: string): string | undefined {
+  const usual = findFile(join(folder, 'index'));
+  if (usual) return usual;
+  const isIndex = (name: string): boolean => /^index\.\w+$/i.test(name) && hasModuleExtension(name);
+  const name = namesIn(folder).find(isIndex);
+  return name && findFile(join(folder, name));
+}
+
+export function namesIn(folder: string): string[] {
+  try {
+    return fs.readdirSync(folder);
+  } catch {
+    return [];
+  }
 }
 
 export function isPath(specifier: string): boolean {
@@ -54,6 +81,11 @@ export function realPath(path: string): string {
   }
 }
 
+/** The path by which Node knows a module: the real one, unless it is told to preserve links. */
+export function modulePath(path: string): string {
+  return resolutionFlags().preservesSymlinks ? resolve(path) : realPath(path);
+}
+
 /** The files that `path` may mean. TypeScript has its users write ./a.js for ./a.ts. */
 export function fileCandidates(path: string): string[] {
   const compiled = /\.([cm]?)js$/.exec(path);
@@ -68,7 +100,7 @@ export function fileCandidates(path: string): string[] {
 export function findFile(path: string): string | undefined {
   const isFile = (candidate: string): boolean => statOf(candidate)?.isFile() === true;
   const file = isFile(path) ? path : fileCandidates(path).slice(1).find(isFile);
-  return file && realPath(file);
+  return file && modulePath(file);
 }
 
 /** The folder's package.json, read anew: Node's own copy is never refreshed. Throws if broken. */

@@ -1,4 +1,3 @@
-import { readdirSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { basename, dirname, extname, isAbsolute, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -6,7 +5,17 @@ import { describeCause, displayPath, PluginError } from '../../core/errors';
 import { isRecord } from '../../core/values';
 import { closest, didYouMean, listOf } from '../../core/wording';
 import { type Build, findExported, findInPackages, packageFolder, packageName } from './packages';
-import { findFile, isInside, isPath, pathOf, readManifest, realPath, statOf } from './paths';
+import {
+  findFile,
+  indexFile,
+  isInside,
+  isPath,
+  modulePath,
+  namesIn,
+  pathOf,
+  readManifest,
+  statOf,
+} from './paths';
 
 export interface ModuleLocation {
   /** The real path of its entry file. */
@@ -27,7 +36,7 @@ export function resolveModule(specifier: string, directory: string): ModuleLocat
   throw isPath(portable) ? missingPath(portable, directory) : missingPackage(portable, directory);
 }
 
-/** The real file that an import statement or a `require` in the file `importer` means. */
+/** The real file that an import statement or a `require` in the file `importer` means, or `node:name`. */
 export function resolveImport(
   specifier: string,
   importer: string,
@@ -59,15 +68,15 @@ function locate(specifier: string, directory: string): ModuleLocation | undefine
 function locatePackage(specifier: string, directory: string): ModuleLocation | undefined {
   if (isBuiltin(specifier) && !packageFolder(specifier, directory)) return undefined;
   const file = findInPackages(specifier, join(directory, 'package.json'), 'either');
-  if (file === undefined) return undefined;
+  if (file === undefined || isBuiltin(file)) return undefined;
   const folder = packageFolder(packageName(specifier), directory);
   return folder ? owning(folder, file, specifier, directory) : { file, name: specifier };
 }
 
 function owning(path: string, file: string, name: string, directory: string): ModuleLocation {
-  const folder = realPath(path);
+  const folder = modulePath(path);
   // A folder that holds the configuration is the application, whose modules must stay its own.
-  const isApplication = isInside(folder, join(realPath(directory), 'package.json'));
+  const isApplication = isInside(folder, join(modulePath(directory), 'package.json'));
   return isApplication || !isInside(folder, file) ? { file, name } : { file, name, folder };
 }
 
@@ -103,23 +112,15 @@ function mainFile(folder: string): string | undefined {
   if (!statOf(folder)?.isDirectory()) return undefined;
   const main = manifestOf(folder)?.main;
   const paths = typeof main === 'string' && main ? [main, join(main, 'index')] : [];
-  for (const path of [...paths, 'index']) {
+  for (const path of paths) {
     const file = findFile(join(folder, path));
     if (file) return file;
   }
-  return undefined;
+  return indexFile(folder);
 }
 
 function notFound(culprit: string, reason: string, fix: string | undefined): PluginError {
   return new PluginError('PLUGIN_NOT_FOUND', reason, { culprit, fix });
-}
-
-function namesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder);
-  } catch {
-    return [];
-  }
 }
 
 function missingPath(specifier: string, directory: string): PluginError {

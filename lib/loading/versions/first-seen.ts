@@ -1,4 +1,5 @@
 import { isPinned } from '../resolve/pinned';
+import { warnIfGarbled } from './encoding';
 import { localImports, type Snapshot } from './ownership';
 import { currentSource, type Source } from './sources';
 import { prepareTsyringe } from '../host/tsyringe';
@@ -15,6 +16,7 @@ export function noteEvaluation(files: Iterable<string>, known?: Snapshot): void 
     const source = scanned ?? currentSource(file);
     if (!source) continue;
     firstSeen.set(file, source);
+    if (source.mayBeGarbled && !scanned) warnIfGarbled(file);
     if (source.specifiers.includes('tsyringe')) prepareTsyringe(file);
     for (const target of scanned ? [] : localImports(file, source).found) queue.add(target);
   }

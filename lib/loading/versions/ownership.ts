@@ -32,8 +32,9 @@ export function localImports(file: string, source: Source): { found: string[]; m
   for (const specifier of source.specifiers) {
     if (!isPath(specifier) && !specifier.startsWith('#')) continue;
     const target = tryResolve(specifier, file, source);
-    if (target !== undefined) found.push(target);
-    else if (isPath(specifier)) missing.push(...pathsFor(specifier, file));
+    if (target === undefined) {
+      if (isPath(specifier)) missing.push(...pathsFor(specifier, file));
+    } else if (!target.startsWith('node:')) found.push(target);
   }
   return { found, missing };
 }

@@ -1,7 +1,8 @@
 import type * as fs from 'node:fs';
 import { hashOf } from '../../core/hash';
-import { statOf } from '../resolve/paths';
+import { isTypeScript, statOf } from '../resolve/paths';
 import { readBytes, readUtf8 } from '../resolve/pinned';
+import { decodeSource, mayBeMisread } from './encoding';
 
 /** A file as it was when last read. */
 export interface Source {
@@ -13,6 +14,9 @@ export interface Source {
   /** What it seems to import. A comment or a string can add to this, which costs only a stat. */
   readonly specifiers: readonly string[];
   readonly looksLikeEsm: boolean;
+  readonly mentionsAbstractClass: boolean;
+  /** It has the character that stands for bytes that are not UTF-8. */
+  readonly mayBeGarbled: boolean;
 }
 
 const sources = new Map<string, Source>();
@@ -42,14 +46,15 @@ function read(file: string, stats: fs.Stats): Source | undefined {
   // Some file systems count in whole seconds, or in twos; the others in ticks of the kernel.
   const tick = stats.ctimeMs % 1000 === 0 ? 2100 : 25;
   const settled = Date.now() - stats.ctimeMs > tick;
+  const isAddon = file.endsWith('.node');
   let text: string;
   try {
-    text = readUtf8(file);
+    text = isAddon ? readBytes(file).toString('latin1') : scan(file);
   } catch {
     return undefined;
   }
   lastRead = { file, text };
-  const isCode = !/\.(json|node)$/.test(file);
+  const isCode = !isAddon && !/\.json$/i.test(file);
   const specifiers = new Set<string>();
   if (isCode && (text.includes('import') || text.includes('require') || text.includes('from'))) {
     for (const match of text.matchAll(importPattern)) {
@@ -64,17 +69,22 @@ function read(file: string, stats: fs.Stats): Source | undefined {
     size: stats.size,
     specifiers: [...specifiers],
     looksLikeEsm: isCode && text.includes('port') && esmPattern.test(text),
+    mentionsAbstractClass: isTypeScript(file) && /\babstract\s+class\b/.test(text),
+    mayBeGarbled: !isAddon && text.includes('\uFFFD'),
   };
+}
+
+function scan(file: string): string {
+  const text = readUtf8(file);
+  return mayBeMisread(text) ? readText(file) : text;
 }
 
 /** The text of a file, with no second read if it was the last to be scanned. */
 export function scannedText(file: string): string {
-  return lastRead?.file === file ? lastRead.text : readUtf8(file);
+  return lastRead?.file === file ? lastRead.text : scan(file);
 }
 
 /** The text of a module, without the byte order mark that Windows tools leave. */
 export function readText(file: string): string {
-  const bytes = readBytes(file);
-  if (bytes[0] === 0xff && bytes[1] === 0xfe) return bytes.toString('utf16le', 2);
-  return bytes.toString('utf8').replace(/^\uFEFF/, '');
+  return decodeSource(readBytes(file));
 }
