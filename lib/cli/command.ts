@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 import type { ConfigurationSource } from '../configuration/sources/source';
 import { ConfigurationSourceFactory } from '../configuration/sources/source-factory';
 import { PluginError } from '../core/errors';
@@ -51,4 +51,10 @@ export function openEtcdSource(options: CommonOptions): EtcdConfigurationSource 
 export function statusOf({ code }: PluginError): number {
   const isUsers = /^CONFIG_|^(LIMIT_EXCEEDED|INVALID_ARGUMENT|PROVIDER_NOT_FOUND|WRITE_FAILED)$/;
   return isUsers.test(code) ? ExitStatus.badConfigurationOrUsage : ExitStatus.pluginProblem;
+}
+
+/** Reads the argument of a flag. */
+export function milliseconds(text: string): number {
+  if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('It needs a whole number of milliseconds.');
 }

@@ -1,10 +1,10 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import type { Command } from 'commander';
 import { type Findings, Inspection } from '../block/facade/inspection';
 import { FileConfigurationSource } from '../configuration/sources/file-source';
 import type { ConfigurationSource } from '../configuration/sources/source';
 import { describeCause, PluginError, splitErrors } from '../core/errors';
 import { readLoggers } from '../metrics/logging/section';
-import { type CommonOptions, ExitStatus, openSource } from './command';
+import { type CommonOptions, ExitStatus, milliseconds, openSource } from './command';
 import { note, reserveStdout } from './output';
 
 export interface InspectOptions extends CommonOptions {
@@ -107,9 +107,4 @@ function finishes(work: Promise<unknown>, timeout: number): Promise<boolean> {
 function explainEarlyExit(): void {
   note('A plugin ended the process while it was being loaded. Look for a call of process.exit().');
   process.exitCode = ExitStatus.pluginProblem;
-}
-
-function milliseconds(text: string): number {
-  if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
-  throw new InvalidArgumentError('It needs a whole number of milliseconds.');
 }

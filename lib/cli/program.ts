@@ -12,6 +12,7 @@ const summaries: Record<string, string> = {
   run: 'host the plugins until interrupted',
   why: 'explain why an extension is plugged or not',
   graph: 'print the composition as a tree, Mermaid or JSON',
+  status: 'show which processes have applied a configuration in etcd',
   console: 'inspect and steer a runtime from a prompt',
   ui: 'serve a console for the browser: edit, graph and measure',
 };

@@ -1,12 +1,13 @@
 import type * as Client from 'etcd3';
 import { PluginError } from '../core/errors';
 import type { Access } from './options';
+import { NO_REVISION } from './version';
 
 /** The key at one moment. Revisions are 64-bit, so they stay text. */
 export interface Entry {
   /** Undefined while the key does not exist. */
   readonly value: Buffer | undefined;
-  /** When the key was last written; "0" while it does not exist, which is how etcd compares it. */
+  /** When the key was last written. */
   readonly revision: string;
   /** The revision of the whole store at that moment. */
   readonly storeRevision: bigint;
@@ -68,6 +69,10 @@ export class Connection {
     this.#client = auth ? new Etcd3({ ...options, auth }) : this.#anonymous;
   }
 
+  get isClosed(): boolean {
+    return this.#aborted.signal.aborted;
+  }
+
   /**
    * The client logs in by itself, but on a channel that it never closes. One that failed would be
    * left behind at each try, and its growing back-off would hold up the next. So we try first.
@@ -79,21 +84,34 @@ export class Connection {
     this.#anonymous.close();
   }
 
-  async read({ withValue = true } = {}): Promise<Entry> {
-    const request = this.#client.kv.range({ key: this.#key, keys_only: !withValue });
+  async read({ withValue = true, key = this.access.key } = {}): Promise<Entry> {
+    const request = this.#client.kv.range({ key: Buffer.from(key), keys_only: !withValue });
     const { kvs, header } = await this.#untilClosed(request);
     const [found] = kvs;
     const storeRevision = BigInt(header.revision);
-    return { value: found?.value, revision: found?.mod_revision ?? '0', storeRevision };
+    return { value: found?.value, revision: found?.mod_revision ?? NO_REVISION, storeRevision };
+  }
+
+  /** The texts of the keys under `prefix` that a lease keeps, by what follows the prefix. */
+  async readLeased(prefix: string): Promise<[key: string, text: string][]> {
+    const { start: key, end: range_end } = loadClient().Range.prefix(prefix);
+    const { kvs } = await this.#untilClosed(this.#client.kv.range({ key, range_end }));
+    return kvs
+      .filter(({ lease }) => lease !== '0')
+      .map((found) => [found.key.subarray(key.length).toString(), found.value.toString()]);
   }
 
   /** Writes only if the key is still at `revision`; otherwise it gives undefined. */
-  async swap(value: Buffer, revision: string): Promise<Entry | undefined> {
-    const key = this.#key;
+  async swap(
+    value: Buffer,
+    revision: string,
+    leased?: { key: string; lease: string },
+  ): Promise<Entry | undefined> {
+    const key = leased ? Buffer.from(leased.key) : this.#key;
     const { succeeded, header } = await this.#untilClosed(
       this.#client.kv.txn({
         compare: [{ key, target: 'Mod', result: 'Equal', mod_revision: revision }],
-        success: [{ request_put: { key, value } }],
+        success: [{ request_put: { key, value, lease: leased?.lease } }],
       }),
     );
     if (!succeeded) return undefined;
@@ -116,7 +134,7 @@ export class Connection {
           const storeRevision = BigInt(kv.mod_revision);
           if (type === 'Put')
             onEntry({ value: kv.value, revision: kv.mod_revision, storeRevision });
-          else onEntry({ value: undefined, revision: '0', storeRevision });
+          else onEntry({ value: undefined, revision: NO_REVISION, storeRevision });
         }
       });
     });
@@ -127,6 +145,33 @@ export class Connection {
     } finally {
       stream.cancel();
     }
+  }
+
+  async grantLease(seconds: number): Promise<string> {
+    return (await this.#untilClosed(this.#client.leaseClient.leaseGrant({ TTL: seconds }))).ID;
+  }
+
+  /** False if the lease has run out. */
+  async renewLease(lease: string): Promise<boolean> {
+    const deadline = Date.now() + this.access.timeout;
+    const stream = await this.#untilClosed(this.#client.leaseClient.leaseKeepAlive({ deadline }));
+    const answered = new Promise<boolean>((resolve, reject) => {
+      stream.on('error', reject);
+      stream.on('end', () => reject(new Error('the renewal was not answered')));
+      stream.on('data', ({ TTL }) => resolve(Number(TTL) > 0));
+    });
+    stream.write({ ID: lease });
+    try {
+      return await this.#untilClosed(answered);
+    } finally {
+      // The client closes all its channels for an error on a stream that is still writable.
+      stream.end();
+      stream.cancel();
+    }
+  }
+
+  async revokeLease(lease: string): Promise<void> {
+    await this.#untilClosed(this.#client.leaseClient.leaseRevoke({ ID: lease }));
   }
 
   close(): void {

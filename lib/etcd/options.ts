@@ -22,10 +22,12 @@ export interface EtcdConfigurationSourceOptions {
   baseDirectory?: string;
   tls?: EtcdTlsOptions;
   credentials?: { username: string; password: string };
-  /** The file that keeps the last good value, or `false`. The default is in the cache folder. */
+  /** The file that keeps the last value that was applied, or `false`. The default is in the cache folder. */
   localCopy?: string | false;
   /** How long one request may take, in milliseconds. The default is 5,000. */
   timeout?: number;
+  /** The name under which this process reports what it has applied. Without it, it only reads. */
+  member?: string;
 }
 
 /** What it takes to reach the key. */
@@ -46,7 +48,9 @@ const optionNames = [
   'credentials',
   'localCopy',
   'timeout',
+  'member',
 ];
+const LONGEST_NAME = 253;
 const usage = "Write { endpoints: 'https://etcd.example.com:2379', key: '/my-app/config' }.";
 
 function reject(reason: string, fix = usage): never {
@@ -58,6 +62,10 @@ function reject(reason: string, fix = usage): never {
 
 function isText(value: unknown): value is string {
   return typeof value === 'string' && value !== '';
+}
+
+function isName(text: string): boolean {
+  return text.trim() !== '' && text.length <= LONGEST_NAME && !/[\p{Cc}\p{Cs}]/u.test(text);
 }
 
 /** A misspelt `tls` or `credentials` must not end in a connection without them. */
@@ -74,7 +82,7 @@ function assertKeys(value: unknown, subject: string, known: readonly string[]): 
 
 export function checkOptions(options: EtcdConfigurationSourceOptions): Access {
   assertKeys(options, 'the options', optionNames);
-  const { key, format, tls, credentials, localCopy, timeout = 5000 } = options;
+  const { key, format, tls, credentials, localCopy, member, timeout = 5000 } = options;
   if (!isText(key)) reject('key must name the key that holds the configuration');
   if (format !== undefined && format !== 'yaml' && format !== 'json') {
     reject('format must be yaml or json', 'Code is never read from etcd.');
@@ -84,6 +92,12 @@ export function checkOptions(options: EtcdConfigurationSourceOptions): Access {
   }
   if (typeof timeout !== 'number' || !(timeout > 0 && timeout < 2 ** 30)) {
     reject('timeout must be a positive number of milliseconds', 'Leave it out to wait 5 seconds.');
+  }
+  if (member !== undefined && !(isText(member) && isName(member))) {
+    reject(
+      `member must be a name of 1 to ${LONGEST_NAME} characters, on one line`,
+      'Give each process a name of its own, such as os.hostname(), or leave it out.',
+    );
   }
   if (credentials !== undefined) {
     assertKeys(credentials, 'credentials', ['username', 'password']);

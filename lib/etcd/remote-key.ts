@@ -1,17 +1,28 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { PluginError } from '../core/errors';
 import { Connection, type Entry } from './connection';
-import { closedError, unconfirmedWrite, unreachable } from './failures';
+import {
+  closedError,
+  isOutOfSpace,
+  unconfirmedWrite,
+  unlistedMembers,
+  unreachable,
+} from './failures';
 import type { Access } from './options';
+import { decodeReport, type EtcdMember, reportPrefix } from './report';
 
 const FIRST_PAUSE = 100;
 const LONGEST_PAUSE = 5000;
+/** After a restore, another value can come to have the same revision. */
+const BEATS_PER_COMPARISON = 6;
 
 export interface KeyListener {
   /** The key as it is now, which may be as it was. */
   onEntry(entry: Entry): void;
   /** No member can be followed or, with undefined, one can again. */
   onOutage(problem: PluginError | undefined): void;
+  /** The key is now followed over this connection, until that is closed. */
+  onFollowing?(connection: Connection): void;
 }
 
 /** One key of a cluster: followed through outages from `follow()` until `close()`, and written. */
@@ -19,6 +30,7 @@ export class RemoteKey {
   readonly #closing = new AbortController();
   readonly #connections = new Set<Connection>();
   #following: Promise<void> | undefined;
+  #watching: Connection | undefined;
   #latest: Entry | undefined;
   #endpoint: number;
 
@@ -43,13 +55,35 @@ export class RemoteKey {
     const connection = await this.#connect();
     try {
       if (this.#latest?.revision !== revision) return false;
-      const written = await connection.swap(value, revision).catch((cause: unknown) => {
+      const written = await connection.swap(value, revision).catch(async (cause: unknown) => {
+        const found = isOutOfSpace(cause) && (await connection.read().catch(() => undefined));
+        if (found && found.value?.equals(value)) return found;
         throw unconfirmedWrite(this.access, cause);
       });
       if (written) this.#deliver(written);
       // If this fails, the watch brings the other writer's value.
       else await this.#catchUp(connection).catch(() => undefined);
       return written !== undefined;
+    } finally {
+      this.#release(connection);
+    }
+  }
+
+  /** By name. The listener is brought up to date first, so that the two can be compared. */
+  async members(): Promise<EtcdMember[]> {
+    const watching = this.#watching;
+    // A new connection costs etcd a handshake and a login, and this is asked again and again.
+    if (watching) {
+      const members = await this.#catchUp(watching)
+        .then(() => this.#readMembers(watching))
+        .catch(() => undefined);
+      if (members) return members;
+    }
+    const connection = await this.#connect();
+    try {
+      return await this.#readMembers(connection);
+    } catch (cause) {
+      throw this.isClosed ? closedError(this.access) : unlistedMembers(this.access, cause);
     } finally {
       this.#release(connection);
     }
@@ -112,22 +146,27 @@ export class RemoteKey {
     this.#deliver(entry);
   }
 
+  async #readMembers(connection: Connection): Promise<EtcdMember[]> {
+    const reports = await connection.readLeased(reportPrefix(this.access.key));
+    const { compare } = new Intl.Collator('en', { numeric: true });
+    return reports
+      .map(([key, text]) => decodeReport(key, text))
+      .sort((a, b) => compare(a.name, b.name));
+  }
+
   /** Resolves when a watch that worked has ended, and rejects if it never started. */
   async #watch(connection: Connection): Promise<void> {
     let started = false;
     const onStart = (): void => {
       started = true;
       clearTimeout(deadline);
+      this.#watching = connection;
       this.listener.onOutage(undefined);
+      this.listener.onFollowing?.(connection);
     };
     const drop = (): void => this.#release(connection);
     const deadline = setTimeout(drop, this.access.timeout);
-    // A member that is frozen, or cut off from the others, leaves a watch silent but open.
-    const heartbeat = setInterval(() => {
-      connection.read({ withValue: false }).then((entry) => {
-        if (entry.revision !== this.#latest?.revision && this.#isNews(entry)) drop();
-      }, drop);
-    }, 2 * this.access.timeout);
+    const heartbeat = this.#checkWatch(connection, drop);
 
     try {
       await connection.watch(this.#latest as Entry, onStart, (entry) => this.#deliver(entry));
@@ -137,8 +176,29 @@ export class RemoteKey {
     } finally {
       clearTimeout(deadline);
       clearInterval(heartbeat);
+      this.#watching = undefined;
       drop();
     }
+  }
+
+  /**
+   * A watch stays open but silent on a member that is frozen or cut off, and behind a proxy whose
+   * cluster was restored to a revision below the one that the watch has reached.
+   */
+  #checkWatch(connection: Connection, drop: () => void): NodeJS.Timeout {
+    let reached = (this.#latest as Entry).storeRevision;
+    let beats = 0;
+    const check = async (): Promise<void> => {
+      const known = this.#latest as Entry;
+      if (known.storeRevision > reached) reached = known.storeRevision;
+      const withValue = ++beats % BEATS_PER_COMPARISON === 0;
+      const { revision, storeRevision, value } = await connection.read({ withValue });
+      if (storeRevision < reached) return drop();
+      const differs =
+        revision !== known.revision || (withValue && value?.equals(known.value!) === false);
+      if (differs && this.#latest === known) drop();
+    };
+    return setInterval(() => check().catch(drop), 2 * this.access.timeout);
   }
 
   #isNews({ storeRevision }: Entry): boolean {

@@ -2,14 +2,20 @@ import { BuiltSections } from '../configuration/sources/built-sections';
 import type { Content } from '../configuration/layers/content';
 import { Inputs } from '../configuration/layers/inputs';
 import { formatOf, TextLayer } from '../configuration/layers/layer';
+import type { Consumer } from '../configuration/sources/consumer';
 import { conflict, TextConfigurationSource } from '../configuration/sources/text-source';
 import { decode } from '../configuration/syntax/encoding';
 import { combineErrors, PluginError, splitErrors } from '../core/errors';
 import { type Entry, loadClient } from './connection';
-import { closedError, documentName, missingKey, notReady } from './failures';
-import { LocalCopy, type Version } from './local-copy';
+import { closedError, documentName, missingKey, notReady, startedFromCopy } from './failures';
+import { LocalCopy } from './local-copy';
 import { type Access, checkOptions, type EtcdConfigurationSourceOptions } from './options';
+import type { Outcome } from './outcome';
+import { Progress } from './progress';
 import { RemoteKey } from './remote-key';
+import type { EtcdMember } from './report';
+import { Reporter } from './reporter';
+import { NO_REVISION, type Version } from './version';
 
 export interface EtcdDocument {
   /** As stored, with no variable substituted. It is empty while the key does not exist. */
@@ -30,18 +36,22 @@ export class EtcdConfigurationSource extends TextConfigurationSource {
   readonly #format: EtcdDocument['format'];
   readonly #remote: RemoteKey;
   readonly #localCopy: LocalCopy | undefined;
+  readonly #reporter: Reporter | undefined;
+  readonly #progress = new Progress();
   readonly #answered: Promise<void>;
   #onAnswer!: () => void;
 
   /** What etcd last said; `fault` is set if that is no text at all. */
   #stored: (Version & { fault?: PluginError }) | undefined;
-  /** What the local copy holds, as far as this process has read or written it. */
-  #copied: Version | undefined;
-  #hasLoaded = false;
+  /** What `getSection` answers from. It is not sound if a section that is in use has a mistake. */
+  #inForce: { version: Version; isSound: boolean } | undefined;
+  /** A required plugin failed on `#stored`. With a `problem`, the local copy is in its place. */
+  #fallback: { problem?: PluginError } | undefined;
   #outage: PluginError | undefined;
   /** Why the local copy was loaded in the place of etcd's value. */
   #bypassed: PluginError | undefined;
-  #copyProblem: PluginError | undefined;
+  /** Consumers pass these on among their own. */
+  readonly #ownProblems = new WeakSet<PluginError>();
 
   constructor(options: EtcdConfigurationSourceOptions) {
     super({ baseDirectory: options?.baseDirectory });
@@ -50,9 +60,13 @@ export class EtcdConfigurationSource extends TextConfigurationSource {
     this.#format = options.format ?? (formatOf(options.key) === 'json' ? 'json' : 'yaml');
     this.#localCopy = LocalCopy.locate(this.#access, this.baseDirectory, options.localCopy);
     this.#answered = new Promise((resolve) => (this.#onAnswer = resolve));
+    if (options.member !== undefined) {
+      this.#reporter = new Reporter(this.#access, options.member, () => this.changed());
+    }
     this.#remote = new RemoteKey(this.#access, {
       onEntry: (entry) => this.#receive(entry),
       onOutage: (problem) => this.#noteOutage(problem),
+      onFollowing: (connection) => this.#reporter?.attach(connection),
     });
   }
 
@@ -62,18 +76,27 @@ export class EtcdConfigurationSource extends TextConfigurationSource {
     if (!this.lastContent()) throw combineErrors(this.problems);
   }
 
-  /** Also an outage, a deleted key, and trouble with the local copy. */
+  /** Also an outage, a deleted key, and trouble with the local copy or with reporting. */
   override get problems(): readonly PluginError[] {
-    const inherited = super.problems;
-    const own = [this.#bypassed, this.#outage, this.#copyProblem].flatMap((problem) =>
-      problem ? splitErrors(problem) : [],
-    );
-    return [...new Map([...inherited, ...own].map((each) => [each.message, each])).values()];
+    const mistakes = this.#mistakes();
+    const own = [this.#outage, this.#localCopy?.problem, this.#reporter?.problem];
+    const all = distinct([...mistakes, ...own]);
+    for (const problem of all) this.#ownProblems.add(problem);
+    return all;
+  }
+
+  /**
+   * The live processes that follow this key with the option `member`, by name. It asks etcd, and
+   * brings `readDocument()` up to date on the way.
+   */
+  async members(): Promise<EtcdMember[]> {
+    await this.#firstAnswer();
+    return this.#remote.members();
   }
 
   /** The latest value, valid or not; the local copy's if etcd has not answered. */
   readDocument(): EtcdDocument {
-    const version = this.#stored ?? this.#copied;
+    const version = this.#stored ?? this.#inForce?.version;
     if (!version) throw this.#whyUnread();
     const { text, revision } = version;
     return { text, revision, format: this.#format, file: documentName(this.#access) };
@@ -96,11 +119,38 @@ export class EtcdConfigurationSource extends TextConfigurationSource {
     await super.setSection(name, value);
   }
 
-  /** Disconnects, so that the process can exit. The last good configuration stays readable. */
+  /**
+   * Takes its report away and disconnects, so that the process can exit. The last good
+   * configuration stays readable.
+   */
   async close(): Promise<void> {
+    if (this.#reporter) await this.#reporter.leave();
     const closed = this.#remote.close();
     this.#onAnswer();
     await closed;
+  }
+
+  /** @internal */
+  override trackConsumer(): Consumer {
+    const outcome = this.#progress.add();
+    const tell = (change: () => void): void => {
+      if (outcome.hasLeft) return;
+      change();
+      this.#review();
+    };
+    return {
+      taking: (isStart = false) =>
+        tell(() => {
+          const version = this.#inForce?.version;
+          if (!version) return;
+          if (isStart) this.#progress.reopen(version);
+          outcome.take(version, isStart);
+        }),
+      settled: (problems, incidents = []) =>
+        tell(() => outcome.settle(this.#notOurs(problems), this.#notOurs(incidents))),
+      fallBack: (problem) => !outcome.hasLeft && this.#fallBack(outcome, problem),
+      leave: () => tell(() => (outcome.hasLeft = true)),
+    };
   }
 
   /** @internal */
@@ -114,20 +164,22 @@ export class EtcdConfigurationSource extends TextConfigurationSource {
   protected override loadContent(inputs: Inputs): Content {
     this.#remote.follow();
     this.#bypassed = undefined;
-    let content: Content | undefined;
+    const stored = this.#stored;
     try {
-      if (!this.#stored) throw this.#whyUnread();
-      if (this.#stored.fault) throw this.#stored.fault;
-      content = super.loadContent(inputs);
+      if (!stored) throw this.#whyUnread();
+      const refusal = stored.fault ?? this.#fallback?.problem;
+      if (refusal) throw refusal;
+      const content = super.loadContent(inputs);
+      this.#inForce = { version: stored, isSound: true };
+      return content;
     } catch (problem) {
       // Before etcd has had its say, the copy could start plugins that were taken out since.
-      const mayUseCopy = !this.#hasLoaded && (this.#stored ?? this.#outage);
-      content = mayUseCopy ? this.#loadCopy(inputs) : undefined;
+      const isFirst = !this.#inForce && (stored ?? this.#outage);
+      const content = isFirst || this.#fallback?.problem ? this.#loadCopy(inputs) : undefined;
       if (!content) throw problem;
       this.#bypassed = problem as PluginError;
+      return content;
     }
-    this.#hasLoaded = true;
-    return content;
   }
 
   #parse(text: string, inputs: Inputs): Content {
@@ -143,17 +195,80 @@ export class EtcdConfigurationSource extends TextConfigurationSource {
   }
 
   #loadCopy(inputs: Inputs): Content | undefined {
-    if (!this.#localCopy) return undefined;
+    const copy = this.#localCopy;
+    if (!copy) return undefined;
     try {
-      this.#copied = this.#localCopy.read();
-      if (!this.#copied) return undefined;
-      const content = this.#parse(this.#copied.text, inputs);
-      this.#copyProblem = undefined;
+      const version = this.#progress.applied ?? copy.inherited();
+      if (!version) return undefined;
+      const content = this.#parse(version.text, inputs);
+      this.#inForce = { version, isSound: true };
+      copy.accept();
       return content;
     } catch (cause) {
-      this.#copyProblem = this.#localCopy.unusable(cause);
+      copy.refuse(cause);
       return undefined;
     }
+  }
+
+  /** Once for each revision, or a watcher that tries again would go back and forth for ever. */
+  #fallBack(outcome: Outcome, cause: PluginError): boolean {
+    const [failedOn, stored] = [outcome.version, this.#stored];
+    if (!failedOn) return false;
+    outcome.fail(splitErrors(cause));
+    this.#progress.reopen(failedOn);
+    if (this.#localCopy && !this.#fallback && stored?.text === failedOn.text) {
+      this.#fallback = { problem: startedFromCopy(this.#access, stored, cause) };
+      this.changed();
+    }
+    this.lastContent();
+    const hasAnother = this.#inForce?.version.text !== failedOn.text;
+    if (hasAnother) this.#progress.keepApplied();
+    else if (this.#fallback?.problem) {
+      // The copy is no better, so whoever tries again should get what etcd has.
+      this.#fallback = {};
+      outcome.version = stored;
+      this.changed();
+    }
+    this.#review();
+    return hasAnother;
+  }
+
+  /** Why the stored value is not in force, or not all of it. */
+  #mistakes(): PluginError[] {
+    const inherited = super.problems;
+    return distinct([...inherited, this.#bypassed]);
+  }
+
+  #notOurs(problems: readonly PluginError[]): PluginError[] {
+    const own = new Set(this.problems.map(({ message }) => message));
+    return distinct(problems).filter(
+      (each) => !this.#ownProblems.has(each) && !own.has(each.message),
+    );
+  }
+
+  /** Brings the local copy and the report in line with what has been applied. */
+  #review(): void {
+    const mistakes = this.#mistakes();
+    const [stored, inForce, progress] = [this.#stored, this.#inForce, this.#progress];
+    if (stored && !stored.fault && !this.#bypassed && inForce?.version.text === stored.text) {
+      inForce.version = stored;
+      inForce.isSound = mistakes.length === 0;
+    }
+    const sound = inForce?.isSound ? inForce.version : undefined;
+    progress.review(sound);
+
+    const copy = this.#localCopy;
+    const hadProblem = copy?.problem !== undefined;
+    copy?.keep(progress.applied, sound && progress.isRunningOn(sound) ? sound : undefined);
+    if (hadProblem !== (copy?.problem !== undefined)) this.changed();
+
+    if (!stored) return;
+    this.#reporter?.update({
+      revision: stored.revision,
+      applied: progress.applied?.revision ?? NO_REVISION,
+      state: mistakes.length > 0 ? 'failed' : progress.stateOf(stored),
+      problems: distinct([...mistakes, ...progress.problems, copy?.problem]),
+    });
   }
 
   #firstAnswer(): Promise<void> {
@@ -170,13 +285,12 @@ export class EtcdConfigurationSource extends TextConfigurationSource {
     const previous = this.#stored;
     const stored = { revision, ...this.#decode(value) };
     this.#stored = stored;
-    if (stored.text !== previous?.text || stored.fault || previous.fault) this.changed();
-
-    const isGood = super.problems.length === 0 && !this.#bypassed;
-    if (isGood && (stored.text !== this.#copied?.text || this.#copyProblem)) {
-      this.#copyProblem = this.#localCopy?.write(stored);
-      this.#copied = stored;
-    }
+    const isSameText = stored.text === previous?.text && !stored.fault && !previous.fault;
+    // Storing the same text again is how an operator asks for another try.
+    const triesAgain = this.#fallback && (!isSameText || revision !== previous.revision);
+    if (triesAgain) this.#fallback = undefined;
+    if (!isSameText || triesAgain) this.changed();
+    this.#review();
     this.#onAnswer();
   }
 
@@ -196,4 +310,9 @@ export class EtcdConfigurationSource extends TextConfigurationSource {
     this.changed();
     this.#onAnswer();
   }
+}
+
+function distinct(problems: readonly (PluginError | undefined)[]): PluginError[] {
+  const all = problems.flatMap((problem) => (problem ? splitErrors(problem) : []));
+  return [...new Map(all.map((each) => [each.message, each])).values()];
 }

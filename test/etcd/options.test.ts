@@ -25,6 +25,10 @@ it.each([
   [{ tls: { cert: pem } }, /tls\.cert and tls\.key go together/],
   [{ tls: { ca: pem } }, /tls is given, but endpoint 1 is http/],
   [{ timeout: '5' }, /timeout must be a positive number/],
+  [{ member: '' }, /member must be a name/],
+  [{ member: 7 }, /member must be a name/],
+  [{ member: 'web\n1' }, /member must be a name/],
+  [{ member: 'w'.repeat(254) }, /member must be a name/],
   [{ localCopy: true }, /localCopy must be a path or false/],
 ])('refuses the options %j', (options, message) => {
   expect(() => new EtcdConfigurationSource({ ...base, ...options } as never)).toThrow(
@@ -47,6 +51,7 @@ it('refuses to be used once closed, without connecting', async () => {
   const source = new EtcdConfigurationSource(base);
   await source.close();
   await expect(source.ready()).rejects.toThrow(/is closed/);
+  await expect(source.members()).rejects.toThrow(/is closed/);
   await expect(source.writeDocument('', '0')).rejects.toThrow(/is closed/);
   await expect(source.writeDocument('', 0 as never)).rejects.toMatchObject({
     code: 'INVALID_ARGUMENT',

@@ -1,6 +1,6 @@
 import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { cpSync, readFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { Etcd3, type IOptions } from 'etcd3';
 import { onTestEnd, Project, until } from '../support/project';
@@ -95,10 +95,47 @@ export class EtcdServer {
     this.folder.remove('data');
   }
 
+  async backUp() {
+    await this.kill();
+    cpSync(this.folder.path('data'), this.folder.path('backup'), { recursive: true });
+    await this.start();
+  }
+
+  async restore() {
+    await this.kill();
+    this.loseData();
+    cpSync(this.folder.path('backup'), this.folder.path('data'), { recursive: true });
+    await this.start();
+  }
+
+  /** `etcd grpc-proxy` in front of this member and `others`. */
+  async proxy(...others: EtcdServer[]) {
+    const address = `127.0.0.1:${await freePorts(1)}`;
+    const child = spawn(
+      'etcd',
+      [
+        ...['grpc-proxy', 'start', `--listen-addr=${address}`, `--advertise-client-url=${address}`],
+        `--endpoints=${[this, ...others].map(({ endpoint }) => endpoint)}`,
+        `--data-dir=${this.folder.path('proxy')}`,
+      ],
+      { stdio: 'ignore', env: { PATH: process.env.PATH } },
+    );
+    const closed = once(child, 'close');
+    onTestEnd(() => (child.kill('SIGKILL'), closed));
+    const endpoint = `http://${address}`;
+    await until(() => this.admin((client) => client.get('any').exec(), endpoint));
+    return { endpoint };
+  }
+
+  async isLeader() {
+    const { header, leader } = await this.admin((client) => client.maintenance.status());
+    return header.member_id === leader;
+  }
+
   /** Works on etcd as an operator would, apart from the code under test. */
-  async admin<T>(work: (client: Etcd3) => PromiseLike<T>) {
+  async admin<T>(work: (client: Etcd3) => PromiseLike<T>, hosts = this.endpoint) {
     const grpcOptions = { 'grpc.use_local_subchannel_pool': 1 };
-    const client = new Etcd3({ hosts: this.endpoint, grpcOptions, ...this.clientOptions });
+    const client = new Etcd3({ hosts, grpcOptions, ...this.clientOptions });
     try {
       return await work(client);
     } finally {

@@ -1,47 +1,12 @@
-import { chmodSync, readdirSync, statSync } from 'node:fs';
+import { chmodSync, chownSync, readdirSync, statSync } from 'node:fs';
 import { PluginLoaderSettings } from '../../lib/configuration/sections/plugin-loader-settings';
 import type { PluginError } from '../../lib/core/errors';
-import { EtcdConfigurationSource, type EtcdConfigurationSourceOptions } from '../../lib/etcd';
 import { Connection } from '../../lib/etcd/connection';
 import { checkOptions } from '../../lib/etcd/options';
 import { RemoteKey } from '../../lib/etcd/remote-key';
 import { onTestEnd, Project, until } from '../support/project';
 import { EtcdServer, makeCertificates } from './etcd-server';
-
-const key = '/app/config';
-const saying = (word: string) => `# The greeting\napp: { word: ${word} }\n`;
-const invalid = 'app: { word: lost }\npluginConfiguration:\n  onError: ignore\n';
-
-function open(
-  etcd: EtcdServer | EtcdServer[],
-  options: Partial<EtcdConfigurationSourceOptions> = {},
-) {
-  const endpoints = [etcd].flat().map(({ endpoint }) => endpoint);
-  const source = new EtcdConfigurationSource({ endpoints, key, localCopy: false, ...options });
-  onTestEnd(() => source.close());
-  return source;
-}
-
-async function ready(...args: Parameters<typeof open>) {
-  const source = open(...args);
-  await source.ready();
-  return source;
-}
-
-async function holding(text: string) {
-  const etcd = await EtcdServer.single();
-  await etcd.put(key, text);
-  return etcd;
-}
-
-const word = (source: EtcdConfigurationSource) =>
-  (source.getSection('app') as { word: string }).word;
-const codes = (source: EtcdConfigurationSource) => source.problems.map(({ code }) => code);
-const refusal = (pending: Promise<unknown>) =>
-  pending.then(
-    () => Promise.reject(new Error('It did not reject.')),
-    (error: PluginError) => error,
-  );
+import { codes, holding, invalid, key, open, ready, refusal, saying, word } from './etcd-support';
 
 describe('following a key', () => {
   it('answers once ready, and tells subscribers of the sections that changed', async () => {
@@ -154,6 +119,35 @@ describe('following a key', () => {
     await etcd.put(key, saying('new'));
     await until(() => word(source) === 'new');
   });
+
+  it('follows a restore behind a proxy, which keeps the watch open', async () => {
+    const etcd = await holding(saying('backed up'));
+    await etcd.backUp();
+    const source = await ready(await etcd.proxy(), { timeout: 1000 });
+    for (let count = 0; count < 5; count++) await etcd.put(key, saying(`lost${count}`));
+    await until(() => word(source) === 'lost4');
+
+    await etcd.restore();
+    await until(() => word(source) === 'backed up');
+    await etcd.put(key, saying('later'));
+    await until(() => word(source) === 'later');
+  });
+
+  it.each([
+    ['a lower revision', 0, 'backed up'],
+    ['the same revision with another value', 1, 'other'],
+  ])('notices %s though its connection never fails', async (_, writes, expected) => {
+    const [before, after] = await Promise.all([1, 2].map(() => holding(saying('backed up'))));
+    await before!.put(key, saying('lost'));
+    if (writes) await after!.put(key, saying('other'));
+    // The proxy turns to the second cluster as soon as the first is gone.
+    after!.signal('SIGSTOP');
+    const source = await ready(await before!.proxy(after!), { timeout: 1000 });
+    expect(word(source)).toBe('lost');
+    await before!.kill();
+    after!.signal('SIGCONT');
+    await until(() => word(source) === expected);
+  });
 });
 
 describe('writing', () => {
@@ -198,6 +192,23 @@ describe('writing', () => {
     expect(await refusal(remote.write(Buffer.from(saying('two')), '2'))).toMatchObject({
       code: 'CONFIG_UNAVAILABLE',
       fix: expect.stringContaining('may have been written'),
+    });
+  });
+
+  it('never calls a write refused that etcd answered with "no space"', async () => {
+    const etcd = await EtcdServer.single({ flags: ['--quota-backend-bytes=300000'] });
+    const source = open(etcd);
+    await source.writeDocument(saying('start'), '0');
+    let failure: PluginError | undefined;
+    for (let count = 0; !failure; count++) {
+      const text = saying(`w${count}${'x'.repeat(20_000)}`);
+      const written = source.writeDocument(text, source.readDocument().revision);
+      failure = await written.catch((error) => error);
+      expect((await etcd.get(key)) === text).toBe(failure === undefined);
+    }
+    expect(failure).toMatchObject({
+      code: 'CONFIG_UNAVAILABLE',
+      fix: expect.stringMatching(/may have been written.*defragment/),
     });
   });
 
@@ -281,6 +292,21 @@ describe('the local copy', () => {
       await source.close();
       await etcd.admin((client) => client.delete().key(key));
     }
+  });
+
+  it('opens as the first release wrote it, also once fsGroup has let our group write', async () => {
+    const text = JSON.stringify(saying('copy'));
+    const content = `{"version":1,"key":"/app/config","revision":"7","text":${text}}`;
+    const localCopy = new Project({ 'copy.json': content }).path('copy.json');
+    const etcd = await EtcdServer.single();
+    for (const mode of [0o600, 0o660]) {
+      chmodSync(localCopy, mode);
+      expect(word(await ready(etcd, { localCopy }))).toBe('copy');
+    }
+    // Only root can give a file to a group that it is not in.
+    if (process.getuid?.() !== 0) return;
+    chownSync(localCopy, 0, 54_321);
+    expect((await refusal(open(etcd, { localCopy }).ready())).message).toMatch(/Another user/);
   });
 
   it('costs only a problem if it cannot be written', async () => {
