@@ -61,6 +61,7 @@ export function createApi({ runtime, isCopy }: Application, readOnly: boolean): 
     'GET /api/status': {
       answer: () => ({
         project: basename(directory),
+        views: ['Composition', 'Configuration', 'Metrics'],
         readOnly,
         isCopy,
         graphVersion: graph.version,

@@ -21,9 +21,13 @@ export interface Mistake extends Problem {
   path?: Path;
 }
 
+export type View = 'Composition' | 'Configuration' | 'Metrics';
+
 /** Small enough to ask for twice a second. The page fetches the rest when a version moves. */
 export interface Status {
   project: string;
+  /** Those that have something to show, in order. */
+  views: View[];
   readOnly: boolean;
   /** `plugin-block ui` hosts the plugins, without the application's own code. */
   isCopy: boolean;

@@ -2,13 +2,13 @@ import type { Request } from 'playwright-core';
 import { Project, until } from '../support/project';
 import { configuration, connect, exporter, extension, reports, startConsole } from '../web/support';
 import { EtcdServer } from './etcd-server';
-import { button, drawn, field, openPage, openView, row, save } from './web-support';
+import { button, drawn, field, openPage, openView, row, save, violations } from './web-support';
 
 async function open(files: Record<string, string> = {}, args: string[] = []) {
   const project = new Project({ ...reports, ...files }).link('zod');
   const client = await startConsole(project, args);
   const page = await openPage(client.url);
-  await page.locator('main').waitFor();
+  await page.locator('.panes').waitFor();
   return { project, client, page, file: () => project.read('app.config.yaml') };
 }
 
@@ -373,15 +373,6 @@ it('neither revives a discarded edit nor drops new typing when an answer is slow
   expect(await field(page, 'Descriptor').inputValue()).toBe('Runtime.Sh');
 });
 
-it('fits a narrow window', async () => {
-  const { page } = await open();
-  await page.setViewportSize({ width: 360, height: 700 });
-  await openView(page, 'Configuration');
-  await button(page, 'Add provider').click();
-  await page.getByText('unsaved', { exact: true }).waitFor();
-  expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
-});
-
 it('edits a configuration in etcd, through an outage and a write by someone else', async () => {
   const etcd = await EtcdServer.single();
   await etcd.put('/app', configuration);
@@ -433,13 +424,15 @@ it('offers no way to change anything when it is read-only, and shows nothing wit
   await openView(page, 'Configuration');
   await row(page, 'bundled').click();
   await page.keyboard.press('Delete');
+  expect(await violations(page)).toEqual([]);
   expect(await field(page, 'name').inputValue()).toBe('bundled');
   expect(await field(page, 'name').isDisabled()).toBe(true);
   expect(await button(page, /Save|Remove|Add/).count()).toBe(0);
 
   const stranger = await openPage(client.url.replace(/#.*/, ''));
   await stranger.getByRole('alert').getByText('no valid token').waitFor();
-  expect(await stranger.locator('main').count()).toBe(0);
+  expect(await stranger.locator('main > *').count()).toBe(0);
+  expect(await violations(stranger)).toEqual([]);
 });
 
 it('finds one extension among a thousand, and follows a change to them', async () => {

@@ -8,13 +8,12 @@ import { ConfigurationView } from './configuration/view';
 import { MetricsView } from './metrics/view';
 import { Dialog } from './parts/dialog';
 import { useKeys } from './parts/keys';
-import { failure, graph, status, view, views } from './session';
+import { failure, graph, showView, status, view, views } from './session';
 import { dark, toggleTheme } from './theme';
 
 const helping = signal(false);
 
 const shortcuts = [
-  ['1 2 3', 'Composition, Configuration, Metrics'],
   ['/', 'Search, or name a descriptor'],
   ['↑ ↓ Home End', 'Move in a list'],
   ['Escape', 'Leave a field, or close a dialog'],
@@ -38,7 +37,7 @@ const screens = {
 
 export function App(): VNode {
   useKeys({
-    ...Object.fromEntries(views.map((name, index) => [index + 1, () => (view.value = name)])),
+    ...Object.fromEntries(views.value.map((name, index) => [index + 1, () => showView(name)])),
     '/': () => document.querySelector<HTMLInputElement>('[data-search]')?.focus(),
     '?': () => (helping.value = true),
     t: toggleTheme,
@@ -48,7 +47,7 @@ export function App(): VNode {
     if (project) document.title = `${project} · plugin-block`;
   }, [project]);
 
-  const Screen = screens[view.value];
+  const Screen = view.value && screens[view.value];
   const problems = graph.value?.problems.length ?? 0;
   return (
     <>
@@ -56,8 +55,8 @@ export function App(): VNode {
         <img src="/icon.svg" alt="" width={16} height={16} />
         <h1>{project ?? 'plugin-block'}</h1>
         <nav aria-label="Views">
-          {views.map((name) => (
-            <button aria-current={view.value === name} onClick={() => (view.value = name)}>
+          {views.value.map((name) => (
+            <button aria-current={view.value === name} onClick={() => showView(name)}>
               {name}
               {name === 'Composition' && problems > 0 && <span class="badge bad">{problems}</span>}
               {name === 'Configuration' && dirty.value && <span class="badge warn">unsaved</span>}
@@ -73,7 +72,7 @@ export function App(): VNode {
         </button>
       </header>
       <Trouble />
-      {status.value && <Screen />}
+      {Screen ? <Screen /> : <main hidden={connection.value === 'open'} />}
       {helping.value && <Help />}
     </>
   );
@@ -101,20 +100,26 @@ function Trouble(): VNode | null {
 }
 
 function Help(): VNode {
+  const ofViews = [
+    views.value.map((_, index) => index + 1).join(' '),
+    views.value.join(', '),
+  ] as const;
   return (
     <Dialog title="Keys" onClose={() => (helping.value = false)}>
-      <dl class="facts keys">
-        {shortcuts.map(([keys, meaning]) => (
-          <>
-            <dt>
-              {keys.split(' ').map((key) => (
-                <kbd>{key}</kbd>
-              ))}
-            </dt>
-            <dd>{meaning}</dd>
-          </>
-        ))}
-      </dl>
+      <div class="scroll" tabIndex={0}>
+        <dl class="facts keys">
+          {[ofViews, ...shortcuts].map(([keys, meaning]) => (
+            <>
+              <dt>
+                {keys.split(' ').map((key) => (
+                  <kbd>{key}</kbd>
+                ))}
+              </dt>
+              <dd>{meaning}</dd>
+            </>
+          ))}
+        </dl>
+      </div>
       <footer>
         <a href="/licenses.txt" target="_blank">
           Licences of the libraries in this page

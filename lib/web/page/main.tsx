@@ -8,6 +8,7 @@ import './styles/base.css';
 import './styles/composition.css';
 import './styles/configuration.css';
 import './styles/metrics.css';
+import './styles/narrow.css';
 
 void repeat(async () => {
   await refreshSession();

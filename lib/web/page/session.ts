@@ -1,16 +1,20 @@
 import { computed, signal } from '@preact/signals';
-import type { Graph, Problem, Status } from '../protocol';
+import type { Graph, Problem, Status, View } from '../protocol';
 import { call, connection, problemOf } from './api';
 
-export const views = ['Composition', 'Configuration', 'Metrics'] as const;
-export type View = (typeof views)[number];
-
-export const view = signal<View>(
-  views.find((name) => name === sessionStorage.getItem('view')) ?? 'Composition',
-);
-view.subscribe((name) => sessionStorage.setItem('view', name));
-
 export const status = signal<Status | undefined>(undefined);
+
+const chosenView = signal(sessionStorage.getItem('view'));
+export const views = computed(() => status.value?.views ?? []);
+export const view = computed(
+  () => views.value.find((name) => name === chosenView.value) ?? views.value[0],
+);
+
+export function showView(name: View): void {
+  chosenView.value = name;
+  sessionStorage.setItem('view', name);
+}
+
 export const graph = signal<Graph | undefined>(undefined);
 export const readOnly = computed(() => status.value?.readOnly ?? true);
 

@@ -6,7 +6,7 @@ import { count } from '../format';
 import { handleKey } from '../parts/keys';
 import { List } from '../parts/list';
 import { CopyNotice, ProblemCard } from '../parts/problem';
-import { graph, view } from '../session';
+import { graph, showView } from '../session';
 import { Canvas } from './canvas';
 import { NodeDetails, ProblemDetails } from './details';
 
@@ -144,7 +144,7 @@ export function CompositionView(): VNode {
         selected={selected.value}
         onSelect={select}
       />
-      <aside class="details" aria-label="Details">
+      <aside class="details" aria-label="Details" tabIndex={0}>
         <Details />
       </aside>
     </main>
@@ -191,7 +191,7 @@ function NotRunning(): VNode {
       <h2>The runtime is not running</h2>
       {mistakes.map((mistake) => (
         <ProblemCard problem={mistake}>
-          <button class="link" onClick={() => (view.value = 'Configuration')}>
+          <button class="link" onClick={() => showView('Configuration')}>
             Open the configuration
           </button>
         </ProblemCard>

@@ -38,12 +38,15 @@ export class Merge {
   }
 
   /**
-   * Keeps both wherever that gives a valid configuration, as when each side has added an entry.
-   * Elsewhere, as when each has set the same key, one edit must go, and only the user can say which.
+   * Keeps both where each side has only added lines, and the result is valid. Elsewhere, as when
+   * each has set the same key, one edit must go, and only the user can say which.
    */
   async suggest(): Promise<Chosen> {
     let chosen: Chosen = {};
-    for (const index of this.overlaps.slice(0, MOST_SUGGESTIONS)) {
+    const additions = this.overlaps.filter(
+      (index) => this.regions[index]!.conflict!.o.length === 0,
+    );
+    for (const index of additions.slice(0, MOST_SUGGESTIONS)) {
       const trial: Chosen = { ...chosen, [index]: 'Keep both' };
       if ((await blockingMistakes(this.text(trial))).length === 0) chosen = trial;
     }

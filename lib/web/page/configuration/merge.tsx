@@ -51,17 +51,7 @@ export function MergeDialog({ onClose }: { onClose(): void }): VNode {
 
   return (
     <Dialog wide title={`${base.value!.name} changed meanwhile`} onClose={onClose}>
-      <div class="scroll">
-        <div class="halves">
-          <section>
-            <h3>Their changes, already saved</h3>
-            <Changes from={common} to={theirs} />
-          </section>
-          <section>
-            <h3>Your changes</h3>
-            <Changes from={common} to={mine} />
-          </section>
-        </div>
+      <div class="scroll" tabIndex={0}>
         {merge.regions.map(
           ({ conflict }, index) =>
             conflict && (
@@ -90,6 +80,16 @@ export function MergeDialog({ onClose }: { onClose(): void }): VNode {
         {mistakes.map((mistake) => (
           <ProblemCard problem={mistake} />
         ))}
+        <div class="halves">
+          <section>
+            <h3>Their changes, already saved</h3>
+            <Changes from={common} to={theirs} />
+          </section>
+          <section>
+            <h3>Your changes</h3>
+            <Changes from={common} to={mine} />
+          </section>
+        </div>
       </div>
       <footer>
         <span class="muted" role="status">

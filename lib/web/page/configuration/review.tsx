@@ -47,7 +47,7 @@ export function Review({ onShow }: { onShow(mistake: Mistake): void }): VNode {
   const close = (): void => void (reviewing.value = false);
 
   return (
-    <aside class="details review" aria-label="Unsaved changes">
+    <aside class="details review" aria-label="Unsaved changes" tabIndex={0}>
       <header>
         <h2>Changes</h2>
         {!locked.value && (
@@ -119,7 +119,7 @@ function SaveDialog({ onClose }: { onClose(): void }): VNode {
   };
   return (
     <Dialog wide title={`Save ${base.value!.name}`} onClose={onClose}>
-      <div class="scroll">
+      <div class="scroll" tabIndex={0}>
         {problem && <ProblemCard problem={problem} />}
         {draft.value.mistakes.map((mistake) => (
           <ProblemCard problem={mistake} />

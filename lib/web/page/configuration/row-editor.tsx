@@ -25,7 +25,7 @@ export function RowEditor({ row, forms }: { row: Row; forms: Forms }): VNode {
   const note = noteOf(row);
 
   return (
-    <section class="editor" aria-label={row.label}>
+    <section class="editor" aria-label={row.label} tabIndex={0}>
       <header>
         <h2>
           {row.label} {row.depth > 0 && <small>{kind}</small>}

@@ -49,7 +49,7 @@ export function TextEditor({ target }: { target: Mistake | undefined }): VNode {
         lineNumbers(),
         base.value?.format === 'module' ? [] : [yaml(), syntaxHighlighting(colours)],
         EditorState.readOnly.of(locked.value),
-        EditorView.contentAttributes.of({ 'aria-label': 'Configuration text' }),
+        EditorView.contentAttributes.of({ 'aria-label': 'Configuration text', tabindex: '0' }),
         keymap.of([{ key: 'Mod-z', run: undo('back'), shift: undo('forward') }, ...defaultKeymap]),
         EditorView.updateListener.of(({ docChanged, state }) => {
           if (!docChanged || shown.current !== text.value) return;

@@ -1,7 +1,7 @@
 import { signal } from '@preact/signals';
 import type { Problem } from '../../protocol';
 import { call } from '../api';
-import { status, view } from '../session';
+import { showView, status } from '../session';
 
 export const SAMPLE_PAUSE = 1000;
 export const MOST_SERIES = 24;
@@ -27,7 +27,7 @@ export const typed = signal('');
 
 export function findMetrics(extension: string): void {
   typed.value = extension;
-  view.value = 'Metrics';
+  showView('Metrics');
 }
 
 let chosen = stored !== null;

@@ -13,7 +13,7 @@ export function Startup(): VNode {
   const share = (ms: number): { width: string } => ({ width: `${(100 * ms) / (slowest || 1)}%` });
 
   return (
-    <aside class="details startup" aria-label="Start-up">
+    <aside class="details startup" aria-label="Start-up" tabIndex={0}>
       <h2>Start-up</h2>
       <p class="muted">
         {costs.length > 0

@@ -86,7 +86,7 @@ function DescriptorForm(): VNode {
           disabled: full,
           placeholder: full
             ? 'Remove a plot to add another'
-            : "An extension's name, or a descriptor such as Runtime.Pluggedplugs",
+            : "An extension's name, or a descriptor",
         }}
       />
       <button class="primary" disabled={full}>
