@@ -234,6 +234,26 @@ describe('the factory', () => {
     expect(find(project, '.')).toBe(project.path('app.config.yml'));
   });
 
+  it('forgets what it found once that is gone, or a project starts below it', () => {
+    const project = new Project({ 'app.config.yaml': '', 'a/app.config.js': '', 'a/b/x': '' });
+    expect(find(project, 'a/b')).toBe(project.path('a/app.config.js'));
+    project.remove('a/app.config.js');
+    expect(find(project, 'a/b')).toBe(project.path('app.config.yaml'));
+    project.write({ 'a/package.yaml': '' });
+    expect(() => find(project, 'a/b')).toThrow(/CONFIG_NOT_FOUND/);
+  });
+
+  it.each([
+    ['.config/config.js', 'process.exit(3)'],
+    ['.config/config.json', '{ "cosmiconfig": { "searchPlaces": ["other.yaml"] } }'],
+    ['.config/config.yaml', '\t: ['],
+  ])("neither runs nor obeys another tool's %s", async (name, text) => {
+    const project = new Project({ 'app.config.yaml': '', 'other.yaml': '', [name]: text });
+    const program = "require('plugin-block').ConfigurationSourceFactory.create().file";
+    const { stdout, stderr } = await project.node(['-p', program]);
+    expect([stdout.trim(), stderr]).toEqual([project.path('app.config.yaml'), '']);
+  });
+
   it('takes the file that the caller or PLUGIN_BLOCK_CONFIG names', () => {
     const project = new Project({ 'app.config.yaml': '' });
     setEnvironment({ PLUGIN_BLOCK_CONFIG: 'other.json' });
