@@ -73,6 +73,60 @@ describe('setSection', () => {
     );
   });
 
+  describe('with variables set', () => {
+    const variables = {
+      REGION: 'east',
+      PORT: '8080',
+      HOST: 'db.example.com',
+      DB_PASSWORD: 'postgres',
+      TOKEN: 'f3a9c07be41d22ab',
+      PIN: '42',
+    };
+    async function saved(value: string, old = 'none') {
+      setEnvironment(variables);
+      const used = Object.keys(variables).map((name) => `\${${name}}`);
+      const { source, project } = open({ 'a.json': JSON.stringify({ app: { used, value: old } }) });
+      await source.setSection('app', { ...(source.getSection('app') as object), value });
+      expect(source.getSection('app')).toMatchObject({ value });
+      return JSON.parse(project.read('a.json')).app.value;
+    }
+
+    it.each([
+      'least-connections',
+      'north-east',
+      'eastern',
+      'go east at the lights',
+      '/maps/east/1',
+      'host:18080',
+      'replica-db.example.com',
+      'db.example.com.au',
+      'postgres://localhost',
+      'postgresql',
+    ])('stores the new text %s as it is', async (value) => {
+      expect(await saved(value)).toBe(value);
+    });
+
+    it.each([
+      ['east', '${REGION}'],
+      ['postgres://me:postgres@db/x', 'postgres://me:${DB_PASSWORD}@db/x'],
+      ['Server=a;Password=postgres;', 'Server=a;Password=${DB_PASSWORD};'],
+      ['Bearer f3a9c07be41d22ab', 'Bearer ${TOKEN}'],
+      ['/botf3a9c07be41d22ab/send', '/bot${TOKEN}/send'],
+      ['$f3a9c07be41d22ab', '$$${TOKEN}'],
+    ])('stores the new text %s as %s', async (value, typed) => {
+      expect(await saved(value)).toBe(typed);
+    });
+
+    it.each([
+      ['us-${REGION}-1', 'us-east-2', 'us-${REGION}-2'],
+      ['${REGION}', 'least', 'least'],
+      ['a:${PIN}@old:42', 'a:42@new:42', 'a:${PIN}@new:42'],
+      ['old:${PORT:-80}', 'new:8080/x', 'new:${PORT:-80}/x'],
+    ])('stores an edit of %s to %s as %s', async (old, value, typed) => {
+      expect(await saved(value, old)).toBe(typed);
+    });
+  });
+
   it('takes no name, type or path for a secret that happens to read the same', async () => {
     setEnvironment({ DB_USER: 'postgres' });
     const first = '- { name: a, type: ./a.js, user: "${DB_USER}" }';

@@ -10,8 +10,7 @@ import {
 } from '../data';
 import { layoutAt, opaque, type Layout } from '../layers/layouts';
 import { alignItems } from './align';
-
-type Secrets = readonly (readonly [name: string, value: string])[];
+import { hideSecrets, type Secrets } from './hide-secrets';
 
 const opening = /(\$+)(\{\w*)/g;
 
@@ -34,7 +33,8 @@ export function asTyped(
   const convert = (wanted: unknown, shown: unknown, typed: unknown, at: Layout): unknown => {
     if (shown !== undefined && sameData(wanted, shown)) return typed;
     if (typeof wanted === 'string') {
-      return wanted === typed ? wanted : hideSecrets(wanted, typed, at, secrets, escapeAgain);
+      const place = { typed: typeof typed === 'string' ? typed : '', mayBeNew: at.opaque === true };
+      return wanted === typed ? wanted : hideSecrets(wanted, place, secrets, escapeAgain);
     }
     if (isList(wanted)) {
       const [before, written] = isList(shown) ? [shown, [typed].flat()] : [[], []];
@@ -68,33 +68,4 @@ function escapesIn(typed: unknown): string[] {
   if (isList(typed) || isMapping(typed)) return Object.values(typed).flatMap(escapesIn);
   const matches = typeof typed === 'string' ? [...typed.matchAll(opening)] : [];
   return matches.filter((match) => match[1]!.length % 2 === 0).map((match) => match[2]!);
-}
-
-/**
- * A secret that is very short, or is found in a name, a type or a path, would match by accident, so
- * it counts only where it stood before.
- */
-function hideSecrets(
-  text: string,
-  typed: unknown,
-  at: Layout,
-  secrets: Secrets,
-  escape: (text: string) => string,
-): string {
-  const stoodHere = (name: string): boolean =>
-    typeof typed === 'string' && typed.includes(`\${${name}`);
-  const present = secrets.filter(
-    ([name, value]) =>
-      value !== '' && text.includes(value) && ((at.opaque && value.length >= 4) || stoodHere(name)),
-  );
-  if (present.length === 0) return escape(text);
-  const names = new Map(present.map(([name, value]) => [value, name]));
-  const literals = [...names.keys()]
-    .sort((a, b) => b.length - a.length)
-    .map((value) => value.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'));
-  // References that are in the text already are passed over.
-  const pattern = new RegExp(`(\\$*?)(${literals.join('|')})|\\$+\\{\\w*`, 'g');
-  return text.replace(pattern, (match, dollars: string | undefined, secret: string | undefined) =>
-    secret === undefined ? escape(match) : `${dollars}${dollars}\${${names.get(secret)}}`,
-  );
 }
