@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import { describeCause, PluginError } from '../../core/errors';
-import { fileStamp } from '../../core/files';
+import { fileStamp, sleepSync } from '../../core/files';
 import { statOf } from '../../loading/resolve/paths';
 import { MAX_BYTES, tooLarge } from '../limits';
 import type { Environment } from './variables';
@@ -80,7 +80,7 @@ function readFile(file: string): Reading {
     const isEmpty = Buffer.isBuffer(reading.content) && reading.content.length === 0;
     if (!isEmpty || waited >= SAVING_MS) return reading;
     if (Math.abs(Date.now() - (statOf(file)?.ctimeMs ?? 0)) > SAVING_MS) return reading;
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, PAUSE_MS);
+    sleepSync(PAUSE_MS);
   }
 }
 

@@ -1,7 +1,5 @@
-import { accessSync, constants, existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { describeCause, displayPath, PluginError } from '../../core/errors';
-import { writeFileAtomic } from '../../core/files';
+import { displayPath, PluginError } from '../../core/errors';
 import { hashOf } from '../../core/hash';
 import { ConfigurationCache } from './cache';
 import { Content, type ReadOptions } from '../layers/content';
@@ -9,7 +7,7 @@ import { openFile, suggestFile } from '../layers/open-file';
 import { Inputs } from '../layers/inputs';
 import { formatOf, type Layer, type TextLayer } from '../layers/layer';
 import { decode, encode, type Encoding } from '../syntax/encoding';
-import { conflict, TextConfigurationSource, type ConfigurationDocument } from './text-source';
+import { TextConfigurationSource, type ConfigurationDocument } from './text-source';
 
 /** A YAML, JSON, JavaScript or TypeScript file, with those that it extends and its overlay. */
 export class FileConfigurationSource extends TextConfigurationSource {
@@ -28,13 +26,13 @@ export class FileConfigurationSource extends TextConfigurationSource {
   }
 
   /** @internal */
-  protected store(text: string, revision: string): void {
-    replaceText(this.file, revision, text);
+  protected store(text: string, revision: string): Promise<void> | undefined {
+    return replaceText(this.file, revision, text);
   }
 
   /** @internal */
-  protected override storeSection(old: TextLayer, text: string): void {
-    if (text !== old.text) replaceText(old.file, hashOf(old.text), text);
+  protected override storeSection(old: TextLayer, text: string): Promise<void> | undefined {
+    return text === old.text ? undefined : replaceText(old.file, hashOf(old.text), text);
   }
 
   /** @internal */
@@ -77,15 +75,12 @@ function readText(file: string): { text: string; encoding: Encoding } {
   return decode(new Inputs().read(file) ?? Buffer.alloc(0), file);
 }
 
-function replaceText(file: string, revision: string, text: string): void {
-  const { text: current, encoding } = readText(file);
-  if (hashOf(current) !== revision) throw conflict(file);
-  try {
-    // Renaming over a file needs no right to write to it, but read-only means "leave it alone".
-    if (existsSync(file)) accessSync(file, constants.W_OK);
-    writeFileAtomic(file, encode(text.replace(/^\uFEFF/, ''), encoding), { durable: true });
-  } catch (cause) {
-    const reason = `The configuration could not be saved: ${describeCause(cause)}`;
-    throw new PluginError('WRITE_FAILED', reason, { location: { file }, cause });
-  }
+function replaceText(file: string, revision: string, text: string): Promise<void> | undefined {
+  const { saveFile } = require('./save-file') as typeof import('./save-file');
+  const { encoding } = readText(file);
+  return saveFile(file, {
+    content: encode(text.replace(/^\uFEFF/, ''), encoding),
+    blank: encode('\n', { ...encoding, byteOrderMark: false }),
+    isUnchanged: () => hashOf(readText(file).text) === revision,
+  });
 }

@@ -115,12 +115,13 @@ export abstract class TextConfigurationSource extends ConfigurationSource {
     this.contentOf(root, inputs, {
       open: (file) => (file === old.file ? draft : openFile(file, inputs)),
     });
-    this.storeSection(old, draft.text);
+    const stored = this.storeSection(old, draft.text);
+    if (stored) await stored;
     this.changed();
   }
 
   /** @internal Writes a section's own file. Without it, changes go beside the `$file` key. */
-  protected storeSection?(old: TextLayer, text: string): void;
+  protected storeSection?(old: TextLayer, text: string): Promise<void> | undefined;
 
   protected read(): unknown {
     return this.#layerOf(this.readDocument().text).data;
