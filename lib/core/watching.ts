@@ -1,14 +1,8 @@
 import * as fs from 'node:fs';
-import { basename, join, resolve, sep } from 'node:path';
+import { basename, dirname, join, resolve, sep } from 'node:path';
 import { describeCause, displayPath, PluginError } from './errors';
-import { fileStamp } from './files';
-import {
-  entriesOf,
-  type FolderInterest,
-  planWatching,
-  statOrNothing,
-  type WatchTarget,
-} from './watch-plan';
+import { type FolderInterest, planWatching, statOrNothing, type WatchTarget } from './watch-plan';
+import { Stamps } from './watch-stamps';
 
 export type { WatchTarget };
 
@@ -27,8 +21,15 @@ const QUIET_MS = 50;
 /** One file that is written without pause holds the others back no longer than this. */
 const PATIENCE_MS = 1000;
 const POLL_MS = 200;
-/** No event tells that a folder further up was moved, so that is looked for now and then. */
+/**
+ * Some changes bring no event: the kernel's queue was full, which `fs.watch` does not say; a folder
+ * further up was moved; the file is mounted by itself, or was written through another hard link.
+ * So everything is also compared with its stamp, this long after the last such audit.
+ */
 const AUDIT_MS = 1000;
+/** An audit of many files works in short slices, so as not to hold up the application. */
+const SLICE_MS = 2;
+const SLICE_PAUSE_MS = 50;
 
 interface WatchedFolder {
   readonly identity: string | undefined;
@@ -45,7 +46,9 @@ export class FileWatcher {
   readonly #pending = new Map<string, number>();
   #targets: WatchTarget[] = [];
   #plan = new Map<string, FolderInterest>();
-  #stamps = new Map<string, string>();
+  readonly #stamps = new Stamps();
+  /** The rest of the audit that is under way. */
+  #audit: Iterator<void> | undefined;
   #polling: boolean;
   #stalePlan = false;
   #closed = false;
@@ -61,11 +64,8 @@ export class FileWatcher {
   /** Replaces the targets. They are being watched by the time it returns. */
   watch(targets: Iterable<WatchTarget>): void {
     if (this.#closed) return;
-    // What has changed since the last poll would otherwise pass for the starting point.
-    if (this.#polling) this.#poll();
     this.#targets = [...targets].map((target) => ({ ...target, path: resolve(target.path) }));
     this.#replan();
-    if (this.#polling) this.#stamps = this.#readStamps(this.#stamps);
     if (!this.#cycleTimer) this.#scheduleCycle(0);
   }
 
@@ -90,6 +90,8 @@ export class FileWatcher {
         opened = this.#open(folder) || opened;
       }
     }
+    const listed = [...this.#plan].flatMap(([folder, { all }]) => (all ? [folder] : []));
+    this.#stamps.cover(new Set(this.#targets.map(({ path }) => path)), new Set(listed));
   }
 
   #open(folder: string): boolean {
@@ -119,7 +121,6 @@ export class FileWatcher {
   #fallBackToPolling(folder: string, cause: unknown): void {
     this.#polling = true;
     for (const watched of this.#folders.keys()) this.#drop(watched);
-    this.#stamps = this.#readStamps();
     const culprit = displayPath(folder);
     const reason = `Cannot watch ${culprit}, so polling instead: ${describeCause(cause)}`;
     this.#options.onError(new PluginError('WATCH_FAILED', reason, { culprit, cause }));
@@ -181,7 +182,11 @@ export class FileWatcher {
     const patient = performance.now() - this.#pendingSince < PATIENCE_MS;
     if (quiet.size === 0 || (quiet.size < this.#pending.size && patient)) return;
 
-    for (const path of quiet) this.#pending.delete(path);
+    for (const path of quiet) {
+      this.#pending.delete(path);
+      // A poll has taken the stamp already, and must still find a write that came after it.
+      if (!this.#polling) this.#stamps.accept(path);
+    }
     this.#pendingSince = performance.now();
     if (this.#stalePlan) this.#replan();
     this.#options.onChange(quiet);
@@ -189,42 +194,54 @@ export class FileWatcher {
 
   /** This timer is also what keeps the process alive. */
   #scheduleCycle(lastDuration: number): void {
-    const pause = Math.max(this.#polling ? POLL_MS : AUDIT_MS, lastDuration * 10);
+    const usual = this.#polling ? POLL_MS : this.#audit ? SLICE_PAUSE_MS : AUDIT_MS;
+    const pause = Math.max(usual, lastDuration * 10);
     this.#cycleTimer = setTimeout(() => {
       const began = performance.now();
       if (this.#polling) this.#poll();
-      else this.#audit();
+      else this.#continueAudit(began + SLICE_MS);
       this.#scheduleCycle(performance.now() - began);
       if (this.#polling) this.#flush(began);
     }, pause);
     if (this.#options.persistent === false) this.#cycleTimer.unref();
   }
 
-  #audit(): void {
+  #continueAudit(until: number): void {
+    this.#audit ??= this.#auditSteps();
+    do {
+      if (this.#audit.next().done) this.#audit = undefined;
+    } while (this.#audit && performance.now() < until);
+  }
+
+  *#auditSteps(): Generator<void, void> {
     for (const [folder, { identity }] of this.#folders) {
       if (identity !== identityOf(folder)) this.#folderChanged(folder);
+      yield;
     }
+    const renewed = new Set<string>();
+    for (const path of this.#stamps.compare()) {
+      if (path !== undefined && !this.#pending.has(path)) {
+        this.#stalePlan = true;
+        this.#note(path);
+        const folder = dirname(path);
+        if (renewed.size < renewed.add(folder).size) this.#renew(folder);
+      }
+      yield;
+    }
+  }
+
+  /** The events that were lost may have told that the folder was deleted and made again. */
+  #renew(folder: string): void {
+    const old = this.#folders.get(folder);
+    if (!old) return;
+    // In this order, no event falls between the two handles.
+    this.#open(folder);
+    old.handle?.close();
   }
 
   #poll(): void {
     this.#replan();
-    const before = this.#stamps;
-    this.#stamps = this.#readStamps();
-    for (const [path, stamp] of this.#stamps) if (before.get(path) !== stamp) this.#note(path);
-    for (const path of before.keys()) if (!this.#stamps.has(path)) this.#note(path);
-  }
-
-  #readStamps(known?: ReadonlyMap<string, string>): Map<string, string> {
-    const stamps = new Map<string, string>();
-    const read = (path: string): void => {
-      const stamp = known?.get(path) ?? (this.#plan.get(path)?.all ? 'folder' : fileStamp(path));
-      if (stamp !== undefined) stamps.set(path, stamp);
-    };
-    for (const { path } of this.#targets) read(path);
-    for (const [folder, { all }] of this.#plan) {
-      if (all) for (const { name } of entriesOf(folder)) read(join(folder, name));
-    }
-    return stamps;
+    for (const path of this.#stamps.compare()) if (path !== undefined) this.#note(path);
   }
 }
 

@@ -64,6 +64,44 @@ describe.each([
     }
   });
 
+  describe('with more events than the kernel can queue', () => {
+    // Writes to one file in a row would count as one event.
+    function flood(project) {
+      const logs = ['out.log', 'err.log'].map((name) => fs.openSync(project.path(name), 'a'));
+      for (let line = 0; line < 20_000; line++) fs.writeSync(logs[line % 2], '.');
+      logs.forEach((log) => fs.closeSync(log));
+    }
+
+    it('reports an edited file, and not the logs beside it', async () => {
+      const project = new Project({ 'a.yaml': '1' });
+      const after = watch(project, 'a.yaml');
+      const seen = await after(() => (flood(project), project.write({ 'a.yaml': '22' })));
+      expect([...seen]).toEqual([project.path('a.yaml')]);
+    });
+
+    it.each([
+      ['an edited file', 'p/a.js', (project) => project.write({ 'p/a.js': '22' })],
+      ['a deleted file', 'p/a.js', (project) => project.remove('p/a.js')],
+      ['a new folder', 'p/new/b.js', (project) => project.write({ 'p/new/b.js': '1' })],
+      [
+        'a folder that was made again',
+        'p/a.js',
+        (project) => (project.remove('p'), project.write({ 'p/a.js': '22' })),
+      ],
+    ])('reports %s, and goes on watching there', async (_, file, change) => {
+      const project = new Project({ 'p/a.js': '1' });
+      const after = watch(project, 'p', true);
+      await after(() => (flood(project), change(project)), file);
+      await after(() => project.write({ [file]: '333' }), file);
+    });
+  });
+
+  it('reports a file that is written through a hard link in another folder', async () => {
+    const project = new Project({ 'here/a.yaml': '1' });
+    fs.linkSync(project.path('here/a.yaml'), project.path('b.yaml'));
+    await watch(project, 'here/a.yaml')(() => project.write({ 'b.yaml': '22' }));
+  });
+
   it('notices that a release link further up now points elsewhere', async () => {
     const project = new Project({ 'v1/app/plugins/a.js': '1', 'v2/app/plugins/a.js': '22' });
     fs.symlinkSync('v1', project.path('current'));
@@ -76,4 +114,19 @@ describe.each([
     const seen = await after(() => project.write({ 'v2/app/plugins/a.js': '333' }), file);
     expect(seen).toContain(project.path(file));
   });
+});
+
+it('reports a change once, although both an event and an audit see it', async () => {
+  const project = new Project({ 'p/a.js': '1', 'z/silent': '1' });
+  fs.linkSync(project.path('z/silent'), project.path('link'));
+  const reports = [];
+  const watcher = new FileWatcher({ onChange: (paths) => reports.push(...paths), onError() {} });
+  onTestEnd(() => watcher.close());
+  watcher.watch([{ path: project.path('p') }, { path: project.path('z') }]);
+  project.write({ 'p/a.js': '22' });
+  await until(() => reports.length > 0);
+  // Only an audit finds this one, after it has looked at the first.
+  project.write({ link: '22' });
+  await until(() => reports.length > 1);
+  expect(reports).toEqual([project.path('p/a.js'), project.path('z/silent')]);
 });
