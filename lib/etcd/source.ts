@@ -1,5 +1,5 @@
 import { BuiltSections } from '../configuration/sources/built-sections';
-import type { Content } from '../configuration/layers/content';
+import type { Content } from '../configuration/assembly/content';
 import { Inputs } from '../configuration/layers/inputs';
 import { formatOf, TextLayer } from '../configuration/layers/layer';
 import type { Consumer } from '../configuration/sources/consumer';

@@ -2,7 +2,7 @@ import { relative } from 'node:path';
 import { dataLayer, formatOf } from '../configuration/layers/layer';
 import { OWN_SECTIONS } from '../configuration/layers/layouts';
 import type { TextConfigurationSource } from '../configuration/sources/text-source';
-import { sectionOf } from '../configuration/layers/stack';
+import { sectionOf } from '../configuration/assembly/stack';
 import { MASK } from '../core/secrets';
 import { isMapping } from './place';
 import type { Layer, Path } from './protocol';

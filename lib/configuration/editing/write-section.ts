@@ -1,12 +1,12 @@
 import { PluginError } from '../../core/errors';
-import { layoutOf, mergeSection } from '../layers/assemble';
-import type { Content } from '../layers/content';
+import { layoutOf, mergeSection } from '../assembly/assemble';
+import type { Content } from '../assembly/content';
 import { formatPath, getKey, isList, isMapping, matchWord, type Path } from '../data';
 import { TextLayer } from '../layers/layer';
 import { OWN_SECTIONS } from '../layers/layouts';
 import { Merger } from '../layers/merge';
 import { Mistakes } from '../mistakes';
-import { sectionFile, sectionOf, type Stacked } from '../layers/stack';
+import { sectionFile, sectionOf, type Stacked } from '../assembly/stack';
 import { TracedOrigin, type Traced } from '../layers/trace';
 import { asTyped } from './as-typed';
 import { editDocument, writable } from './edit-document';

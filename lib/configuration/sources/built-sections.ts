@@ -1,5 +1,5 @@
 import { maskedError, PluginError, splitErrors } from '../../core/errors';
-import type { Content, Resolved } from '../layers/content';
+import type { Content, Resolved } from '../assembly/content';
 import { copyData, isMapping, matchWord, sameData, type Mapping } from '../data';
 import { OWN_SECTIONS } from '../layers/layouts';
 import type { SectionType } from '../sections/section';

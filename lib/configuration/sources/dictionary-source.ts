@@ -1,4 +1,4 @@
-import { readContent } from '../layers/content';
+import { readContent } from '../assembly/content';
 import { copyData, isMapping, matchWord, type Mapping } from '../data';
 import { Inputs } from '../layers/inputs';
 import { dataLayer } from '../layers/layer';

@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path';
 import { displayPath, PluginError } from '../../core/errors';
 import { hashOf } from '../../core/hash';
 import { ConfigurationCache } from './cache';
-import { Content, type ReadOptions } from '../layers/content';
+import { Content, type ReadOptions } from '../assembly/content';
 import { openFile, suggestFile } from '../layers/open-file';
 import { Inputs } from '../layers/inputs';
 import { formatOf, type Layer, type TextLayer } from '../layers/layer';

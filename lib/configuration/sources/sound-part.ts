@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
-import { type Assembly, assemble } from '../layers/assemble';
-import { Content } from '../layers/content';
+import { type Assembly, assemble } from '../assembly/assemble';
+import { Content } from '../assembly/content';
 import { getOwn, isList, isMapping } from '../data';
 import { openFile } from '../layers/open-file';
 import { Inputs } from '../layers/inputs';

@@ -3,7 +3,7 @@ import { describeCause, PluginError, splitErrors, warn } from '../../core/errors
 import type { FileWatcher, WatchTarget } from '../../core/watching';
 import { isThenable } from '../../core/values';
 import { BuiltSections, type SectionKey } from './built-sections';
-import { readContent, type Content } from '../layers/content';
+import { readContent, type Content } from '../assembly/content';
 import { Inputs } from '../layers/inputs';
 import { dataLayer } from '../layers/layer';
 import type { SectionType } from '../sections/section';

@@ -1,7 +1,7 @@
 import { PluginError } from '../../core/errors';
 import { maskSecrets, registerSecret } from '../../core/secrets';
 import { BuiltSections, type SectionKey } from './built-sections';
-import { readContent, type Content, type ReadOptions } from '../layers/content';
+import { readContent, type Content, type ReadOptions } from '../assembly/content';
 import { matchWord } from '../data';
 import { openFile } from '../layers/open-file';
 import { Inputs } from '../layers/inputs';

@@ -1,11 +1,11 @@
 import type { Assembly } from './assemble';
-import { openFile } from './open-file';
-import type { Inputs } from './inputs';
-import type { Layer } from './layer';
-import { OWN_SECTIONS } from './layouts';
+import { openFile } from '../layers/open-file';
+import type { Inputs } from '../layers/inputs';
+import type { Layer } from '../layers/layer';
+import { OWN_SECTIONS } from '../layers/layouts';
 import { Mistakes } from '../mistakes';
-import { TracedOrigin, type Provenance, type Traced } from './trace';
-import { substituteSecrets, type Environment } from './variables';
+import { TracedOrigin, type Provenance, type Traced } from '../layers/trace';
+import { substituteSecrets, type Environment } from '../layers/variables';
 
 /** A section as plain data: merged and substituted. */
 export interface Resolved extends Provenance {

@@ -1,12 +1,12 @@
-import type { Layer } from './layer';
-import { inferLayout, OWN_SECTIONS, ownLayouts, type Layout } from './layouts';
-import { Merger } from './merge';
+import type { Layer } from '../layers/layer';
+import { inferLayout, OWN_SECTIONS, ownLayouts, type Layout } from '../layers/layouts';
+import { Merger } from '../layers/merge';
 import type { Mistakes } from '../mistakes';
 import type { OwnSections } from '../validation/own-sections';
 import { sectionOf, StackBuilder, type Stacked, type StackOptions } from './stack';
-import { TracedOrigin, type Traced } from './trace';
+import { TracedOrigin, type Traced } from '../layers/trace';
 import { getOwn } from '../data';
-import type { Environment } from './variables';
+import type { Environment } from '../layers/variables';
 
 /** The layers of a configuration, and our sections: valid, with their secrets still as typed. */
 export interface Assembly {

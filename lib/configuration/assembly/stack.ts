@@ -3,15 +3,15 @@ import { dirname, extname, isAbsolute, join, resolve } from 'node:path';
 import { displayPath, PluginError } from '../../core/errors';
 import type { Origin } from '../../core/origin';
 import { getKey, isList, isMapping, matchWord, type Mapping, type Path } from '../data';
-import { EXTENSIONS, suggestFile } from './open-file';
-import type { Layer } from './layer';
-import { OWN_SECTIONS } from './layouts';
+import { EXTENSIONS, suggestFile } from '../layers/open-file';
+import type { Layer } from '../layers/layer';
+import { OWN_SECTIONS } from '../layers/layouts';
 import { MAX_DEPTH } from '../limits';
 import type { Mistakes } from '../mistakes';
 import { checkTopLevel } from '../validation/top-level';
-import { originOf, typedAt } from './trace';
+import { originOf, typedAt } from '../layers/trace';
 import { quotedPath } from '../syntax/tree';
-import { substitute, type Environment } from './variables';
+import { substitute, type Environment } from '../layers/variables';
 
 /** A layer in its place among the others. */
 export interface Stacked {
