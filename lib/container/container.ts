@@ -41,6 +41,7 @@ export class Container {
 
   /** @internal */
   constructor(
+    /** Its key in the `containers` section. */
     readonly name: string,
     parent: Parent,
     handedOut: HandedOut,

@@ -3,8 +3,11 @@ import { loadTsyringe } from './tsyringe';
 
 /** What we need of the application's tsyringe container, whichever copy of tsyringe made it. */
 export interface ParentContainer {
+  /** Whether it can resolve `token`; with `recursive`, its own parents count. */
   isRegistered(token: string, recursive?: boolean): boolean;
+  /** The last service that is registered for `token`. */
   resolve(token: string): unknown;
+  /** Every service that is registered for `token`. */
   resolveAll(token: string): unknown[];
 }
 

@@ -10,12 +10,20 @@ export type Params = Readonly<Record<string, unknown>>;
  * `P` is the parameters as a host receives them, and `Declared` as a plug writes them.
  */
 export interface Contract<T = unknown, P = unknown, Declared = unknown> {
+  /** Two contracts of one name are the same, whichever copy of a module defined them. */
   readonly name: string;
+  /**
+   * A semantic version, which plugs match with a range. Ranges admit prereleases. Without a
+   * version it accepts every range.
+   */
   readonly version: string | undefined;
+  /** The members that must be functions. A class field counts. */
   readonly methods: readonly string[];
+  /** The members that must exist. */
   readonly properties: readonly string[];
   /** Whether it can be called across processes, as `isolate` needs. */
   readonly remote?: boolean;
+  /** The schema that `withParams` was given. */
   readonly params: Schema | undefined;
   /** Carries the types for the compiler; it never has a value. */
   readonly '~types'?: { readonly plugin: T; readonly params: P; readonly declared: Declared };
@@ -30,8 +38,11 @@ export type MethodName<T> = {
   [K in keyof T & string]-?: NonNullable<T[K]> extends (...args: never[]) => unknown ? K : never;
 }[keyof T & string];
 
+/** The options of `defineContract`. */
 export interface ContractOptions<T> {
+  /** The members that must be functions. A class field counts. */
   methods?: readonly (unknown extends T ? string : MethodName<T>)[];
+  /** The members that must exist. */
   properties?: readonly (unknown extends T ? string : keyof T & string)[];
   /** A semantic version, which plugs match with a range. */
   version?: string;
@@ -63,6 +74,10 @@ const definedIn = Symbol.for('plugin-block.contract');
 
 const OPTIONS = ['methods', 'properties', 'version', 'remote'];
 
+/**
+ * Makes the value that stands for the interface `T` at run time. The compiler checks the members
+ * that `options` names against `T`, and each plugin is checked for them.
+ */
 export function defineContract<T = unknown>(
   name: string,
   options: ContractOptions<T> | RemoteContractOptions<T> = {},

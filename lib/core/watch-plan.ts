@@ -3,6 +3,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 
 /** A file or a folder. It need not exist yet, or any more. */
 export interface WatchTarget {
+  /** A file or a folder. It need not exist. */
   readonly path: string;
   /** Takes in a folder's sub-folders, except hidden ones and node_modules. */
   readonly recursive?: boolean;

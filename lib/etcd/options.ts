@@ -3,14 +3,17 @@ import { registerSecret } from '../core/secrets';
 import { isRecord } from '../core/values';
 import { didYouMean, listOf } from '../core/wording';
 
+/** Certificates, as their text and not as paths. */
 export interface EtcdTlsOptions {
   /** The PEM text of the authority that signed etcd's certificate. The default is Node's list. */
   ca?: string | Uint8Array;
-  /** The PEM text of a client certificate, and of its private key. */
+  /** The PEM text of a client certificate. */
   cert?: string | Uint8Array;
+  /** The PEM text of the private key of `cert`. */
   key?: string | Uint8Array;
 }
 
+/** How to reach the key, and how to read it. */
 export interface EtcdConfigurationSourceOptions {
   /** Members of one cluster, as `http://host:port` or `https://host:port`. */
   endpoints: string | readonly string[];
@@ -20,7 +23,9 @@ export interface EtcdConfigurationSourceOptions {
   format?: 'yaml' | 'json';
   /** Where paths and package names resolve from. The default is the working directory. */
   baseDirectory?: string;
+  /** For `https` endpoints. */
   tls?: EtcdTlsOptions;
+  /** For a cluster that has authentication turned on. */
   credentials?: { username: string; password: string };
   /** The file that keeps the last value that was applied, or `false`. The default is in the cache folder. */
   localCopy?: string | false;

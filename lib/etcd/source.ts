@@ -17,11 +17,13 @@ import type { EtcdMember } from './report';
 import { Reporter } from './reporter';
 import { NO_REVISION, type Version } from './version';
 
+/** The value of the key at one revision. */
 export interface EtcdDocument {
   /** As stored, with no variable substituted. It is empty while the key does not exist. */
   readonly text: string;
   /** etcd's `mod_revision` of the key; "0" while it does not exist. */
   readonly revision: string;
+  /** How the text is read. */
   readonly format: 'yaml' | 'json';
   /** What messages call it, such as etcd:/my-app/config. */
   readonly file: string;

@@ -6,12 +6,15 @@ import { sameName, TextMistake } from './text';
 
 /** Names one value, of an element and a figure that need not exist yet. */
 export interface Descriptor {
+  /** The kind of element. */
   readonly scope: Scope;
   /** The name or id of an element; the Runtime scope has none. */
   readonly item?: string;
   /** The name or id of the element's parent. */
   readonly parent?: string;
+  /** The name of the figure within that scope. */
   readonly figureName: string;
+  /** Which value of the measurement. */
   readonly part: 'current' | 'total';
 }
 

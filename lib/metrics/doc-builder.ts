@@ -8,6 +8,7 @@ import { Figure } from './figure';
  * figure, and keeps them up to date until it is released. It creates no figure.
  */
 export class MetrixDocBuilder {
+  /** Its declaration as an extension. */
   static readonly extension: ExtensionDeclaration = {
     name: 'MetrixDocBuilder',
     slots: [
@@ -21,6 +22,7 @@ export class MetrixDocBuilder {
     ],
   };
 
+  /** The absolute path of the folder that it writes. */
   readonly directory: string = resolve('metrixdoc');
   #outdated = false;
 

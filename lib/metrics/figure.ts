@@ -28,9 +28,13 @@ export type Unit = 'count' | 'bytes' | 'milliseconds' | 'timestamp' | 'ratio' | 
 
 /** The parameters of a Figure plug. They are known without creating the figure. */
 export interface FigureParams<S extends Scope = Scope> {
+  /** The kind of element that it measures. */
   readonly scope: S;
+  /** Its name within that scope. */
   readonly figureName: string;
+  /** What it measures, for lists and generated pages. */
   readonly description: string;
+  /** Decides how its values are shown. */
   readonly unit: Unit;
   /** It counts something that comes and goes, so its measurements have a `total`. */
   readonly hasTotal: boolean;
@@ -44,7 +48,9 @@ export type DeclaredFigure<S extends Scope = Scope> = Partial<FigureParams<S>> &
 
 /** The value of one figure for one element. */
 export interface Measurement<S extends Scope = Scope> {
+  /** The figure that it belongs to. */
   readonly figure: Figure<S>;
+  /** What it measures. */
   readonly element: ElementOf<S>;
   /** Undefined while there is nothing to measure, as for the load time of a module never loaded. */
   readonly current: number | undefined;
@@ -58,21 +64,27 @@ export interface Measurement<S extends Scope = Scope> {
 export interface Figure<S extends Scope = Scope> extends FigureParams<S> {
   /** Oldest first. */
   readonly measurements: Iterable<Measurement<S>>;
+  /** Undefined for an element that is of another scope, or is gone. */
   measurementOf(element: ModelElement): Measurement<S> | undefined;
+  /** Tells of measurements that come and go. Returns the function that unsubscribes. */
   on(event: 'added' | 'removed', listener: (measurement: Measurement<S>) => unknown): () => void;
 }
 
 /** How a figure keeps its measurements up to date. Elements of other scopes are ignored. */
 export interface FigureTracker {
+  /** The context of the figure's own extension, for timers and clean-ups. */
   readonly context: ExtensionContext;
   /** Listens to the runtime for as long as the figure is in use. */
   on<K extends keyof RuntimeEvents>(event: K, listener: (event: RuntimeEvents[K]) => void): void;
   /** Calls `measure` for the element again. */
   update(element: ModelElement): void;
+  /** Gives the element's measurement this value. */
   set(element: ModelElement, value: number | undefined): void;
+  /** Adds to the element's value; `amount` may be negative. */
   add(element: ModelElement, amount: number): void;
 }
 
+/** What `defineFigure` takes. */
 export interface FigureDefinition<S extends Scope = Scope> extends DeclaredFigure<S> {
   /** Gives an element its first value, which is 0 without it. */
   measure?(element: ElementOf<S>, runtime: Runtime): number | undefined;

@@ -5,9 +5,11 @@ import { sameName } from './text';
 
 /** The value that a descriptor names, through the comings and goings of its element and figure. */
 export interface FollowedValue {
+  /** What is followed. */
   readonly descriptor: Descriptor;
   /** Undefined while the figure or the element does not exist. */
   readonly measurement: Measurement | undefined;
+  /** The part of the measurement that the descriptor names, if there is one now. */
   readonly value: number | undefined;
   /** Lets go of the figure. */
   stop(): void;

@@ -14,22 +14,27 @@ type Labels = Record<string, string | boolean>;
 type Callback = (result: { observe(value: number, attributes?: Labels): void }) => void;
 
 interface Instrument {
+  /** Has `callback` called at each collection. */
   addCallback(callback: Callback): void;
+  /** Undoes `addCallback`. */
   removeCallback(callback: Callback): void;
 }
 
 /** What is used of a `Meter` from @opentelemetry/api, which this package does not depend on. */
 export interface OpenTelemetryMeter {
+  /** For current values. */
   createObservableGauge(
     name: string,
     options?: { description?: string; unit?: string },
   ): Instrument;
+  /** For totals. */
   createObservableCounter(
     name: string,
     options?: { description?: string; unit?: string },
   ): Instrument;
 }
 
+/** The options of `exportMetrics`. */
 export interface ExportOptions {
   /** `Scope.figureName`, with `*` for any text. The default is `Runtime.*` and `PluginInfo.*`. */
   figures?: readonly string[];

@@ -9,6 +9,7 @@ import { combineErrors, PluginError } from '../core/errors';
 import { type Class, isRecord } from '../core/values';
 import { didYouMean, listOf } from '../core/wording';
 
+/** What the extension under test is given. */
 export interface TestHostOptions extends Pick<
   RuntimeOptions,
   'startTimeout' | 'stopTimeout' | 'parentContainer'
@@ -21,11 +22,13 @@ export interface TestHostOptions extends Pick<
   with?: readonly Class[];
 }
 
+/** One extension, running under a host that was made for it. */
 export interface TestHost<T> {
   /** The extension's instance, started and plugged. */
   readonly object: T;
   /** The parameters of its first plug, as a host receives them. */
   readonly params: Params;
+  /** The runtime of this host alone. */
   readonly runtime: Runtime;
   /** Unplugs and stops it, and throws if it has had any problem. */
   stop(): Promise<void>;

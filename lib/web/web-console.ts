@@ -2,6 +2,7 @@ import type { Runtime } from '../composition/runtime';
 import { PluginError } from '../core/errors';
 import { didYouMean } from '../core/wording';
 
+/** The options of `openWebConsole`. */
 export interface WebConsoleOptions {
   /** On 127.0.0.1. The default is any free port. */
   port?: number;
@@ -9,6 +10,7 @@ export interface WebConsoleOptions {
   readOnly?: boolean;
 }
 
+/** A web console that is being served. */
 export interface WebConsole {
   /** Holds the token, with which anyone on this machine can run code as the application. */
   readonly url: string;

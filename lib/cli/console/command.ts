@@ -5,17 +5,23 @@ import { PluginError } from '../../core/errors';
 import { isRecord } from '../../core/values';
 
 interface ValueTypes {
+  /** One value, as typed. */
   text: string;
+  /** Any number of values. */
   list: string[];
+  /** One value, which must be a number. */
   number: number;
   /** Takes no value, and is false if left out. */
   switch: boolean;
 }
 
+/** One parameter of a command. */
 export interface CommandParameter {
   /** `text` if left out. */
   readonly type?: keyof ValueTypes;
+  /** What `help` says of it. */
   readonly description?: string;
+  /** Makes it a mistake to leave it out. */
   readonly required?: boolean;
   /** The values that Tab offers. */
   complete?(runtime: Runtime, typed: string): Iterable<string>;
@@ -28,16 +34,20 @@ type ValueOf<P> = 'type' extends keyof P
   ? ValueTypes[NonNullable<P['type']> & keyof ValueTypes]
   : string;
 
+/** The values of a command's parameters, by name and with their types. */
 export type CommandArguments<P extends CommandParameters = CommandParameters> = {
   readonly [K in keyof P]: P[K] extends { required: true } | { type: 'switch' }
     ? ValueOf<P[K]>
     : ValueOf<P[K]> | undefined;
 };
 
+/** What `execute` is given. */
 export interface CommandCall<P extends CommandParameters = CommandParameters> {
+  /** The values that the user typed, already checked. */
   readonly args: CommandArguments<P>;
   /** What the command before it gave; undefined for the first of a pipeline. */
   readonly input: readonly unknown[] | undefined;
+  /** The runtime that the console steers. */
   readonly runtime: Runtime;
   /** The context of the console, which lasts until that closes. */
   readonly context: ExtensionContext;
@@ -47,13 +57,19 @@ export interface CommandCall<P extends CommandParameters = CommandParameters> {
   note(text: string): void;
 }
 
+/** A command of the prompt. Any extension that has a plug for this contract adds one. */
 export interface ConsoleCommand<P extends CommandParameters = CommandParameters> {
+  /** What the user types: one word of letters, digits and dashes. */
   readonly name: string;
+  /** What `help` says of it. */
   readonly description: string;
+  /** Other names for it. */
   readonly aliases?: readonly string[];
+  /** What it takes. */
   readonly parameters?: P;
   /** `false` makes it a mistake to pipe anything into it. */
   readonly takesInput?: boolean;
+  /** Lines that `help` shows. */
   readonly examples?: readonly string[];
   /**
    * Returns what goes down the pipeline: one value, an iterable, an async iterable, or a promise

@@ -8,6 +8,7 @@ import { HISTORY_SIZE, readHistory, remember } from './history';
 import { safeLines } from './output';
 import type { Session } from './session';
 
+/** The options of `openConsole`. */
 export interface ConsoleOptions {
   /** Standard input by default. */
   input?: NodeJS.ReadableStream;

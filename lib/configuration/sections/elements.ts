@@ -7,9 +7,11 @@ import { Mistakes } from '../mistakes';
 export interface ElementSource {
   /** The whole entry, as plain data. */
   readonly entry: Readonly<Record<string, unknown>>;
+  /** Where it was written. */
   readonly origin: Origin;
 }
 
+/** The class that the entries of a list are read into. */
 export type ElementType<T extends NameTypeConfigurationElement> = new (source: ElementSource) => T;
 
 /** An entry with a `name`, a `type`, and settings that are the business of that type. */
@@ -17,11 +19,16 @@ export class NameTypeConfigurationElement implements ElementSource {
   /** The keys that are not settings. */
   protected static readonly reservedKeys: readonly string[] = ['name', 'type', 'enabled'];
 
+  /** Tells it from the other entries of its list. */
   readonly name: string;
+  /** As written: a built-in name, an alias or a type reference. */
   readonly type: string;
+  /** True unless the entry says otherwise. */
   readonly enabled: boolean;
+  /** The entry without its reserved keys. */
   readonly settings: Readonly<Record<string, unknown>>;
   readonly entry: Readonly<Record<string, unknown>>;
+  /** Where it was written. */
   readonly origin: Origin;
 
   constructor({ entry, origin }: ElementSource) {
@@ -59,6 +66,7 @@ export class NameTypeConfigurationElementCollection<
 
   constructor(
     entries: unknown,
+    /** Where it was written. */
     readonly origin: Origin,
     Element: ElementType<T>,
   ) {
@@ -77,22 +85,27 @@ export class NameTypeConfigurationElementCollection<
     mistakes.throwIfAny();
   }
 
+  /** The number of elements. */
   get size(): number {
     return this.#elements.size;
   }
 
+  /** In their written order. */
   get names(): string[] {
     return [...this.#elements.keys()];
   }
 
+  /** Whether an element has exactly this name. */
   has(name: string): boolean {
     return this.#elements.has(name);
   }
 
+  /** The element that has exactly this name. */
   get(name: string): T | undefined {
     return this.#elements.get(name);
   }
 
+  /** Gives the elements in their written order. */
   [Symbol.iterator](): IterableIterator<T> {
     return this.#elements.values();
   }

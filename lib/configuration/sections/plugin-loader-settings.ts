@@ -14,16 +14,22 @@ export class PluginProviderData extends NameTypeConfigurationElement {
     'container',
   ];
 
+  /** The contract that each plugin is checked against, as written. */
   readonly contract = this.entry.contract as string | undefined;
+  /** The name of the container that constructs the plugins. */
   readonly container = this.entry.container as string | undefined;
 }
 
 /** The `pluginConfiguration` section. */
 export class PluginLoaderSettings extends ConfigurationSection {
+  /** Its top-level key in the configuration. */
   static readonly sectionName = 'pluginConfiguration';
 
+  /** The entry that `getManager()` takes when it has no argument. */
   readonly defaultProvider = this.data.defaultProvider as string | undefined;
+  /** Whether a manager skips a broken plugin and reports it, or throws. */
   readonly onError = (this.data.onError ?? 'skip') as 'skip' | 'throw';
+  /** Where plugins come from, in order. */
   readonly pluginProviders: NameTypeConfigurationElementCollection<PluginProviderData> =
     this.elements('pluginProviders', PluginProviderData);
 }

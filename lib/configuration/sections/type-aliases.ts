@@ -4,6 +4,7 @@ import { Mistakes } from '../mistakes';
 
 /** Short names for type references. An alias may stand for another. */
 export class TypeAliases {
+  /** The aliases that are defined. */
   readonly names: readonly string[];
   /** For each alias, the last one of its chain and what that stands for. */
   private readonly ends = new Map<string, { alias: string; reference: string }>();

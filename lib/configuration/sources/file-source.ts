@@ -11,6 +11,7 @@ import { TextConfigurationSource, type ConfigurationDocument } from './text-sour
 
 /** A YAML, JSON, JavaScript or TypeScript file, with those that it extends and its overlay. */
 export class FileConfigurationSource extends TextConfigurationSource {
+  /** The absolute path of the file. */
   readonly file: string;
 
   constructor(file: string) {

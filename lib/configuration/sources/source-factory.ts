@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { FileConfigurationSource } from './file-source';
 
+/** Finds the application's configuration file. */
 export class ConfigurationSourceFactory {
   /**
    * The source for `file`, else for the file named in PLUGIN_BLOCK_CONFIG, else for the nearest

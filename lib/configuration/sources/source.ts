@@ -9,6 +9,7 @@ import { dataLayer } from '../layers/layer';
 import type { SectionType } from '../sections/section';
 import type { Consumer } from './consumer';
 
+/** What every source takes. */
 export interface ConfigurationSourceOptions {
   /** Where paths and package names resolve from. The default is the working directory. */
   baseDirectory?: string;
@@ -27,6 +28,7 @@ export function checkSectionName(name: unknown): void {
  * variables, validation, the last good state and telling subscribers are done here.
  */
 export abstract class ConfigurationSource {
+  /** Where paths and package names resolve from, unless they stand in a file elsewhere. */
   readonly baseDirectory: string;
   #inputs: Inputs | undefined;
   #stale = true;

@@ -1,6 +1,7 @@
 import { type Contract, defineContract, type Params } from '../../core/contract';
 import type { Unit } from '../figure';
 
+/** One value that is logged. */
 export interface LogColumn {
   /** The descriptor, as it was written. */
   readonly name: string;
@@ -8,12 +9,15 @@ export interface LogColumn {
   readonly unit: Unit | undefined;
 }
 
+/** What a writer learns when its log is opened. */
 export interface LogLayout {
+  /** In the order of a row's values. */
   readonly columns: readonly LogColumn[];
   /** An absolute path, if the logger was given a file. */
   readonly file: string | undefined;
 }
 
+/** The values at one moment. */
 export interface LogRow {
   /** Milliseconds since the epoch. */
   readonly time: number;
@@ -23,7 +27,9 @@ export interface LogRow {
 
 /** Each logger has an instance of its own. A call that returns a promise is awaited before the next. */
 export interface LogWriter {
+  /** Called once, before the first row. */
   open(layout: LogLayout): unknown;
+  /** Called for each row. */
   write(row: LogRow): unknown;
   /** Writes what it has held back. */
   close(): unknown;

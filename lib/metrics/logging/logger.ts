@@ -10,6 +10,7 @@ import type { Recording } from './recording';
 
 /** Logs descriptors through one LogWriter. Each running logger is a unique instance. */
 export class MetrixLogger {
+  /** Its declaration as an extension. */
   static readonly extension: ExtensionDeclaration = {
     name: 'MetrixLogger',
     slots: [

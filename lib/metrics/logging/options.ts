@@ -16,6 +16,7 @@ export interface LoggerOptions {
   onEvents?: boolean;
   /** The name of a LogWriter extension. By default it goes by the ending of `file`. */
   logWriter?: string;
+  /** Where to write. */
   file?: string;
 }
 

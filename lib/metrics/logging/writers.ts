@@ -35,6 +35,7 @@ const plugs = [{ contract: LogWriter }];
 
 /** A header and a line for each row. It continues a file that has the same columns. */
 export class CSVLogWriter extends BuiltInLogWriter {
+  /** Its declaration as an extension. */
   static readonly extension: ExtensionDeclaration = { name: 'CSVLogWriter', plugs };
 
   constructor() {
@@ -44,6 +45,7 @@ export class CSVLogWriter extends BuiltInLogWriter {
 
 /** One page with a chart for each column and a table. It needs no script and no other file. */
 export class HTMLLogWriter extends BuiltInLogWriter {
+  /** Its declaration as an extension. */
   static readonly extension: ExtensionDeclaration = { name: 'HTMLLogWriter', plugs };
 
   constructor() {
@@ -53,6 +55,7 @@ export class HTMLLogWriter extends BuiltInLogWriter {
 
 /** A line for each row, on standard error unless the logger has a file. */
 export class DebugLogWriter extends BuiltInLogWriter {
+  /** Its declaration as an extension. */
   static readonly extension: ExtensionDeclaration = { name: 'DebugLogWriter', plugs };
 
   constructor() {
