@@ -1,8 +1,6 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { combineErrors, describeCause, PluginError } from '../../lib/core/errors';
 import { registerSecret } from '../../lib/core/secrets';
-import { packageRoot } from '../support/project';
 
 describe('an error', () => {
   it('says where, why and what to do', () => {
@@ -39,12 +37,5 @@ describe('an error', () => {
       '{"status":3}',
       'a value that cannot be shown',
     ]);
-  });
-
-  it('has each of its codes in the manual', () => {
-    const codesIn = (file, pattern) => readFileSync(join(packageRoot, file), 'utf8').match(pattern);
-    expect(codesIn('docs/errors.md', /(?<=^\| `)[A-Z_]+/gm)).toEqual(
-      codesIn('lib/core/errors.ts', /(?<=^ {2})[A-Z_]+(?=:)/gm),
-    );
   });
 });

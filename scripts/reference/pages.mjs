@@ -1,0 +1,71 @@
+// Each page is a list of Markdown blocks.
+
+export function indexPage(entries) {
+  const some = ({ exports }) =>
+    exports
+      .filter(({ kind }) => kind !== 'interface' && kind !== 'type')
+      .map(({ name }) => code(name))
+      .join(', ');
+  return [
+    '# Reference',
+    table(
+      ['Page', 'Holds'],
+      [
+        ...entries.map((entry) => [`[${code(entry.name)}](${entry.page})`, some(entry)]),
+        ['[Configuration](configuration.md)', 'Every key of the built-in sections'],
+        ['[Error codes](errors.md)', 'Every `code` of a `PluginError`'],
+      ],
+    ),
+  ];
+}
+
+export function entryPage({ name, exports, mentioned }) {
+  const groups = [
+    ['Classes', exports.filter(({ kind }) => kind === 'class')],
+    ['Functions and values', exports.filter(({ kind }) => kind === 'function' || kind === 'const')],
+    ['Types', exports.filter(({ kind }) => kind === 'interface' || kind === 'type')],
+    ['Mentioned, but not exported', mentioned],
+  ].filter(([, items]) => items.length > 0);
+  const link = ({ kind, name }) => `[${code(name)}](#${kind}-${name.toLowerCase()})`;
+  return [
+    `# ${name}`,
+    groups.map(([title, items]) => `- ${title}: ${items.map(link).join(', ')}`).join('\n'),
+    ...groups.flatMap(([title, items]) => [`## ${title}`, ...items.flatMap(section)]),
+  ];
+}
+
+function section({ kind, name, signature, comment, members }) {
+  const item = ({ signatures, comment }) =>
+    `- ${[...signatures.map(code), comment].filter(Boolean).join('\\\n')}`.replace(
+      /\n(?!\n)/g,
+      '\n  ',
+    );
+  return [
+    `### ${kind} ${name}`,
+    `\`\`\`ts\n${signature}\n\`\`\``,
+    comment,
+    members.map(item).join('\n'),
+  ];
+}
+
+export function errorsPage(errorCodes) {
+  return [
+    '# Error codes',
+    'Codes keep their meaning, and a later release may add some. An error offers the usual fix only\nwhen it knows no better one.',
+    table(
+      ['Code', 'Meaning', 'Usual fix'],
+      errorCodes.map((it) => [code(it.code), it.meaning, it.fix]),
+    ),
+  ];
+}
+
+export function table(titles, rows) {
+  const cell = (text) => text.replace(/\s*\n\s*/g, ' ').replaceAll('|', '\\|');
+  return [titles, titles.map(() => '---'), ...rows]
+    .map((cells) => `| ${cells.map(cell).join(' | ')} |`)
+    .join('\n');
+}
+
+export function code(text) {
+  return text.includes('`') ? `\`\` ${text} \`\`` : `\`${text}\``;
+}
