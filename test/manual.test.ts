@@ -1,23 +1,11 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { packageRoot } from './support/project';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { deadLinks, pagesIn } from './support/links';
+import { manifest } from './support/manifest';
+import { packageRoot, Project } from './support/project';
 
-const pages = [
-  'README.md',
-  ...readdirSync(join(packageRoot, 'docs')).map((name) => `docs/${name}`),
-].filter((page) => page.endsWith('.md'));
+const pages = pagesIn(packageRoot);
 const read = (path) => readFileSync(join(packageRoot, path), 'utf8');
-const prose = (page) => read(page).replace(/^```[^]*?^```/gm, '');
-
-function anchorsOf(page) {
-  const headings = prose(page).match(/(?<=^#+ ).*/gm);
-  return headings.map((text) =>
-    text
-      .toLowerCase()
-      .replace(/[^\w -]/g, '')
-      .replaceAll(' ', '-'),
-  );
-}
 
 it('shows each marked example as its file is', () => {
   const shown = pages.flatMap((page) => [
@@ -39,19 +27,27 @@ it('opens the README with the files of the quick start', () => {
   }
 });
 
-it('links only to files and headings that exist', () => {
-  const broken = pages.flatMap((page) =>
-    (prose(page).match(/(?<=\]\()(?!https?:)[^)]+/g) ?? []).flatMap((link) => {
-      const [path, anchor] = link.split('#');
-      const target = path ? join(dirname(page), path) : page;
-      const found =
-        existsSync(join(packageRoot, target)) && (!anchor || anchorsOf(target).includes(anchor));
-      return found ? [] : `${page}: ${link}`;
-    }),
-  );
-  expect(broken).toEqual([]);
+it('links only to files and headings that the installed package has', () => {
+  const shipped = ['README.md', 'LICENSE', 'package.json', ...manifest.files];
+  const isShipped = (path) => shipped.some((it) => `${path}/`.startsWith(`${it}/`));
+  expect(deadLinks(packageRoot, isShipped)).toEqual([]);
 });
 
-it('lists every page in the README', () => {
-  expect(pages.slice(1).filter((page) => !read('README.md').includes(`](${page})`))).toEqual([]);
+it('takes a link for dead if its file or heading is missing, or its file is left out', () => {
+  const { root } = new Project({
+    'README.md': '[`a`](docs/a.md#an-item) [b](docs/a.md#other) ![c](c.png) `[d](code)` [e](e.js)',
+    'docs/a.md': '# An `item`\n\n[up]: ../gone.md',
+    'e.js': '',
+  });
+  expect(deadLinks(root, (path) => path !== 'e.js')).toEqual([
+    'README.md: docs/a.md#other',
+    'README.md: c.png',
+    'README.md: e.js',
+    'docs/a.md: ../gone.md',
+  ]);
+});
+
+it('lists every page in the README, where the reference counts as one', () => {
+  const listed = pages.slice(1).filter((page) => !/^docs\/reference\/(?!README)/.test(page));
+  expect(listed.filter((page) => !read('README.md').includes(`](${page})`))).toEqual([]);
 });

@@ -3,6 +3,7 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { deadLinks } from '../support/links';
 import { entryPoints, manifest } from '../support/manifest';
 import { packageRoot } from '../support/project';
 import { application, expectedReport, greetings } from './application';
@@ -59,9 +60,10 @@ describe('the tarball', () => {
     expect(run(scratch, tool('attw'), tarball)).toContain('No problems found');
   });
 
-  it('holds the build, the schema and the docs, and nothing else', () => {
+  it('holds the build, the schema, the docs and the examples, and nothing else', () => {
     const files = run(scratch, 'tar', '-tzf', tarball).trim().split('\n');
-    const shipped = /^package\/(dist\/|docs\/|schemas\/.*\.json$|package\.json$|README|LICENSE)/;
+    const shipped =
+      /^package\/(dist\/|docs\/|examples\/|schemas\/.*\.json$|package\.json$|README|LICENSE)/;
     expect(files.filter((file) => !shipped.test(file))).toEqual([]);
     expect(files).toContain('package/schemas/app.config.schema.json');
   });
@@ -140,6 +142,10 @@ describe.each([
     const own = join(root, 'node_modules/plugin-block/dist');
     expect(files.filter((file: string) => !file.startsWith(own))).toEqual([]);
     expect(running).toEqual([]);
+  });
+
+  it('has a manual in which no link is dead', () => {
+    expect(deadLinks(join(root, 'node_modules/plugin-block'))).toEqual([]);
   });
 
   it('has a command that lists the plugins, and one that starts a project', () => {
