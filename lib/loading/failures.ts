@@ -112,6 +112,14 @@ function describe(module: ModuleLocation, cause: unknown): PluginError {
   }
   if (cause instanceof MissingExport) {
     const { exportName, target, offered, location } = cause;
+    if (cause.isAmbiguous) {
+      const what = `imports ${exportName} from ${displayPath(target)}, where two export * statements give that name.`;
+      return failed(
+        location,
+        what,
+        `Export ${exportName} there by name, from the module that you mean.`,
+      );
+    }
     const has = offered.length > 0 ? `only ${listOf(offered)}` : 'nothing';
     const what = `imports ${exportName} from ${displayPath(target)}, a module that exports ${has}.`;
     return failed(location, what, didYouMean(exportName, offered) ?? 'Correct the import.');

@@ -1,5 +1,4 @@
 import { displayPath, type SourceLocation } from '../core/errors';
-import { isPath } from './resolve/paths';
 
 // What evaluation throws inside the loader. Plugin code may catch these from `require`, so they
 // are plain errors with Node's codes; failures.ts turns those that escape into PluginErrors.
@@ -11,8 +10,9 @@ export class MissingImport extends Error {
     readonly specifier: string,
     readonly importer: string,
     style: 'import' | 'require' = 'require',
+    isPackage = false,
   ) {
-    const kind = style === 'import' && !isPath(specifier) ? 'package' : 'module';
+    const kind = style === 'import' && isPackage ? 'package' : 'module';
     super(`Cannot find ${kind} '${specifier}' imported from ${displayPath(importer)}`);
     this.code = style === 'import' ? 'ERR_MODULE_NOT_FOUND' : 'MODULE_NOT_FOUND';
   }
@@ -24,6 +24,14 @@ export class NeedsAwait extends Error {
   /** `file` has the top-level await, or imports the module that has. */
   constructor(readonly file: string) {
     super(`${displayPath(file)} uses top-level await, so it cannot be loaded synchronously`);
+  }
+}
+
+export class RequireCycle extends Error {
+  readonly code = 'ERR_REQUIRE_CYCLE_MODULE';
+
+  constructor(file: string) {
+    super(`Cannot require() ES Module ${displayPath(file)} in a cycle.`);
   }
 }
 
@@ -42,8 +50,13 @@ export class MissingExport extends SyntaxError {
     readonly target: string,
     readonly offered: readonly string[],
     readonly location: SourceLocation,
+    /** Two `export *` statements give the name, so neither counts. */
+    readonly isAmbiguous = false,
   ) {
-    super(`${displayPath(target)} does not provide an export named '${exportName}'`);
+    const fault = isAmbiguous
+      ? 'contains conflicting star exports for name'
+      : 'does not provide an export named';
+    super(`${displayPath(target)} ${fault} '${exportName}'`);
   }
 }
 

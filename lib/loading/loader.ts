@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import type { CacheChoice } from './compile/cache';
-import { evaluate, evaluateAsync, type Instance } from './evaluate/evaluator';
+import type { CacheChoice } from './scope';
+import { evaluate, evaluateAsync, type Evaluated } from './evaluate/evaluator';
 import { explainFailure, type Failure, unreadable } from './failures';
 import { warnIfGarbled } from './versions/encoding';
 import { firstSource, isPristine, noteEvaluation } from './versions/first-seen';
@@ -160,7 +160,7 @@ function succeed(
   location: ModuleLocation,
   state: State,
   attempt: Attempt,
-  { exports }: Instance,
+  { exports }: Evaluated,
   started: number,
 ): LoadedModule {
   const isLatest = state.attempt === attempt;

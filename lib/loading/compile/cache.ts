@@ -4,9 +4,7 @@ import { dirname, join, sep } from 'node:path';
 import { CacheEntry } from '../../core/disk-cache';
 import { cacheDirectory, fileStamp } from '../../core/files';
 import { nodeRequire } from '../host/host';
-
-/** A folder for caches, false for none, or undefined for the project's own. */
-export type CacheChoice = string | false | undefined;
+import type { CacheChoice } from '../scope';
 
 const unusedFor = 30 * 24 * 60 * 60 * 1000;
 const swept = new Set<string>();

@@ -1,48 +1,55 @@
+import { pathToFileURL } from 'node:url';
 import { compileFunction } from 'node:vm';
-import { hashOf } from '../../core/hash';
-import type { CacheChoice } from './cache';
-import { compile, type Compiled } from './compiler';
 import { BadSyntax, textOf } from '../faults';
 import { isSandboxed } from '../host/host';
+import { loadReflectMetadata } from '../host/tsyringe';
+import { compilerOptions } from '../resolve/packages';
 import { isTypeScript } from '../resolve/paths';
 import { readText } from '../versions/sources';
+import type { CacheChoice } from '../scope';
+import { cached } from './cache';
+import { asCommonJs, commonJsHead, type Compiled, type Format } from './compiled';
 import { mapStackTraces, Positions } from './stack-traces';
-import { importKeyword } from './syntax';
-import { loadReflectMetadata } from '../host/tsyringe';
 
-const parameters = ['exports', 'require', 'module', '__filename', '__dirname', importKeyword];
-
-export interface ModuleFunction extends Omit<Compiled, 'code' | 'mappings'> {
-  /** Takes the values of `parameters`. The last must hold `positions`, to keep them alive. */
-  readonly bind: (...values: unknown[]) => (this: unknown) => unknown;
+export interface ModuleFunction extends Pick<Compiled, 'links' | 'isEsm' | 'isMixed'> {
+  readonly file: string;
+  /** Gives the module's body. `importer` must hold `positions`, to keep them alive. */
+  readonly bind: (importer: object, ...commonJsVariables: unknown[]) => (this: unknown) => unknown;
   readonly positions: Positions | undefined;
 }
 
 /** Turns a file into a function that, unlike a native module, is freed when nothing uses it. */
-export function moduleFunction(file: string, cache: CacheChoice): ModuleFunction {
+export function moduleFunction(file: string, format: Format, cache: CacheChoice): ModuleFunction {
   const text = readText(file).replace(/^#!/, '//');
-  if (!isTypeScript(file) && !/\b(import|export)\b/.test(text)) {
+  const typeScript = isTypeScript(file);
+  // V8 would accept import(), and then have no way to serve it.
+  if (!typeScript && format !== 'module' && !/\bimport\s*[(/]/.test(text)) {
     try {
-      return instantiate(file, { code: text, isEsm: false, isAsync: false, imports: [] });
+      return instantiate(file, text, asCommonJs(text));
     } catch {
-      // Top-level await, or a mistake that the compiler will place exactly.
+      // An ES module, or a mistake that the compiler will place exactly.
     }
   }
-  return instantiate(file, compile(file, text, cache));
+  const options = typeScript ? compilerOptions(file) : {};
+  const compiled = cached(file, JSON.stringify([format, options]) + text, cache, () => {
+    const { transform } = require('./transform') as typeof import('./transform');
+    return transform(file, text, format, options);
+  });
+  return instantiate(file, text, compiled);
 }
 
-function instantiate(file: string, { code, mappings, ...facts }: Compiled): ModuleFunction {
+function instantiate(file: string, text: string, compiled: Compiled): ModuleFunction {
+  const { code, mappings, links, isEsm, isMixed } = compiled;
   // Without the polyfill, the compiled decorators would drop their metadata in silence.
-  if (mappings && code.includes('"design:paramtypes"')) loadReflectMetadata();
-  const positions = mappings ? new Positions(file, mappings) : undefined;
-  // The arrow puts its variable in the scope that every function of the module keeps. The inner
-  // function lets the module declare a `__dirname` of its own.
-  const head = `() => ${importKeyword}; return ${facts.isAsync ? 'async ' : ''}function () {`;
-  let script = `${head}${code}\n} // ${mappings ? hashOf(file + mappings) : ''}`;
+  if (compiled.hasMetadata) loadReflectMetadata();
+  const positions = mappings === undefined ? undefined : new Positions(file, mappings);
+  // A file's own map leads further back, to what its author wrote, and no line of it has moved.
+  const needsMap = mappings !== undefined && !compiled.hasOwnMap;
+  let script = needsMap ? `${code}\n${inlineMap(file, text, mappings)}` : code;
   let bind: ModuleFunction['bind'];
   try {
-    const options = { filename: file, columnOffset: -head.length };
-    bind = uncached(() => compileFunction(script, parameters, options)) as typeof bind;
+    const options = { filename: file, columnOffset: positions ? 0 : -commonJsHead.length };
+    bind = (uncached(() => compileFunction(script, [], options)) as () => typeof bind)();
   } catch (error) {
     const line = Number(/:(\d+)\n/.exec(textOf(error, 'stack'))?.[1] ?? 1);
     const at = positions ? positions.original(line, 1) : { line };
@@ -51,11 +58,20 @@ function instantiate(file: string, { code, mappings, ...facts }: Compiled): Modu
   if (isSandboxed) {
     // vm compiles for Node's own globals, and the module must see the sandbox's, as its host does.
     const url = file.replace(/\s/g, encodeURIComponent);
-    script = `(function (${parameters.join()}) {${script}\n})\n//# sourceURL=${url}`;
+    script = `${script.replace('return', '      ')}\n//# sourceURL=${url}`;
     bind = uncached((): unknown => (0, eval)(script)) as typeof bind;
   }
   if (positions) mapStackTraces(script, positions);
-  return { ...facts, bind, positions };
+  return { file, links, isEsm, isMixed, bind, positions };
+}
+
+/** For a debugger, which may attach at any time, and when the file has changed again. */
+function inlineMap(file: string, text: string, mappings: string): string {
+  const sources = [pathToFileURL(file).href];
+  const map = JSON.stringify({ version: 3, sources, sourcesContent: [text], names: [], mappings });
+  // In two parts, or tools would take this for the comment of our own file.
+  const comment = ['//# source', 'MappingURL=data:application/json;base64,'].join('');
+  return comment + Buffer.from(map).toString('base64');
 }
 
 /**

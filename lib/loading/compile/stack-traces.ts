@@ -24,7 +24,6 @@ export class Positions {
 }
 
 // By V8's hash of the script and not by file, since two versions of a file can run at once.
-// Sources that differ only in layout compile to one script; the evaluator tells them apart.
 const scripts = new Map<string, WeakRef<Positions>>();
 const collected = new FinalizationRegistry<string>((hash) => {
   if (!scripts.get(hash)?.deref()) scripts.delete(hash);

@@ -1,5 +1,6 @@
 import type { ModuleItem } from '@swc/core';
-import { cached, type CacheChoice } from '../compile/cache';
+import { cached } from '../compile/cache';
+import type { CacheChoice } from '../scope';
 import { loadSwc } from '../host/swc';
 import { resolveImport } from '../resolve/resolution';
 import { readText } from '../versions/sources';

@@ -1,6 +1,6 @@
-import { dirname } from 'node:path';
+import { Module } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import { projectRoot } from '../../core/files';
+import { isModuleNamespaceObject } from 'node:util/types';
 import { MissingImport, NeedsAwait, textOf } from '../faults';
 import { firstSource } from '../versions/first-seen';
 import {
@@ -12,32 +12,40 @@ import {
   requireEsm,
 } from '../host/host';
 import { localImports } from '../versions/ownership';
-import { isTypeScript, readManifest } from '../resolve/paths';
+import { isTypeScript } from '../resolve/paths';
 import { resolveImport } from '../resolve/resolution';
 import { currentSource, scannedText } from '../versions/sources';
 import { loadReflectMetadata } from '../host/tsyringe';
+import type { Instance } from '../scope';
+import { declaredType, hasEsSyntax } from './format';
 
 /** Node has answered for these, and would give the same answer whatever has changed since. */
 const refused = new Set<string>();
 const seenErrors = new WeakSet<object>();
 const echoes = new Set<unknown>();
+const byUrl = new Map<string, Instance>();
 const packageTypes = new Map<string, unknown>();
 
 const limitsOfTheHost =
   /^(ERR_(REQUIRE_ESM|MODULE_NOT_FOUND|UNKNOWN_FILE_EXTENSION|UNSUPPORTED_\w+|IMPORT_(ATTRIBUTE|ASSERTION)\w+|PACKAGE_\w+|INVALID_(TYPESCRIPT_SYNTAX|PACKAGE_CONFIG)|AMBIGUOUS_MODULE_SYNTAX|INTERNAL_ASSERTION|VM_DYNAMIC\w+)|BABEL_\w+)$/;
 
 /** Has the host load the file. Undefined if it cannot, where our own compiler may. */
-export function loadNatively(file: string): { exports: unknown } | undefined {
+export function loadNatively(file: string, parent?: NodeJS.Module): Instance | undefined {
   if (refused.has(file)) return undefined;
-  const type = firstSource(file)?.looksLikeEsm ? declaredType(file) : undefined;
+  const type = firstSource(file)?.looksLikeEsm ? declaredType(file, packageTypes) : undefined;
   if (wouldWarn(file, type) && !isSandboxed && !hasRequireHook() && !hostModule(file))
     return undefined;
   try {
     // Resolving and reading the file a second time would add half to the cost of loading it.
     if (type === 'module' && hasPlainRequire() && !hostModule(file)) {
-      return { exports: requireEsm(file, scannedText(file)) };
+      return asEsModule(file, requireEsm(file, scannedText(file)));
     }
-    return { exports: nodeRequire(file) };
+    if (isSandboxed) return { exports: nodeRequire(file) };
+    const exports: unknown = parent
+      ? Module.prototype.require.call(parent, file)
+      : nodeRequire(file);
+    const isEs = isModuleNamespaceObject(exports) || hasOtherExports(file, type);
+    return isEs ? asEsModule(file, exports) : { exports, cached: hostModule(file) ?? null };
   } catch (error) {
     if (textOf(error, 'code') !== 'ERR_REQUIRE_ASYNC_MODULE') return giveUp(file, error);
     if (isSandboxed) return undefined;
@@ -45,42 +53,76 @@ export function loadNatively(file: string): { exports: unknown } | undefined {
   }
 }
 
-export async function importNatively(file: string): Promise<{ exports: unknown } | undefined> {
+/** Whether it is an ES module although `require` gave no namespace. */
+function hasOtherExports(file: string, type: unknown): boolean {
+  if (hasRequireHook() || !firstSource(file)?.looksLikeEsm) return false;
+  return type === 'module' || (type === undefined && hasEsSyntax(file));
+}
+
+/** `require` gives an export named "module.exports" in place of the namespace. */
+function asEsModule(file: string, exports: unknown): Instance {
+  if (isModuleNamespaceObject(exports)) return { exports, namespace: exports as object };
+  return { exports, namespace: requireUrl(pathToFileURL(file).href, file).namespace };
+}
+
+const passingOn = (url: string): string => `export * as namespace from ${JSON.stringify(url)}`;
+
+/** What `import` would give for a URL, with no wait. */
+export function requireUrl(url: string, file: string): Instance {
+  const known = byUrl.get(url);
+  if (known) return known;
+  try {
+    // Node keeps this module too, by its name.
+    const { createHash } = require('node:crypto') as typeof import('node:crypto');
+    const name = `${__filename}.${createHash('sha1').update(url).digest('hex')}.mjs`;
+    const { namespace } = requireEsm(name, passingOn(url)) as { namespace: object };
+    byUrl.set(url, { exports: namespace, namespace });
+    return byUrl.get(url)!;
+  } catch (error) {
+    throw textOf(error, 'code') === 'ERR_REQUIRE_ASYNC_MODULE' ? new NeedsAwait(file) : error;
+  }
+}
+
+export async function importUrl(url: string): Promise<Instance> {
   // After a refused `require`, import() of the file itself would not wait for an evaluation that
   // another module has begun. An import statement does.
-  const source = `export * as exports from ${JSON.stringify(pathToFileURL(file).href)}`;
+  const source = `data:text/javascript,${encodeURIComponent(passingOn(url))}`;
   try {
-    const { exports } = (await import(`data:text/javascript,${encodeURIComponent(source)}`)) as {
-      exports: unknown;
-    };
-    return { exports };
+    const { namespace } = (await import(source)) as { namespace: object };
+    return { exports: namespace, namespace };
   } catch (error) {
     absorbEcho(error);
-    return giveUp(file, error);
+    throw error;
   }
+}
+
+export function importNatively(file: string): Promise<Instance | undefined> {
+  return importUrl(pathToFileURL(file).href).catch((error: unknown) => giveUp(file, error));
 }
 
 /**
- * When CommonJS throws beneath an import(), Node rejects a second promise that nobody can reach,
- * and would end the process for it as soon as this turn is over.
+ * When CommonJS throws beneath an ES module, Node 20 rejects a second promise that nobody can
+ * reach. A listener would keep the process alive, but the host's own listeners would hear of it.
  */
 function absorbEcho(error: unknown): void {
-  if (echoes.size === 0) {
-    process.on('unhandledRejection', onUnhandled);
-    setImmediate(() => {
-      echoes.clear();
-      process.off('unhandledRejection', onUnhandled);
-    });
-  }
+  const isFirst = echoes.size === 0;
   echoes.add(error);
-}
-
-function onUnhandled(reason: unknown): void {
-  if (!echoes.has(reason) && process.listenerCount('unhandledRejection') === 1) throw reason;
+  if (!isFirst) return;
+  const { emit } = process;
+  const filter = function (this: unknown, ...event: unknown[]): unknown {
+    const isEcho = event[0] === 'unhandledRejection' && echoes.has(event[1]);
+    return isEcho || Reflect.apply(emit, this, event);
+  } as typeof emit;
+  process.emit = filter;
+  setImmediate(() => {
+    echoes.clear();
+    if (process.emit === filter) process.emit = emit;
+  });
 }
 
 /** Throws unless the failure may be the host's rather than the module's. */
 function giveUp(file: string, error: unknown): undefined {
+  absorbEcho(error);
   // A module that is still running, such as the application's entry, must not start again.
   if (textOf(error, 'code') === 'ERR_REQUIRE_CYCLE_MODULE') throw error;
   const source = currentSource(file);
@@ -125,22 +167,7 @@ function wouldWarn(file: string, type: unknown): boolean {
   const source = isTypeScript(file) ? firstSource(file) : undefined;
   if (!source) return false;
   return localImports(file, source).found.some(
-    (target) => firstSource(target)?.looksLikeEsm && declaredType(target) !== 'module',
+    (target) =>
+      firstSource(target)?.looksLikeEsm && declaredType(target, packageTypes) !== 'module',
   );
-}
-
-/** What the extension of a file, or else its package.json, makes of it. */
-function declaredType(file: string): unknown {
-  if (/\.m[jt]s$/.test(file)) return 'module';
-  if (/\.c[jt]s$/.test(file)) return 'commonjs';
-  const folder = dirname(file);
-  if (!packageTypes.has(folder)) {
-    try {
-      packageTypes.set(folder, readManifest(projectRoot(folder) ?? folder)?.type);
-    } catch {
-      // Node will report the broken package.json.
-      return undefined;
-    }
-  }
-  return packageTypes.get(folder);
 }

@@ -58,11 +58,11 @@ export function hasPlainRequire(): boolean {
  * The ES module that the host has imported already, which a `require` hook would load a second
  * time. Node has no public way to ask, but a text that cannot compile gives it or changes nothing.
  */
-export function importedByHost(file: string): { exports: unknown } | undefined {
+export function importedByHost(file: string): { exports: unknown; namespace: object } | undefined {
   if (isSandboxed) return undefined;
   try {
     const exports = requireEsm(file, ')');
-    return isModuleNamespaceObject(exports) ? { exports } : undefined;
+    return isModuleNamespaceObject(exports) ? { exports, namespace: exports as object } : undefined;
   } catch (error) {
     if ((error as { code?: unknown } | null)?.code === 'ERR_REQUIRE_CYCLE_MODULE') throw error;
     return undefined;

@@ -1,6 +1,5 @@
 import { Module } from 'node:module';
-import type { CacheChoice } from '../compile/cache';
-import type { Home, Instance, Scope } from '../evaluate/evaluator';
+import type { CacheChoice, Home, Instance, Scope } from '../scope';
 import { isPristine, noteEvaluation } from './first-seen';
 import {
   hasRequireHook,
@@ -73,7 +72,8 @@ export class PluginScope implements Scope {
     const kind = ownership(this.location, file);
     if (kind === undefined) return new HostScope(this.cache).homeOf(file);
     if (kind === 'helper') return this.helpers.get(file) ?? this.placeHelper(file);
-    if (!this.isFirst) return { instances: this.instances, scope: this, native: false };
+    if (!this.isFirst)
+      return { instances: this.instances, scope: this, native: false, keepsFailures: true };
     noteEvaluation([file]);
     return hostHome(file, this, true);
   }
