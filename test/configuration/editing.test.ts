@@ -125,6 +125,24 @@ describe('editing YAML', () => {
       lines('a: "one\\ntwo"', 'b: 1'),
     ],
     [
+      'keeps the lines that are commented out inside a removed item',
+      lines('l:', '  - name: a # goes', '    # path: ./old', '    x: 1', '  - name: b'),
+      [remove('l', 0)],
+      lines('l:', '  # path: ./old', '  - name: b'),
+    ],
+    [
+      'keeps the comment after the | of a block of text',
+      lines('a: | # why', '  text', 'b: 1'),
+      [set(['a'], 'x')],
+      lines('# why', 'a: x', 'b: 1'),
+    ],
+    [
+      'keeps the comments inside a value that is replaced',
+      lines('a: [ # one', '  # 1,', '  2 ]'),
+      [set(['a'], 'none')],
+      lines('# one', '# 1,', 'a: none'),
+    ],
+    [
       'does nothing to remove what is not there',
       lines('a:', 'b: {}'),
       [remove('a', 'x'), remove('b', 'x', 'y'), remove('c')],
@@ -171,6 +189,12 @@ describe('editing JSON', () => {
       lines('{', '  "l": [', '    // "a"', '  ]', '}'),
       [insert(['l', 0], 'b')],
       lines('{', '  "l": [', '    "b"', '    // "a"', '  ]', '}'),
+    ],
+    [
+      'keeps the comments inside a removed item',
+      lines('{', '  "a": {', '    /* "x": 1 */', '  },', '  "b": 2', '}'),
+      [remove('a')],
+      lines('{', '  /* "x": 1 */', '  "b": 2', '}'),
     ],
     ['stays on one line', '{"a":[1, 2]}', [insert(['a', 2], { b: 3 })], '{"a":[1, 2, { "b": 3 }]}'],
     ['starts an empty file', '', [set(['a'], 1)], lines('{', '  "a": 1', '}')],
@@ -264,7 +288,7 @@ describe('random edits', () => {
   } as const;
   const comment = (mark: string) => (text: string) => text.replace(/\n/g, ` ${mark} note\n`);
   const above = (mark: string) => (text: string) =>
-    text.replace(/(?<=^|\n) *(?=\S)/g, (indent) => `\n${indent}${mark} note\n${indent}`);
+    text.replace(/(?<=^|\n) *(?=\S)/g, (indent) => `\n${indent}${mark} line\n${indent}`);
   const layouts: [string, 'yaml' | 'json', (data: unknown) => string][] = [
     ['block YAML', 'yaml', (data) => comment('#')(stringify(data, yaml))],
     [
@@ -299,6 +323,7 @@ describe('random edits', () => {
           if (edits.every(({ op }) => op === 'move' || op === 'insert')) {
             expect(edited.split(' note').length).toBe(text.split(' note').length);
           }
+          expect(edited.split(' line').length).toBe(text.split(' line').length);
           expect(parseDocument(editDocument(text, format, [set([], model)]), format)).toEqual(
             model,
           );

@@ -63,6 +63,22 @@ describe('setSection', () => {
     expect(entriesOf(source)[2]).toEqual({ name: 'c', type: './c.js', key: 'hunter2', port: '25' });
   });
 
+  it('leaves in place the items that are commented out after their dash', async () => {
+    const text = (...added: string[]) =>
+      providers(
+        '- # { name: old }',
+        '- name: a',
+        '  type: list',
+        '  plugins:',
+        '    - # ./old.js',
+        '    - ./a.js',
+        ...added,
+      );
+    const { source, project } = open(text());
+    await update(source, ([entry]) => (entry!.plugins as string[]).push('./b.js'));
+    expect(project.read('app.config.yaml')).toBe(text('    - ./b.js'));
+  });
+
   it('writes no secret back, however short it is or wherever it moved', async () => {
     setEnvironment({ PIN: '42', OLD: 'old-secret' });
     const { source, project } = open('app: { url: "a:${PIN}@old", key: "${OLD}" }');

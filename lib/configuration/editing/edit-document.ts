@@ -7,6 +7,7 @@ import type { DocumentFormat, Node } from '../syntax/tree';
 import { Drafts, type Slot } from './draft';
 import { BlockPrinter, type Splice } from './print-block';
 import { FlowPrinter } from './print-flow';
+import { restoreComments } from './restore-comments';
 import { Style } from './style';
 
 /** The path of an `insert` ends with the new index; `to` is the index that a moved item ends at. */
@@ -42,10 +43,19 @@ export function editDocument(
 
   const change = print(top, root, source.text, style, drafts);
   const whole = source.text.slice(0, change.start) + change.text + source.text.slice(change.end);
-  const edited = ending && whole.endsWith(ending) ? whole.slice(0, -ending.length) : whole;
   // YAML has rare forms that the printers do not know, and a wrong file must never be saved.
-  const result = mistakes.attempt(() => parseDocument(edited, format, file));
-  if (sameData(result, wanted)) return edited;
+  const edited = mistakes.attempt(() => {
+    const printed = parseText(whole, format, file);
+    const restored = restoreComments(source.text, top.draft, printed, style);
+    const result =
+      ending && restored.endsWith(ending) ? restored.slice(0, -ending.length) : restored;
+    const data =
+      result === whole && printed.mistakes.length === 0
+        ? printed.data
+        : parseDocument(result, format, file);
+    return sameData(data, wanted) ? result : undefined;
+  });
+  if (edited !== undefined) return edited;
   throw (
     mistakes.list().find(({ code }) => code === 'LIMIT_EXCEEDED') ??
     new PluginError('WRITE_FAILED', 'This change cannot be made without disturbing the layout.', {

@@ -20,7 +20,9 @@ export function ownPart(
 ): unknown {
   const { merged, inherited, own } = versions;
   if (sameData(wanted, merged)) return own;
-  if (layout.entries && isList(wanted)) return ownEntries(wanted, versions, layout.entries, merger);
+  if (layout.entries && isList(wanted))
+    return withEmptyItems(ownEntries(wanted, versions, layout.entries, merger), own);
+  if (layout.sparse && isList(wanted)) return withEmptyItems(wanted, own);
   if (!isMapping(wanted) || !isMapping(merged) || layout.whole) return wanted;
 
   const index = (mapping: unknown): Map<string, [string, unknown]> =>
@@ -47,6 +49,17 @@ export function ownPart(
     if (value === null && !layoutAt(layout, key).layout.opaque) setOwn(result, key, null);
   }
   return result;
+}
+
+/** An item that is commented out after its dash is not in what getSection gives, so nobody removed it. */
+function withEmptyItems(items: readonly unknown[], own: unknown): unknown[] {
+  const result: unknown[] = [];
+  let taken = 0;
+  for (const item of isList(own) ? own : []) {
+    if (item === null) result.push(null);
+    else if (taken < items.length) result.push(items[taken++]);
+  }
+  return result.concat(items.slice(taken));
 }
 
 function ownEntries(

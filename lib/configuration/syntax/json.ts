@@ -2,7 +2,14 @@ import * as jsonc from 'jsonc-parser';
 import { PluginError } from '../../core/errors';
 import { MAX_DEPTH, tooDeep } from '../limits';
 import { Mistakes } from '../mistakes';
-import { quotedPath, type Item, type Node, type SourceText, withAllDigits } from './tree';
+import {
+  quotedPath,
+  type Item,
+  type Node,
+  type SourceText,
+  type Span,
+  withAllDigits,
+} from './tree';
 
 const options = { allowTrailingComma: true, allowEmptyContent: true };
 
@@ -75,6 +82,14 @@ export function parseJson(source: SourceText): Node | undefined {
     return { start, valueStart, key: paths.get(start) ?? String(key.value), value: convert(value) };
   };
   return root && convert(root);
+}
+
+export function jsonComments(text: string): Span[] {
+  const comments: Span[] = [];
+  const onComment = (start: number, length: number): void =>
+    void comments.push({ start, end: start + length });
+  jsonc.visit(text, { onComment }, options);
+  return comments;
 }
 
 /** The parser recurses, so it must be stopped before it runs out of stack. */

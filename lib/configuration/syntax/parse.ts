@@ -16,6 +16,7 @@ import {
   type DocumentFormat,
   type Node,
   type Oddity,
+  type Span,
 } from './tree';
 
 export interface Parsed {
@@ -49,6 +50,14 @@ export function parseDocument(text: string, format: DocumentFormat, file = 'docu
   for (const mistake of parsed.mistakes) mistakes.include(mistake);
   mistakes.throwIfAny();
   return parsed.data;
+}
+
+/** Of a text that has been parsed without error. */
+export function findComments(text: string, format: DocumentFormat): Span[] {
+  if (!text.includes(format === 'json' ? '/' : '#')) return [];
+  return format === 'json'
+    ? (require('./json') as typeof import('./json')).jsonComments(text)
+    : (require('./yaml') as typeof import('./yaml')).yamlComments(text);
 }
 
 export function toData(root: Node, source: SourceText, mistakes: Mistakes): unknown {

@@ -6,7 +6,7 @@ export type DocumentFormat = 'yaml' | 'json';
 /** One tree for YAML and JSON, so that data, positions and edits are each written once. */
 export type Node = Scalar | Alias | Collection;
 
-interface Span {
+export interface Span {
   readonly start: number;
   readonly end: number;
 }
@@ -60,14 +60,27 @@ export class SourceText {
       0,
       ...Array.from(this.text.matchAll(/\r\n?|\n/g), (match) => match.index + match[0].length),
     ]);
-    let [low, high] = [0, starts.length - 1];
-    while (low < high) {
-      const middle = (low + high + 1) >> 1;
-      if (starts[middle]! <= offset) low = middle;
-      else high = middle - 1;
-    }
-    return { location: { file: this.file, line: low + 1, column: offset - starts[low]! + 1 } };
+    const index = Math.max(
+      0,
+      lastUpTo(starts.length, (line) => starts[line]!, offset),
+    );
+    return { location: { file: this.file, line: index + 1, column: offset - starts[index]! + 1 } };
   }
+}
+
+/** The last index whose offset is at most `offset`, or -1. The offsets must ascend. */
+export function lastUpTo(
+  length: number,
+  offsetAt: (index: number) => number,
+  offset: number,
+): number {
+  let [low, high] = [-1, length - 1];
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (offsetAt(middle) <= offset) low = middle;
+    else high = middle - 1;
+  }
+  return low;
 }
 
 /** A whole number that is too long to be exact, such as an id, stays the text that was typed. */

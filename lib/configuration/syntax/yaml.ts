@@ -10,6 +10,7 @@ import {
   type Oddity,
   type Scalar,
   type SourceText,
+  type Span,
   withAllDigits,
 } from './tree';
 import { explainYamlErrors, ODD_SPACE, QUOTE_IT } from './yaml-mistakes';
@@ -58,10 +59,29 @@ export function parseYaml(source: SourceText, oddities: Oddity[]): Node | undefi
   return root;
 }
 
+export function yamlComments(text: string): Span[] {
+  const { DOCUMENT, FLOW_END, SCALAR } = yaml.CST;
+  const comments: Span[] = [];
+  let start = 0;
+  let isScalar = false;
+  for (const lexeme of lexemes(text)) {
+    // The lexer adds marks that are not in the text, one of which announces a scalar.
+    const isMark: boolean = !isScalar && [DOCUMENT, FLOW_END, SCALAR].includes(lexeme);
+    if (!isScalar && lexeme.startsWith('#')) comments.push({ start, end: start + lexeme.length });
+    if (!isMark) start += lexeme.length;
+    isScalar = isMark && lexeme === SCALAR;
+  }
+  return comments;
+}
+
+function lexemes(text: string): Iterable<string> {
+  return new yaml.Lexer().lex(text.replace(/\r(?!\n)/g, '\n'));
+}
+
 /** The composer recurses, so nesting is measured while the tokens are read. */
 function* tokens(source: SourceText): Generator<yaml.CST.Token> {
   const parser = new yaml.Parser();
-  for (const lexeme of new yaml.Lexer().lex(source.text.replace(/\r(?!\n)/g, '\n'))) {
+  for (const lexeme of lexemes(source.text)) {
     yield* parser.next(lexeme);
     // The stack also holds the document and the current scalar.
     if (parser.stack.length > MAX_DEPTH + 2) throw tooDeep(source.at(parser.offset).location);
