@@ -198,7 +198,7 @@ export class RemoteKey {
         revision !== known.revision || (withValue && value?.equals(known.value!) === false);
       if (differs && this.#latest === known) drop();
     };
-    return setInterval(() => check().catch(drop), 2 * this.access.timeout);
+    return setInterval(() => void check().catch(drop), 2 * this.access.timeout);
   }
 
   #isNews({ storeRevision }: Entry): boolean {

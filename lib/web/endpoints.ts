@@ -11,6 +11,7 @@ import { GraphView } from './graph';
 import { Refusal } from './guards';
 import { LastRead } from './last-read';
 import { maskSnapshot } from './masking';
+import { hasMembers, readMembers } from './members';
 import { Meter } from './meter';
 import type { Route, Routes } from './protocol';
 import type { Endpoint } from './server';
@@ -61,7 +62,12 @@ export function createApi({ runtime, isCopy }: Application, readOnly: boolean): 
     'GET /api/status': {
       answer: () => ({
         project: basename(directory),
-        views: ['Composition', 'Configuration', 'Metrics'],
+        views: [
+          'Composition',
+          'Configuration',
+          'Metrics',
+          ...(hasMembers(configuration) ? (['Members'] as const) : []),
+        ],
         readOnly,
         isCopy,
         graphVersion: graph.version,
@@ -86,6 +92,10 @@ export function createApi({ runtime, isCopy }: Application, readOnly: boolean): 
     'POST /api/readings': {
       body: z.object({ page: z.string().max(64), descriptors: z.array(z.string()).max(64) }),
       answer: ({ page, descriptors }) => meter.read(page, descriptors),
+    },
+    'POST /api/members': {
+      body: z.object({ search: z.string() }),
+      answer: ({ search }) => readMembers(configuration, search),
     },
     'GET /api/document': { answer: () => document?.read() ?? {} },
     'GET /api/forms': { answer: builtInForms },

@@ -21,7 +21,7 @@ export interface Mistake extends Problem {
   path?: Path;
 }
 
-export type View = 'Composition' | 'Configuration' | 'Metrics';
+export type View = 'Composition' | 'Configuration' | 'Metrics' | 'Members';
 
 /** Small enough to ask for twice a second. The page fetches the rest when a version moves. */
 export interface Status {
@@ -167,6 +167,26 @@ export interface FoundDescriptor {
 /** `value` is null while there is nothing to measure. */
 export type Reading = { value: number | null; unit?: string } | { problem: Problem };
 
+/** The processes that report on a configuration in etcd. */
+export interface Members {
+  revision: string;
+  /** Of the whole fleet. One that has not seen `revision` yet counts as applying it. */
+  counts: Record<MemberRow['state'], number>;
+  /** Those that were searched for, with their problems, and how many of each are left out. */
+  rows: MemberRow[];
+  moreRows: number;
+  problems: { message: string; members: string }[];
+  moreProblems: number;
+}
+
+export interface MemberRow {
+  name: string;
+  state: 'applying' | 'applied' | 'failed';
+  revision: string;
+  applied: string;
+  problems: number;
+}
+
 export interface Routes {
   'GET /api/status': { request: undefined; response: Status };
   'GET /api/graph': { request: undefined; response: Graph };
@@ -177,6 +197,7 @@ export interface Routes {
   'POST /api/elements': { request: { scope: string }; response: string[] };
   'POST /api/descriptors': { request: { name: string }; response: FoundDescriptor[] };
   'POST /api/readings': { request: { page: string; descriptors: string[] }; response: Reading[] };
+  'POST /api/members': { request: { search: string }; response: Members };
   'GET /api/document': {
     request: undefined;
     response: { document?: ConfigurationDocument; draft?: Draft };

@@ -8,7 +8,7 @@ import type { EtcdMember } from '../../etcd/report';
 import type { EtcdConfigurationSource } from '../../etcd/source';
 import { NO_REVISION } from '../../etcd/version';
 import { type CommonOptions, ExitStatus, milliseconds, openEtcdSource } from '../command';
-import { harmless, note, printJson, printProblem, printTable, reserveStdout } from '../output';
+import { harmless, note, printJson, printTable, reserveStdout } from '../output';
 
 interface Options extends CommonOptions {
   readonly wait?: boolean;

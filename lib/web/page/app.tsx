@@ -5,6 +5,7 @@ import { connection } from './api';
 import { CompositionView } from './composition/view';
 import { dirty } from './configuration/draft';
 import { ConfigurationView } from './configuration/view';
+import { MembersView } from './members/view';
 import { MetricsView } from './metrics/view';
 import { Dialog } from './parts/dialog';
 import { useKeys } from './parts/keys';
@@ -33,6 +34,7 @@ const screens = {
   Composition: CompositionView,
   Configuration: ConfigurationView,
   Metrics: MetricsView,
+  Members: MembersView,
 };
 
 export function App(): VNode {

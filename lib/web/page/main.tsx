@@ -7,6 +7,7 @@ import 'uplot/dist/uPlot.min.css';
 import './styles/base.css';
 import './styles/composition.css';
 import './styles/configuration.css';
+import './styles/members.css';
 import './styles/metrics.css';
 import './styles/narrow.css';
 
