@@ -1,7 +1,8 @@
 import { PluginError } from '../core/errors';
-import { mentions } from './constructor-source';
+import { mayHaveMember } from '../core/class-source';
 import type { Role } from './declarations';
-import { dependenciesOf, type ServiceClass, typeName } from './injection';
+import { isAdopted, targetOf } from './adoption';
+import { dependenciesOf, type Dependency, type ServiceClass, typeName } from './injection';
 import {
   classRecipe,
   injectionsOf,
@@ -55,18 +56,33 @@ class Check {
     if (!recipe || 'value' in recipe) return [];
     const { Class } = recipe;
     for (const call of recipe.methods) {
-      if (call.name in Class.prototype || mentions(Class, call.name)) continue;
+      if (mayHaveMember(Class, call.name)) continue;
       this.problems.push(missingMethod(Class, call, this.#trail));
     }
 
     const nodes = injectionsOf(recipe)
       .flatMap(dependenciesOf)
-      .flatMap((dependency) => {
-        const match = this.#collect(() => this.registry.match(dependency, this.#trail));
-        if (!match?.unregistered) return match?.registrations.map((r) => this.ofService(r)) ?? [];
-        return [this.ofClass(match.unregistered, typeName(match.unregistered), 'service')];
-      });
+      .flatMap((dependency) => this.#servers(dependency));
     return [...new Map(nodes.map((each) => [each.step.identity, each])).values()];
+  }
+
+  #servers(dependency: Dependency): Node[] {
+    const { registry } = this;
+    const match = this.#collect(() => registry.match(dependency, this.#trail));
+    if (!match) return [];
+    const { registrations, inherited, unregistered } = match;
+    const ofClass = (Class: ServiceClass): Node => this.ofClass(Class, typeName(Class), 'service');
+    if (unregistered) return [ofClass(unregistered)];
+
+    const adopted = (
+      inherited ? registry.parent.registrationsOf(inherited, dependency.kind === 'all') : []
+    )
+      .map((registration) => isAdopted(registration, registry) && targetOf(registration))
+      .flatMap((target) => {
+        if (typeof target === 'function') return [ofClass(target)];
+        return target ? dependenciesOf(target).flatMap((each) => this.#servers(each)) : [];
+      });
+    return [...adopted, ...registrations.map((each) => this.ofService(each))];
   }
 
   #collect<T>(work: () => T): T | undefined {

@@ -12,7 +12,7 @@ import {
   type ServiceType,
   typeName,
 } from './injection';
-import { type HandedOut, Holdings } from './ownership';
+import { type HandedOut, Holdings, type Owner } from './ownership';
 import type { Parent } from './parent';
 import { classRecipe, injectionsOf, ownRegistration } from './recipe';
 import { Registration } from './registration';
@@ -47,7 +47,15 @@ export class Container {
     handedOut: HandedOut,
   ) {
     const registry = (): Registry => this.#current();
-    this.#state = { registry, parent, handedOut, holdings: new Holdings(), trail: new Trail() };
+    const isCurrent = (owner: Owner): boolean => owner.isCurrent(this.#version && this.#current());
+    this.#state = {
+      registry,
+      isCurrent,
+      parent,
+      handedOut,
+      holdings: new Holdings(),
+      trail: new Trail(),
+    };
   }
 
   /** The service registered under `type` and `name`; of several, the last. */
@@ -65,17 +73,7 @@ export class Container {
    * @internal
    */
   construct(Class: Class, extraArguments: readonly unknown[], label: string): Owned<object> {
-    const { trail } = this.#state;
-    const role = extraArguments.length > 0 ? 'plugin with options' : 'plugin';
-    return this.#plugin(label, (resolution) => {
-      const registry = this.#current();
-      const own = ownRegistration(Class, registry);
-      const itself: Dependency = { kind: 'optional', type: Class };
-      resolution.owner.recordLookup(itself, registry.registrationsFor(itself) ?? []);
-      return trail.within({ identity: own ?? Class, label, origin: own?.origin }, () =>
-        resolution.instantiate(classRecipe(Class, role, own, trail), label, extraArguments),
-      );
-    });
+    return this.#plugin(label, (resolution) => resolution.plugin(Class, extraArguments, label));
   }
 
   /** @internal */
@@ -83,21 +81,23 @@ export class Container {
     this.#retryBroken();
     const { parent, trail } = this.#state;
     const match = this.#current().match({ kind: 'all', type: service, origin }, trail);
-    const { inherited } = match;
+    const { inherited, tokens } = match;
+    const creator = (label: string, make: (resolution: Resolution) => unknown) => (): Owned =>
+      this.#plugin(
+        label,
+        (resolution) => resolution.withHooks(tokens, true, () => [make(resolution)])[0],
+      );
 
     const plugins = match.registrations.map((registration): ServicePlugin => {
       const { name, type, mapTo = type } = registration.data;
-      const create = (): Owned =>
-        this.#plugin(registration.label, (resolution) => resolution.service(registration));
+      const create = creator(registration.label, (resolution) => resolution.service(registration));
       return { key: registration.id, name: name ?? registration.className, source: mapTo, create };
     });
     if (inherited === undefined) return plugins;
 
-    let values: unknown[] | undefined;
     const name = typeName(inherited);
-    const first = Array.from({ length: parent.count(inherited) }, (_, index): ServicePlugin => {
-      const create = (): Owned =>
-        this.#plugin(name, (resolution) => (values ??= resolution.inherit(inherited, true))[index]);
+    const first = parent.find(inherited, true).map((each, index): ServicePlugin => {
+      const create = creator(name, (resolution) => resolution.inherit(each, name));
       return { key: `inherited ${name} ${index}`, name, source: 'the parent container', create };
     });
     return [...first, ...plugins];
@@ -137,8 +137,15 @@ export class Container {
   update(data: ContainerData, types: Types): void {
     this.#version = { data, types };
     this.#closed = this.#registry = this.#prepared = undefined;
+  }
+
+  /**
+   * To be called once every container has been updated, since they may share a singleton.
+   * @internal
+   */
+  retireOutdated(): void {
     const { holdings } = this.#state;
-    if (!holdings.isEmpty) holdings.retireOutdated(this.#current());
+    if (!holdings.isEmpty) holdings.retireOutdated(this.#version && this.#current());
   }
 
   /**
@@ -177,7 +184,7 @@ export class Container {
     this.#retryBroken();
     const resolution = new Resolution(this.#state, label, true);
     const { owner } = resolution;
-    const isCurrent = (): boolean => owner.isCurrent(this.#version && this.#current());
+    const isCurrent = (): boolean => this.#state.isCurrent(owner);
     return { value: resolution.run(make), scope: owner.scope, isCurrent };
   }
 

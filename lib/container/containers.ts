@@ -41,6 +41,7 @@ export class Containers {
       if (data) container.update(data, types);
       else container.close(() => this.#unknown(name));
     }
+    for (const container of this.#containers.values()) container.retireOutdated();
   }
 
   get(name: string, origin?: Origin): Container {

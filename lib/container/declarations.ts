@@ -1,6 +1,6 @@
 import { isContract } from '../core/contract';
 import { isClass, isRecord } from '../core/values';
-import { constructingClass, isBuiltIn, parameterNames } from './constructor-source';
+import { constructingClass, isBuiltIn, parameterNames } from '../core/class-source';
 import {
   type DelayedClass,
   type Dependency,
@@ -37,6 +37,14 @@ export function constructorInjections(
   if (!listed && !configured) assertComplete(Class, declared, role, trail);
   const length = Math.max(declared.length, configured?.length ?? 0);
   return Array.from({ length }, (_, at) => configured?.[at] ?? declared[at] ?? nothing);
+}
+
+/** Whether it lists dependencies in `static inject`, of which tsyringe knows nothing. */
+export function declaresOnlyInject(Class: ServiceClass): boolean {
+  const { inject } = Class as { inject?: unknown };
+  if (!Array.isArray(inject) || inject.length === 0) return false;
+  const types = (metadata.getOwnMetadata(parameterTypesKey, Class) ?? []) as unknown[];
+  return types.length === 0 || readMetadata(Class, 'service').length < types.length;
 }
 
 /** The nearest of the class and its bases that says anything about its dependencies. */
@@ -84,15 +92,14 @@ function readMetadata(Class: ServiceClass, role: Role): (Injection | undefined)[
   );
   // Options may be typed as a class, which is then no service.
   const last = declared.length - 1;
-  if (role !== 'service' && declared[last] && isNamedOptions(parameterNames(Class)[last])) {
-    declared.pop();
-  }
+  const mayBeOptions = role !== 'service' && declared[last] && !(last in tokens);
+  if (mayBeOptions && isNamedOptions(parameterNames(Class)[last])) declared.pop();
   for (const [index, token] of Object.entries(tokens)) declared[Number(index)] = readToken(token);
   return declared.slice(0, declared.findLastIndex(Boolean) + 1);
 }
 
 /** Reads what `@inject`, `@injectAll` and their `WithTransform` forms store for one parameter. */
-function readToken(
+export function readToken(
   stored: unknown,
   kind: Dependency['kind'] = 'dependency',
 ): Injection | undefined {
@@ -102,7 +109,8 @@ function readToken(
     return { kind: 'delayed', delayed: stored as unknown as DelayedClass };
   }
   const { token, multiple, isOptional, transform, transformArgs } = stored;
-  const input = readToken(token, multiple ? 'all' : isOptional ? 'optional' : 'dependency');
+  let input = readToken(token, multiple ? 'all' : isOptional ? 'optional' : 'dependency');
+  if (input?.kind === 'all' && !isOptional) input = { ...input, orItself: true };
   const transformer = readToken(transform);
   if (!input || !transformer) return input;
   return { kind: 'transformed', input, transformer, arguments: transformArgs as unknown[] };

@@ -14,6 +14,8 @@ export interface Dependency {
   readonly kind: 'dependency' | 'optional' | 'all';
   readonly type: ServiceType;
   readonly name?: string | undefined;
+  /** For `@injectAll`: an `@injectable()` class that nobody registered is its own only service. */
+  readonly orItself?: boolean;
   /** Where it was written, if that is in the configuration. */
   readonly origin?: Origin | undefined;
 }

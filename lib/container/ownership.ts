@@ -13,6 +13,7 @@ export class Owner {
   readonly #lookups: [Dependency, readonly Registration[]][] = [];
   readonly #registrations = new Set<Registration>();
   readonly #used = new Set<Owner>();
+  readonly #conditions = new Set<{ isCurrent(): boolean }>();
   #retired = false;
 
   constructor(label: string) {
@@ -31,6 +32,11 @@ export class Owner {
     this.#used.add(shared);
   }
 
+  /** For what may belong to another container, or to none. */
+  recordCondition(used: { isCurrent(): boolean }): void {
+    this.#conditions.add(used);
+  }
+
   get isRetired(): boolean {
     return this.#retired;
   }
@@ -43,6 +49,7 @@ export class Owner {
   isCurrent(registry: Registry | undefined): boolean {
     if (this.#retired || !registry) return false;
     for (const shared of this.#used) if (shared.#retired) return false;
+    for (const used of this.#conditions) if (!used.isCurrent()) return false;
     for (const registration of this.#registrations) if (!registry.has(registration)) return false;
     return this.#lookups.every(([dependency, found]) => {
       const now = registry.registrationsFor(dependency);

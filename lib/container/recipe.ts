@@ -2,7 +2,7 @@ import type { PluginError } from '../core/errors';
 import type { Origin } from '../core/origin';
 import { isClass } from '../core/values';
 import { didYouMean } from '../core/wording';
-import { isSameClass } from './constructor-source';
+import { isSameClass } from '../core/class-source';
 import { constructorInjections, type Role } from './declarations';
 import { type Injection, readInjection, type ServiceClass } from './injection';
 import type { Registration } from './registration';
@@ -61,8 +61,7 @@ export function serviceRecipe(
   const value = registration.implementation(trail);
   if (isClass(value)) return classRecipe(value, 'service', registration, trail);
 
-  const { arguments: given = [], properties = {}, methods = [] } = registration.data;
-  if (given.length + Object.keys(properties).length + methods.length === 0) return { value };
+  if (!registration.injects) return { value };
   throw trail.error(
     'CONFIG_INVALID',
     `${registration.label} does not map to a class, so nothing can be injected into it.`,

@@ -1,5 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { RegistrationData } from '../configuration/sections/container-settings';
+import {
+  type RegistrationData,
+  statesLifetime,
+} from '../configuration/sections/container-settings';
 import { isContract } from '../core/contract';
 import { PluginError } from '../core/errors';
 import type { Origin } from '../core/origin';
@@ -60,6 +63,11 @@ export class Registration implements Step {
    */
   get token(): Token {
     return this.#type?.token ?? likelyName(this.data.type);
+  }
+
+  /** Whether it gives the class anything of its own. */
+  get injects(): boolean {
+    return values(this.data).some((given) => Object.keys(given ?? {}).length > 0);
   }
 
   get className(): string {
@@ -131,7 +139,7 @@ function fingerprintOf(data: RegistrationData, types: Types): string {
     types.identify(type, origin.at('type')),
     types.identify(mapTo, origin.at('mapTo')),
     name,
-    lifetime,
+    statesLifetime(data) && lifetime,
   ];
   try {
     return JSON.stringify([meaning, values(data)]);

@@ -4,7 +4,7 @@ import type { PluginError } from '../core/errors';
 import type { Origin } from '../core/origin';
 import { isClass } from '../core/values';
 import { didYouMean, listOf } from '../core/wording';
-import { isSameClass } from './constructor-source';
+import { isSameClass } from '../core/class-source';
 import {
   type Dependency,
   type ServiceClass,
@@ -23,6 +23,8 @@ export interface Match {
   readonly registrations: readonly Registration[];
   /** The token to ask the parent container for. */
   readonly inherited?: Token | undefined;
+  /** All that it is known as, any of which may have resolution hooks. */
+  readonly tokens: readonly Token[];
   /** A class that nobody registered, which is constructed all the same. */
   readonly unregistered?: ServiceClass | undefined;
   readonly contract?: Contract | undefined;
@@ -44,7 +46,7 @@ export class Registry {
     readonly origin: Origin,
     readonly registrations: readonly Registration[],
     readonly types: Types,
-    private readonly parent: Parent,
+    readonly parent: Parent,
   ) {
     this.broken = registrations.filter((registration) => !registration.tryToLoadType());
     for (const registration of registrations) {
@@ -75,20 +77,23 @@ export class Registry {
       dependency.origin,
     );
     const registrations = this.#find(token, dependency);
-    if (registrations.length > 0 && kind !== 'all') return { registrations, contract };
-
     // The application knows nothing of aliases, and may have registered the name that one hides.
-    const spellings = new Set([token, typeof type === 'object' ? type.name : type]);
+    const spellings = [token, typeof type === 'object' ? type.name : type];
+    const tokens = [...spellings, ...registrations.map((each) => each.token)];
+    const found = { registrations, contract, tokens };
+    if (registrations.length > 0 && kind !== 'all') return found;
+
     const inherited =
-      name === undefined ? [...spellings].find((each) => this.parent.has(each)) : undefined;
-    if (inherited !== undefined || kind !== 'dependency') {
-      return { registrations, inherited, contract };
-    }
+      name === undefined ? spellings.find((each) => this.parent.has(each)) : undefined;
+    if (inherited !== undefined) return { ...found, inherited };
     if (name === undefined && typeof token === 'function') {
-      if (this.#find(token, { kind: 'all' }).length === 0) {
-        return { registrations, unregistered: token };
+      const isBuilt =
+        kind === 'dependency' || (dependency.orItself && this.parent.isInjectable(token));
+      if (isBuilt && this.#find(token, { kind: 'all' }).length === 0) {
+        return { ...found, unregistered: token };
       }
     }
+    if (kind !== 'dependency') return found;
     throw this.#notFound(token, dependency, trail);
   }
 

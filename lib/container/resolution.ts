@@ -1,10 +1,12 @@
 import type { DependencyContainer } from 'tsyringe';
+import { statesLifetime } from '../configuration/sections/container-settings';
 import type { Contract } from '../core/contract';
 import { checkContract } from '../core/contract-check';
 import { copyData, setOwn } from '../core/data';
 import { DisposalScope } from '../core/disposal';
 import { describeCause, warn } from '../core/errors';
 import { isThenable } from '../core/values';
+import { isAdopted, targetOf } from './adoption';
 import {
   type DelayedClass,
   type Dependency,
@@ -14,10 +16,24 @@ import {
   typeName,
 } from './injection';
 import { type HandedOut, type Holdings, Owner } from './ownership';
-import type { Parent } from './parent';
-import { classRecipe, type MethodCall, missingMethod, type Recipe, serviceRecipe } from './recipe';
+import {
+  type Inherited,
+  lifetimeOf,
+  type Parent,
+  type ResolutionContext,
+  type TsyringeRegistration,
+} from './parent';
+import {
+  classRecipe,
+  type MethodCall,
+  missingMethod,
+  ownRegistration,
+  type Recipe,
+  serviceRecipe,
+} from './recipe';
 import type { Registration } from './registration';
 import type { Registry } from './registry';
+import { type Keeper, Singleton } from './singletons';
 import type { Trail } from './trail';
 import { emptyInjector, loadTsyringe } from './tsyringe';
 
@@ -27,6 +43,8 @@ const MAX_INSTANCES = 100_000;
 /** What all resolutions of one container share. */
 export interface ContainerState {
   registry(): Registry;
+  /** Whether the container would still build it as it was built. */
+  readonly isCurrent: (owner: Owner) => boolean;
   readonly parent: Parent;
   readonly holdings: Holdings;
   /** One for the container, so that a cycle is seen also where a constructor calls `resolve`. */
@@ -40,6 +58,8 @@ export class Resolution {
   readonly owner: Owner;
   /** Holds the instances that are shared within this resolution. */
   #injector: DependencyContainer | undefined;
+  /** The same for those that are registered in tsyringe. */
+  readonly #context: ResolutionContext = { scopedResolutions: new Map() };
   #scope: DisposalScope;
   #instances = 0;
 
@@ -65,30 +85,67 @@ export class Resolution {
   dependency(dependency: Dependency): unknown {
     const { trail } = this.state;
     const match = this.state.registry().match(dependency, trail);
-    const { registrations, inherited, unregistered, contract } = match;
+    const { registrations, inherited, unregistered, contract, tokens } = match;
+    const all = dependency.kind === 'all';
     this.owner.recordLookup(dependency, registrations);
+    if (registrations.length === 0 && !inherited && !unregistered) return all ? [] : undefined;
 
-    const values = [
-      ...(inherited === undefined ? [] : this.inherit(inherited, dependency.kind === 'all')),
-      ...registrations.map((registration) => this.service(registration)),
-    ];
-    if (unregistered) values.push(this.#unregistered(unregistered));
-    for (const value of values) this.#assertFits(contract, value, typeName(dependency.type));
-    return dependency.kind === 'all' ? values : values[0];
+    return this.withHooks(tokens, all, () => {
+      const label = typeName(inherited ?? dependency.type);
+      const parents = inherited ? this.#askParent(label, (from) => from.find(inherited, all)) : [];
+      const values = [
+        ...parents.map((each) => this.inherit(each, label)),
+        ...registrations.map((registration) => this.service(registration)),
+      ];
+      if (unregistered) values.push(this.#ofClass(unregistered));
+      for (const value of values) this.#assertFits(contract, value, typeName(dependency.type));
+      return all ? values : values[0];
+    });
   }
 
-  inherit(token: Token, all: boolean): unknown[] {
+  /** Runs `resolve` between the hooks that tsyringe's containers have for the tokens. */
+  withHooks<T>(tokens: readonly Token[], all: boolean, resolve: () => T): T {
     const { parent, trail } = this.state;
-    try {
-      const values = all ? parent.resolveAll(token) : [parent.resolve(token)];
-      for (const value of values) this.#handOut(value);
-      return values;
-    } catch (cause) {
-      const next = typeName(token);
-      const reason = `The parent container could not provide ${next}: ${describeCause(cause)}`;
-      const fix = 'Correct it there. Its services see only what the application registered.';
-      throw trail.error('PLUGIN_LOAD_FAILED', reason, { next, cause, fix });
+    const doing = `A resolution hook of ${typeName(tokens[0]!)}`;
+    trail.attempt(doing, () => parent.before(tokens, all));
+    const result = resolve();
+    trail.attempt(doing, () => parent.after(tokens, all, result));
+    return result;
+  }
+
+  /** A service that is registered in code. The parent makes it, unless it cannot. */
+  inherit(inherited: Inherited, label: string): unknown {
+    const { registration } = inherited;
+    if (!registration || !isAdopted(registration, this.state.registry())) {
+      const value = this.#askParent(label, () => inherited.resolve(this.#context));
+      this.#handOut(value);
+      return value;
     }
+    const target = targetOf(registration)!;
+    return this.#withLifetime(registration, label, undefined, 'the container', (maker) =>
+      typeof target === 'function' ? maker.#ofClass(target) : maker.#inject(target),
+    );
+  }
+
+  /** A plugin or provider, by its own registration if it has one. */
+  plugin(Class: ServiceClass, extraArguments: readonly unknown[], label: string): object {
+    const { parent, trail } = this.state;
+    const registry = this.state.registry();
+    const own = ownRegistration(Class, registry);
+    const make = (maker: Resolution): object => {
+      const itself: Dependency = { kind: 'optional', type: Class };
+      maker.owner.recordLookup(itself, registry.registrationsFor(itself) ?? []);
+      const role = extraArguments.length > 0 ? 'plugin with options' : 'plugin';
+      return trail.within({ identity: own ?? Class, label, origin: own?.origin }, () =>
+        maker.#instantiate(classRecipe(Class, role, own, trail), label, extraArguments),
+      );
+    };
+    return this.withHooks([Class], false, () => {
+      const declared = own && statesLifetime(own.data) ? undefined : parent.declaredBy(Class);
+      if (!declared?.registration) return make(this);
+      const given = own?.injects ? [own.id, ...extraArguments] : extraArguments;
+      return this.#withLifetime(declared.registration, label, given, 'its users', make) as object;
+    });
   }
 
   service(registration: Registration): unknown {
@@ -105,7 +162,7 @@ export class Resolution {
     return injector.resolve(registration.id);
   }
 
-  instantiate(recipe: Recipe, label: string, extraArguments: readonly unknown[] = []): object {
+  #instantiate(recipe: Recipe, label: string, extraArguments: readonly unknown[] = []): object {
     const { trail } = this.state;
     if (++this.#instances > MAX_INSTANCES) {
       const reason = `One resolution needs more than ${MAX_INSTANCES} instances.`;
@@ -175,18 +232,81 @@ export class Resolution {
     return trail.within(registration, () => {
       const { label } = registration;
       const recipe = serviceRecipe(registration, trail);
-      const value = 'value' in recipe ? recipe.value : this.instantiate(recipe, label);
+      const value = 'value' in recipe ? recipe.value : this.#ofRegistration(registration, recipe);
       this.#handOut(value);
       this.#assertFits(registration.type(trail).contract, value, registration.data.mapTo ?? label);
       return value;
     });
   }
 
-  #unregistered(Class: ServiceClass): object {
+  /** Where the registration gives no lifetime, `@singleton()` or `@scoped()` on the class does. */
+  #ofRegistration(registration: Registration, recipe: Recipe): unknown {
+    const { data, label, id } = registration;
+    const declared = statesLifetime(data) ? undefined : this.state.parent.declaredBy(recipe.Class);
+    if (!declared?.registration) return this.#instantiate(recipe, label);
+    if (!registration.injects) return this.inherit(declared, label);
+    return this.#withLifetime(declared.registration, label, [id], 'the container', (maker) => {
+      maker.owner.recordRegistration(registration);
+      return maker.#instantiate(recipe, label);
+    });
+  }
+
+  /** Makes or shares an instance as its registration in tsyringe says. See `Singleton`. */
+  #withLifetime(
+    registration: TsyringeRegistration,
+    label: string,
+    given: readonly unknown[] | undefined,
+    keeper: Keeper,
+    make: (maker: Resolution) => unknown,
+  ): unknown {
+    const lifetime = lifetimeOf(registration);
+    if (lifetime === 'transient') return make(this);
+    if (lifetime === 'resolution') {
+      const made = this.#context.scopedResolutions;
+      if (!made.has(registration)) made.set(registration, make(this));
+      return made.get(registration);
+    }
+
+    let singleton = Singleton.find(registration, given);
+    if (!singleton) {
+      const { instance } = registration;
+      if (instance !== undefined && !given?.length && !Singleton.isStored(registration)) {
+        this.#handOut(instance);
+        return instance;
+      }
+      const maker = new Resolution(this.state, label, keeper === 'its users');
+      const { owner } = maker;
+      const isCurrent = this.state.isCurrent.bind(undefined, owner);
+      singleton = new Singleton(
+        registration,
+        maker.run(make),
+        given ?? [],
+        owner,
+        keeper,
+        isCurrent,
+      );
+      if (keeper === 'the container') this.state.holdings.hold(owner);
+    }
+    singleton.holdFor(this.#scope);
+    this.owner.recordCondition(singleton);
+    return singleton.value;
+  }
+
+  #askParent<T>(next: string, ask: (parent: Parent) => T): T {
+    try {
+      return ask(this.state.parent);
+    } catch (cause) {
+      const reason = `The parent container could not provide ${next}: ${describeCause(cause)}`;
+      const fix = 'Correct it there. Its factories see only what the application registered.';
+      throw this.state.trail.error('PLUGIN_LOAD_FAILED', reason, { next, cause, fix });
+    }
+  }
+
+  #ofClass(Class: ServiceClass): object {
     const { trail } = this.state;
     const label = typeName(Class);
     return trail.within({ identity: Class, label }, () =>
-      this.instantiate(classRecipe(Class, 'service', undefined, trail), label),
+      this.#instantiate(classRecipe(Class, 'service', undefined, trail), label),
     );
   }
 

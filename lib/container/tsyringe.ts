@@ -23,3 +23,13 @@ export function emptyInjector(): Tsyringe.DependencyContainer {
   }
   return blank.createChildContainer();
 }
+
+/** tsyringe's table of the classes that are `@injectable()`, which it does not export. */
+export function loadTypeInfo(): { has(Class: object): boolean } | undefined {
+  try {
+    type Module = { typeInfo: Map<object, unknown> };
+    return (require('tsyringe/dist/cjs/dependency-container.js') as Module).typeInfo;
+  } catch {
+    return undefined;
+  }
+}

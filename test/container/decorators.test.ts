@@ -8,14 +8,13 @@ import {
   injectWithTransform,
   singleton,
 } from 'tsyringe';
-import { defineContract } from '../../lib/core/contract';
-import type { Class } from '../../lib/core/values';
+import { defineContract } from '../../lib';
 import { classOf, failure, type Recorded, setUp } from './support';
 
 const registrations = ['type: I, mapTo: ./s.js#A', 'type: I, mapTo: ./s.js#B'];
 
-function build<T extends object>(Plugin: Class<T>, ...options: unknown[]) {
-  return setUp(registrations).main.construct(Plugin, options, Plugin.name).value as T;
+function build<T extends object>(Plugin: new (...args: never[]) => T, options?: object) {
+  return setUp(registrations).construct(Plugin, options).value;
 }
 
 @injectable()
@@ -123,7 +122,7 @@ describe("tsyringe's decorators", () => {
   });
 
   it('delay a dependency until it is used, and still dispose of it after its user', async () => {
-    const { main, log } = setUp(registrations);
+    const { construct, log } = setUp(registrations);
     @injectable()
     class Report {
       constructor(@inject(delay(() => Helper)) readonly helper: Helper) {}
@@ -131,10 +130,10 @@ describe("tsyringe's decorators", () => {
         log.push('dispose Report');
       }
     }
-    const { value, scope } = main.construct(Report, [], 'Report');
+    const { value, remove } = construct(Report);
     expect(log).toEqual([]);
-    expect(classOf((value as Report).helper.service)).toBe('B');
-    await scope.dispose();
+    expect(classOf(value.helper.service)).toBe('B');
+    await remove();
     expect(log).toEqual(['new B', 'dispose Report', 'dispose B']);
   });
 });
@@ -164,7 +163,7 @@ describe('a class that declares nothing', () => {
     class Report extends Base {}
     const error = failure(() => build(Report, {}));
     expect(error.reason).toMatch(
-      /^Report does not say what its constructor's parameter 1 \(logger\) is/,
+      /Report does not say what its constructor's parameter 1 \(logger\) is/,
     );
     expect(error.fix).toContain("static inject = ['ILogger']");
   });

@@ -1,6 +1,5 @@
-import { Containers } from '../../lib/container/containers';
 import { onTestEnd } from '../support/project';
-import { classOf, failure, needing, setUp } from './support';
+import { classOf, failure, setUp } from './support';
 
 const uses = (type: string, ...others: string[]) =>
   `type: ${type}, mapTo: ./s.js#A, arguments: [${others.map((other) => `{ dependency: ${other} }`)}]`;
@@ -9,15 +8,22 @@ const chain = (length: number, link = (next: string) => [next]) => [
   uses(`S${length}`),
 ];
 
+const pathOf = ({ message }: { message: string }) => /^Path: (.*)/m.exec(message)?.[1];
+
 describe('an error', () => {
   it('shows the whole path to a missing dependency, its position and the likely slip', () => {
-    const { plugin } = setUp([uses('IMail', 'IQueue'), uses('IQueue', 'ILoger'), uses('ILogger')]);
+    const { plugin, main } = setUp([
+      uses('IMail', 'IQueue'),
+      uses('IQueue', 'ILoger'),
+      uses('ILogger'),
+    ]);
     const error = failure(() => plugin('IMail'));
     expect(error.message).toMatch(/app\.config\.yaml:5:\d+ {2}DEPENDENCY_NOT_FOUND/);
-    expect(error.reason).toBe(
-      'Container "main" has no registration of ILoger.\nPath: Report → IMail → IQueue → ILoger',
+    expect(error.reason).toContain(
+      'container "main" has no registration of ILoger.\nPath: Report → IMail → IQueue → ILoger',
     );
-    expect(error).toMatchObject({ culprit: 'IQueue', fix: 'Did you mean ILogger?' });
+    expect(error.fix).toBe('Did you mean ILogger?');
+    expect(failure(() => main.resolve('IMail')).culprit).toBe('IQueue');
   });
 
   it('offers the names that a type has', () => {
@@ -55,7 +61,7 @@ describe('an error', () => {
       'type: IDb, mapTo: ./s.js#Throws, arguments: [{ value: "${CONTAINER_TEST_PASSWORD}" }]',
     ]);
     const error = failure(() => plugin('IDb'));
-    expect(error.reason).toBe('Constructing IDb failed: refused ***\nPath: Report → IDb');
+    expect(error.reason).toContain('constructing IDb failed: refused ***\nPath: Report → IDb');
     expect(error.stack).not.toContain('hunter-two');
   });
 
@@ -74,8 +80,8 @@ describe('an error', () => {
       /no method dipsose.\nDid you mean dispose/,
     ],
     ['type: I, mapTo: ./c.js#Needy', /parameter 1 \(url\)[^]*static inject[^]*`arguments`/],
-  ])('explains { %s }, when resolving and when checking', (registration, message) => {
-    const { main, containers } = setUp([registration], {
+  ])('explains { %s }, when resolving and when validating', async (registration, message) => {
+    const { main, validate } = setUp([registration], {
       aliases: { Mailer: './s.js#A' },
       files: {
         'c.js': `exports.I = require('plugin-block').defineContract('I');
@@ -86,18 +92,20 @@ describe('an error', () => {
     const error = failure(() => main.resolve('I'));
     expect(error.message).toMatch(message);
     expect(error.location?.line).toBe(4);
-    expect(containers.check().map((problem) => problem.message)).toEqual([error.message]);
+    expect(await validate()).toMatchObject([
+      { code: error.code, message: expect.stringContaining(`${error.reason}\n${error.fix}`) },
+    ]);
   });
 
   it.each([
-    ['ILogger', /A list was expected/],
-    [['I', undefined], /Item 2 .* is undefined[^]*circular/],
-    [[{ optinal: 'I' }], /Item 1 .* is not a dependency/],
-    [[{ all: 'I', name: 'x' }], /Item 1 .* is not a dependency/],
+    ['ILogger', /a list was expected/],
+    [['I', undefined], /item 2 .* is undefined[^]*circular/],
+    [[{ optinal: 'I' }], /item 1 .* is not a dependency/],
+    [[{ all: 'I', name: 'x' }], /item 1 .* is not a dependency/],
   ])('explains static inject = %j', (inject, message) => {
-    const { main } = setUp([uses('I')]);
+    const { construct } = setUp([uses('I')]);
     const Class = Object.assign(class Report {}, { inject });
-    const error = failure(() => main.construct(Class, [], 'Report'));
+    const error = failure(() => construct(Class));
     expect(error).toMatchObject({
       code: 'INVALID_ARGUMENT',
       message: expect.stringMatching(message),
@@ -105,13 +113,13 @@ describe('an error', () => {
   });
 
   it('names a wrong container, type or parent', () => {
-    const { containers, main } = setUp([]);
-    expect(failure(() => containers.get('mian'))).toMatchObject({
+    const { factory, main } = setUp([]);
+    expect(failure(() => factory.getContainer('mian'))).toMatchObject({
       code: 'CONFIG_INVALID',
       fix: 'Did you mean main?',
     });
     expect(failure(() => main.resolve(undefined as never)).code).toBe('INVALID_ARGUMENT');
-    expect(failure(() => new Containers({ parent: {} as never })).code).toBe('INVALID_ARGUMENT');
+    expect(failure(() => setUp([], { parent: {} as never })).code).toBe('INVALID_ARGUMENT');
   });
 
   it('goes away when the missing module is copied in, and never hides other services', () => {
@@ -124,49 +132,68 @@ describe('an error', () => {
 });
 
 describe('limits', () => {
-  it('allow a chain of 256, and refuse a longer one without overflowing the stack', () => {
-    const { main, containers } = setUp(chain(2000));
+  it('allow a chain of 256, and refuse a longer one without overflowing the stack', async () => {
+    const { main, validate } = setUp(chain(2000));
     expect(classOf(main.resolve('S1745'))).toBe('A');
     const error = failure(() => main.resolve('S0'));
     expect(error.code).toBe('LIMIT_EXCEEDED');
     expect(error.reason).toContain('S0 → S1 → S2 → S3 → S4 → S5 → … → S254 → S255 → S256');
-    expect(containers.check().map(({ code }) => code)).toEqual(['LIMIT_EXCEEDED']);
+    expect((await validate()).map(({ code }) => code)).toEqual(['LIMIT_EXCEEDED']);
   });
 
-  it('stop transients that double at every level, which checking walks once', () => {
-    const { main, containers } = setUp(chain(60, (next) => [next, next]));
-    expect(containers.check()).toEqual([]);
+  it('stop transients that double at every level, which checking walks once', async () => {
+    const { main, validate } = setUp(chain(60, (next) => [next, next]));
+    expect(await validate()).toEqual([]);
     expect(failure(() => main.resolve('S0')).reason).toMatch(/more than 100000 instances/);
   });
 });
 
 describe('checking', () => {
-  it('finds each missing dependency and cycle once, from the start of its path, and constructs nothing', () => {
-    const { containers, log } = setUp([
+  it('finds each missing dependency and cycle once, from the start of its path, and constructs nothing', async () => {
+    const { validate } = setUp([
       uses('C', 'Absent'),
       uses('B', 'C'),
       uses('A', 'B', 'C'),
       uses('X', 'Y'),
       uses('Y', 'X'),
-      'type: Fine, mapTo: ./s.js#A, arguments: [{ optional: Absent }, { all: Absent }]',
+      'type: Fine, mapTo: ./s.js#Throws, arguments: [{ optional: Absent }, { all: Absent }]',
     ]);
-    expect(containers.check().map(({ code, reason }) => [code, reason.split('Path: ')[1]])).toEqual(
-      [
-        ['DEPENDENCY_NOT_FOUND', 'A → B → C → Absent'],
-        ['CYCLE', 'X → Y → X'],
-      ],
-    );
-    expect(log).toEqual([]);
+    expect((await validate()).map((problem) => [problem.code, pathOf(problem)])).toEqual([
+      ['DEPENDENCY_NOT_FOUND', 'A → B → C → Absent'],
+      ['CYCLE', 'X → Y → X'],
+    ]);
   });
 
-  it('follows what a plugin class declares', () => {
-    const { main, log } = setUp([uses('A', 'Deep'), uses('B')]);
-    expect(main.checkClass(needing('B'), 'Report')).toEqual([]);
-    const problems = main.checkClass(needing('A', 'B', 'Near'), 'Report');
-    expect(problems.map(({ reason }) => reason.split('Path: ')[1]).sort()).toEqual([
+  it('follows what a plugin class declares', async () => {
+    const { project, validate } = setUp([uses('A', 'Deep'), uses('B')], {
+      files: {
+        'p.js': `const { container, singleton } = require('tsyringe');
+          container.register('IHost', { useFactory: () => process.exit(9) });
+          class Cache { static inject = ['B', 'Far']; }
+          singleton()(Cache);
+          exports.Fine = class Fine { static inject = ['B', 'IHost']; };
+          exports.Report = class Report { static inject = ['A', 'B', 'Near', Cache]; };`,
+      },
+    });
+    const entry = '{ name: a, type: list, container: main, plugins: [./p.js#Fine, ./p.js#Report] }';
+    const text = project.link('tsyringe').read('app.config.yaml');
+    project.write({ 'app.config.yaml': text.replace('"pluginProviders":[', `$&${entry}`) });
+    const paths = (await validate()).map(pathOf);
+    expect(paths.filter((path) => path !== 'A → Deep').sort()).toEqual([
       'Report → A → Deep',
+      'Report → Cache → Far',
       'Report → Near',
     ]);
-    expect(log).toEqual([]);
+  });
+
+  it('takes a field for a method that a registration calls, but not a comment', async () => {
+    const calling = (name: string) => `type: ./m.js#${name}, methods: [{ name: open }]`;
+    const files = {
+      'm.js': `exports.Field = class Field { open = () => {}; };
+        exports.Comment = class Comment { /* open() is still to come */ };`,
+    };
+    expect(await setUp([calling('Field'), calling('Comment')], { files }).validate()).toMatchObject(
+      [{ message: expect.stringContaining('Comment has no method open.') }],
+    );
   });
 });

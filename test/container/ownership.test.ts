@@ -1,21 +1,22 @@
 import 'reflect-metadata';
 import fc from 'fast-check';
 import { container, Lifecycle } from 'tsyringe';
+import { until } from '../support/project';
 import { classOf, failure, type Recorded, setUp } from './support';
 
 const disposals = (log: string[]) => log.flatMap((line) => line.match(/(?<=^dispose ).*/) ?? []);
 
 describe('disposal', () => {
   it('leaves a plugin what was made for it alone, and the container its singletons', async () => {
-    const { plugin, containers, log } = setUp([
+    const { plugin, factory, log } = setUp([
       'type: A, mapTo: ./s.js#A, arguments: [{ dependency: C }], properties: { b: { dependency: B } }',
       'type: B, mapTo: ./s.js#B, lifetime: scoped',
       'type: C, mapTo: ./s.js#C, lifetime: singleton, arguments: [{ dependency: D }]',
       'type: D, mapTo: ./s.js#D',
     ]);
-    await plugin('A', 'B').scope.dispose();
+    await plugin('A', 'B').remove();
     expect(disposals(log)).toEqual(['A', 'B']);
-    await Promise.all([containers.dispose(), containers.dispose()]);
+    await Promise.all([factory.dispose(), factory.dispose()]);
     expect(disposals(log)).toEqual(['A', 'B', 'C', 'D']);
   });
 
@@ -26,7 +27,7 @@ describe('disposal', () => {
         exports.Rejects = class { async dispose() { throw new Error('later'); } };
         exports.Throws = class { dispose() { throw new Error('at once'); } };`,
     };
-    const { main, containers, log } = setUp(
+    const { main, factory, log } = setUp(
       [
         'type: I, mapTo: ./s.js#A, lifetime: singleton',
         ...['Slow', 'Rejects', 'Throws'].map(
@@ -36,16 +37,17 @@ describe('disposal', () => {
       { files },
     );
     main.resolveAll('I');
-    expect((await containers.dispose()).map(({ code, reason }) => [code, reason])).toEqual([
-      ['DISPOSE_FAILED', 'Disposing of I[Throws] failed: at once'],
-      ['DISPOSE_FAILED', 'Disposing of I[Rejects] failed: later'],
+    const error = await factory.dispose().catch((thrown) => thrown);
+    expect(error.errors.map(({ message }: Error) => message)).toEqual([
+      expect.stringContaining('DISPOSE_FAILED\nDisposing of I[Throws] failed: at once'),
+      expect.stringContaining('DISPOSE_FAILED\nDisposing of I[Rejects] failed: later'),
     ]);
     expect(disposals(log)).toEqual(['Slow', 'A']);
     expect(failure(() => main.resolve('I')).reason).toBe('Container "main" has been disposed of.');
   });
 
   it('happens once for an object that two constructors return', async () => {
-    const { main, containers, log } = setUp(
+    const { main, factory, log } = setUp(
       [
         'type: A, mapTo: ./s.js#A, lifetime: singleton',
         'type: Same, mapTo: ./same.js, arguments: [{ dependency: A }]',
@@ -53,23 +55,23 @@ describe('disposal', () => {
       { files: { 'same.js': 'module.exports = class { constructor(a) { return a; } };' } },
     );
     expect(main.resolve('Same')).toBe(main.resolve('Same'));
-    await containers.dispose();
+    await factory.dispose();
     expect(disposals(log)).toEqual(['A']);
   });
 
   it('releases what a failed construction had made, and caches nothing of it', async () => {
-    const { plugin, main, containers, log } = setUp([
+    const { plugin, main, factory, log } = setUp([
       'type: A, mapTo: ./s.js#A',
       'type: Half, mapTo: ./s.js#B, lifetime: singleton, arguments: [{ dependency: D }], methods: [{ name: absent }]',
       'type: Whole, mapTo: ./s.js#C, lifetime: singleton',
       'type: D, mapTo: ./s.js#D',
     ]);
     failure(() => plugin('A', 'Whole', 'Half'));
-    await containers.disposeRetired();
+    await until(() => disposals(log).length >= 3);
     expect(disposals(log)).toEqual(['B', 'D', 'A']);
     failure(() => main.resolve('Half'));
     main.resolve('Whole');
-    await containers.dispose();
+    await factory.dispose();
     expect(log.filter((line) => line.endsWith('C'))).toEqual(['new C', 'dispose C']);
   });
 });
@@ -86,37 +88,34 @@ describe("the application's container", () => {
     parent.register('IPool', Pool, { lifecycle: Lifecycle.Singleton });
     parent.register('ITransient', Pool);
     parent.register('I', { useValue: new Pool() });
-    const { plugin, main, containers } = setUp(['type: I, mapTo: ./s.js#A'], {
+    const { plugin, main, factory } = setUp(['type: I, mapTo: ./s.js#A'], {
       parent,
       aliases: { IPool: './s.js#D' },
     });
 
-    const { args, scope } = plugin('IPool', { optional: 'ITransient' }, 'I');
+    const { args, remove } = plugin('IPool', { optional: 'ITransient' }, 'I');
     expect(args[0]).toBe(parent.resolve('IPool'));
     expect(args.map(classOf)).toEqual(['Pool', 'Pool', 'A']);
     expect(main.resolveAll('I').map(classOf)).toEqual(['Pool', 'A']);
-    expect(args.every((service) => containers.owns(service))).toBe(true);
-    await scope.dispose();
-    await containers.dispose();
+    await remove();
+    await factory.dispose();
     expect(disposed).toBe(0);
     await parent.dispose();
     expect(disposed).toBe(2);
   });
 
-  it('counts when checking, and is named when it fails', () => {
+  it('is named when it fails', () => {
     const parent = container.createChildContainer();
     parent.register('IHost', {
       useFactory: () => {
         throw new Error('not yet');
       },
     });
-    const { plugin, containers } = setUp(
-      ['type: I, mapTo: ./s.js#A, arguments: [{ dependency: IHost }]'],
-      { parent },
-    );
-    expect(containers.check()).toEqual([]);
-    expect(failure(() => plugin('I')).reason).toBe(
-      'The parent container could not provide IHost: not yet\nPath: Report → I → IHost',
+    const { plugin } = setUp(['type: I, mapTo: ./s.js#A, arguments: [{ dependency: IHost }]'], {
+      parent,
+    });
+    expect(failure(() => plugin('I')).reason).toContain(
+      'the parent container could not provide IHost: not yet\nPath: Report → I → IHost',
     );
   });
 });
@@ -129,14 +128,14 @@ describe('an edit', () => {
   const aliases = { Third: './s.js#C' };
 
   it('retires a changed service and its users, and nothing else', async () => {
-    const { plugin, main, edit, containers, log } = setUp([a, b(1), c], { aliases });
+    const { plugin, main, edit, settle, log } = setUp([a, b(1), c], { aliases });
     const [user, bystander] = [plugin('A'), plugin('C')];
     edit([c, b(2), a]);
-    expect([user.isCurrent!(), bystander.isCurrent!()]).toEqual([false, true]);
     expect(main.resolve('C')).toBe(bystander.args[0]);
     expect(main.resolve<Recorded>('A').args[0]!.args).toEqual([2]);
     expect(disposals(log)).toEqual([]);
-    await containers.disposeRetired();
+    expect([user.isReplaced(), bystander.isReplaced()]).toEqual([true, false]);
+    await settle();
     expect(disposals(log)).toEqual(['A', 'B']);
   });
 
@@ -149,18 +148,17 @@ describe('an edit', () => {
       plugin({ optional: 'X' }),
     ];
     edit([c, b(1)], { Third: './s.js#D' });
-    expect(plugins.map((each) => each.isCurrent!())).toEqual([false, false, false, true]);
+    expect(plugins.map((each) => each.isReplaced())).toEqual([true, true, true, false]);
   });
 
   it('may take a container away and bring it back', async () => {
-    const { plugin, main, edit, rewrite, containers, log } = setUp([b(1)]);
-    const user = plugin('B');
-    rewrite('containers: {}');
-    expect(user.isCurrent!()).toBe(false);
-    expect(failure(() => main.resolve('B')).reason).toBe('There is no container "main".');
-    await containers.disposeRetired();
+    const { main, edit, settle, log } = setUp([b(1)]);
+    const first = main.resolve('B');
+    edit();
+    expect(failure(() => main.resolve('B')).reason).toMatch(/^There is no container "main"/);
+    await settle();
     edit([b(1)]);
-    expect(main.resolve('B')).not.toBe(user.args[0]);
+    expect(main.resolve('B')).not.toBe(first);
     expect(log).toEqual(['new B', 'dispose B', 'new B']);
   });
 
@@ -199,21 +197,23 @@ describe('edits in quick succession', () => {
   ];
 
   it('dispose of a user before what it uses, though that was replaced later', async () => {
-    const { main, containers, edit, log } = setUp(registrations(1, 1));
+    const { main, settle, edit, log } = setUp(registrations(1, 1));
     main.resolve('A');
     edit(registrations(2, 1));
     edit(registrations(2, 2));
-    await containers.disposeRetired();
+    await settle();
     expect(disposals(log)).toEqual(['A', 'B']);
   });
 
-  it('leave what is retired during a disposal to the next, since it may still have users', async () => {
-    const { main, containers, edit, log } = setUp(registrations(1, 1));
-    main.resolve('A');
+  it('keep a replaced service for as long as a plugin still has it', async () => {
+    const { plugin, edit, log } = setUp(registrations(1, 1));
+    const [early, late] = [plugin('A'), plugin('B')];
     edit(registrations(2, 1));
-    const disposal = containers.disposeRetired();
-    edit(registrations(2, 2));
-    await disposal;
+    await early.manager.refresh();
     expect(disposals(log)).toEqual(['A']);
+    edit(registrations(2, 2));
+    expect(disposals(log)).toEqual(['A']);
+    await Promise.all([early.manager.refresh(), late.manager.refresh()]);
+    expect(disposals(log)).toEqual(['A', 'A', 'B']);
   });
 });

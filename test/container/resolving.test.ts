@@ -1,5 +1,5 @@
-import { defineContract } from '../../lib/core/contract';
-import { classOf, failure, needing, type Plugin, type Recorded, setUp } from './support';
+import { defineContract } from '../../lib';
+import { classOf, failure, needing, type Recorded, setUp } from './support';
 
 const contracts = `
 const { defineContract } = require('plugin-block');
@@ -44,13 +44,12 @@ describe('a type', () => {
       'node_modules/clock/index.js': 'module.exports = class Clock {};',
       'pool.js': 'exports.pool = { open: true, dispose() { this.open = false; } };',
     };
-    const { main, load, containers } = setUp(
-      ['type: clock', 'type: IPool, mapTo: ./pool.js#pool'],
-      { files },
-    );
+    const { main, load, factory } = setUp(['type: clock', 'type: IPool, mapTo: ./pool.js#pool'], {
+      files,
+    });
     expect(classOf(main.resolve('clock'))).toBe('Clock');
     expect(main.resolve('IPool')).toBe(load('./pool.js#pool'));
-    await containers.dispose();
+    await factory.dispose();
     expect(load('./pool.js#pool')).toMatchObject({ open: true });
   });
 
@@ -98,9 +97,9 @@ describe('lifetimes', () => {
 
   it("never let a singleton hold a plugin's scoped service", async () => {
     const { plugin, log } = lifetimes();
-    const { args, scope } = plugin('Scoped', 'Keeper');
+    const { args, remove } = plugin('Scoped', 'Keeper');
     expect(args[1]!.args[0]).not.toBe(args[0]);
-    await scope.dispose();
+    await remove();
     expect(log.filter((line) => line.startsWith('dispose'))).toEqual(['dispose A']);
   });
 });
@@ -174,8 +173,8 @@ describe('injection', () => {
   });
 
   it('puts dependencies first and options last', () => {
-    const { main } = setUp(['type: I, mapTo: ./s.js#A']);
-    const { args } = main.construct(needing('I'), [{ margin: 3 }], 'Pdf').value as Plugin;
+    const { construct } = setUp(['type: I, mapTo: ./s.js#A']);
+    const { args } = construct(needing('I'), { margin: 3 }).value;
     expect([classOf(args[0]), args[1]]).toEqual(['A', { margin: 3 }]);
   });
 

@@ -48,6 +48,13 @@ type Written = Omit<RegistrationData, 'lifetime' | 'origin'> & {
   lifetime?: Lifetime;
 };
 
+const withoutLifetime = new WeakSet<RegistrationData>();
+
+/** Whether its `lifetime` was written, and is not the default. */
+export function statesLifetime(data: RegistrationData): boolean {
+  return !withoutLifetime.has(data);
+}
+
 /** The `containers` section. */
 export class ContainerSettings {
   /** Its top-level key in the configuration. */
@@ -65,8 +72,12 @@ export class ContainerSettings {
     this.containers = new Map(
       written.map(([name, container]) => {
         const registrations = (container.registrations ?? []).flatMap(
-          ({ enabled = true, lifetime = 'transient', ...rest }, index): RegistrationData[] =>
-            enabled ? [{ ...rest, lifetime, origin: origin.at(name, 'registrations', index) }] : [],
+          ({ enabled = true, lifetime, ...rest }, index): RegistrationData[] => {
+            const at = origin.at(name, 'registrations', index);
+            const registration = { ...rest, lifetime: lifetime ?? 'transient', origin: at };
+            if (lifetime === undefined) withoutLifetime.add(registration);
+            return enabled ? [registration] : [];
+          },
         );
         return [name, { name, registrations, origin: origin.at(name) }];
       }),

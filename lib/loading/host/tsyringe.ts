@@ -3,6 +3,9 @@ import { hostRequire } from './host';
 
 const weakened = Symbol.for('plugin-block.weak-type-info');
 
+/** The copies that plugins have imported: each one's global container, and its `@injectable()` classes. */
+export const preparedTsyringes = new Map<object, { has(Class: object): boolean }>();
+
 export function loadReflectMetadata(): void {
   if (!('getMetadata' in Reflect)) require('reflect-metadata');
 }
@@ -13,11 +16,12 @@ export function prepareTsyringe(importer: string): void {
     const load = hostRequire(importer);
     const entry = load.resolve('tsyringe');
     loadReflectMetadata();
-    load(entry);
+    const { container } = load(entry) as { container: object };
     const { typeInfo } = load(join(dirname(entry), 'dependency-container.js')) as {
       typeInfo: Map<object, unknown>;
     };
     weaken(typeInfo);
+    preparedTsyringes.set(container, typeInfo);
   } catch {
     // It is not installed, or is laid out otherwise, and then only keeps replaced classes.
   }
