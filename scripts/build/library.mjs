@@ -35,11 +35,8 @@ export async function bundleLibrary() {
   for (const entry of entryPoints) {
     files.set(entry.replace(/\.ts$/, '.js'), entryPoint(read, entry, requiring));
   }
-  // The loader has no public interface of its own, so its tests require its files by their paths.
-  for (const file of [...chunkOf.keys()].filter((it) => it.startsWith('lib/loading/'))) {
-    const path = file.replace(/\.ts$/, '.js');
-    files.set(path, `module.exports = ${requiring({ file }, path)};\n`);
-  }
+  // No user can import this one. The loader's tests require it in processes of their own.
+  files.set('lib/loading/index.js', entryPoint(read, 'lib/loading/index.ts', requiring));
   const sources = new Map(
     [...chunkOf.keys()].map((file) => [file, relinked(read(file), chunkOf, requiring)]),
   );

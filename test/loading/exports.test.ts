@@ -1,6 +1,4 @@
-import { scanExports, selectExport } from '../../lib/loading/describe/exports';
-import { loadModule } from '../../lib/loading/loader';
-import { resolveModule } from '../../lib/loading/resolve/resolution';
+import { loadModule, resolveModule, scanExports, selectExport } from '../../lib/loading';
 import { Project } from '../support/project';
 
 function moduleOf(source: string, name = 'mod.js', others = {}) {

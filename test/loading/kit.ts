@@ -3,29 +3,14 @@ import * as fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import type { PluginError } from '../../lib/core/errors';
-
-type Loading = typeof import('../../lib/loading/loader') &
-  typeof import('../../lib/loading/resolve/resolution') &
-  typeof import('../../lib/loading/describe/exports') &
-  typeof import('../../lib/loading/failures') &
-  typeof import('../../lib/loading/shared-types') &
-  typeof import('../../lib/loading/describe/discovery-index');
+import type * as Loading from '../../lib/loading';
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- whatever a fixture exports
 export type Exports = any;
 export type Kit = ReturnType<typeof makeKit>;
 
 /** What a scenario works with. Its source is also sent to a child process, so it takes all it uses. */
-export function makeKit(root: string, lib: string, load: (id: string) => unknown) {
-  const names = [
-    'loader',
-    'resolve/resolution',
-    'describe/exports',
-    'failures',
-    'shared-types',
-    'describe/discovery-index',
-  ];
-  const loading = Object.assign({}, ...names.map((name) => load(join(lib, name)))) as Loading;
+export function makeKit(root: string, loading: typeof Loading) {
   const path = (name: string) => join(root, name);
   const at = (specifier: string) => loading.resolveModule(specifier, root);
   return {

@@ -1,8 +1,7 @@
 import { symlinkSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import type { PluginError } from '../../lib/core/errors';
-import { declaredExtensions } from '../../lib/loading/describe/manifest';
-import { resolveModule } from '../../lib/loading/resolve/resolution';
+import { declaredExtensions, resolveModule } from '../../lib/loading';
 import { Project } from '../support/project';
 import { itEverywhere, itNatively } from './scenario';
 

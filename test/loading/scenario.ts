@@ -1,6 +1,7 @@
 import { transformSync } from '@swc/core';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import * as loading from '../../lib/loading';
 import { packageRoot, Project } from '../support/project';
 import { type Kit, makeKit } from './kit';
 
@@ -24,7 +25,7 @@ export async function inProcess(project: Project, scenario: Scenario, options: O
   const lib = JSON.stringify(join(packageRoot, 'dist/lib/loading'));
   project.write({
     'scenario.cjs': `${kitSource}
-      Promise.resolve(makeKit(__dirname, ${lib}, require)).then(${String(scenario)})
+      Promise.resolve(makeKit(__dirname, require(${lib}))).then(${String(scenario)})
         .then((result) => console.log(JSON.stringify(result ?? null)));`,
   });
   const run = await project.node([...(options.flags ?? []), 'scenario.cjs'], { env: options.env });
@@ -46,6 +47,6 @@ export function itEverywhere(
   itNatively(name, files, scenario, options);
   it(`${name}, under Jest too`, async () => {
     const { root } = projectOf(files, options);
-    await scenario(makeKit(root, join(packageRoot, 'lib/loading'), require));
+    await scenario(makeKit(root, loading));
   });
 }

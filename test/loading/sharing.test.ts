@@ -48,8 +48,7 @@ describe('a module that a plugin shares with its host', () => {
     import { createRequire } from 'node:module';
     import { pool } from './${shared}';
     const load = createRequire(process.cwd() + '/');
-    const { loadModule, loadModuleAsync } = load(${JSON.stringify(join(packageRoot, 'dist/lib/loading/loader'))});
-    const { resolveModule } = load(${JSON.stringify(join(packageRoot, 'dist/lib/loading/resolve/resolution'))});
+    const { loadModule, loadModuleAsync, resolveModule } = load(${JSON.stringify(join(packageRoot, 'dist/lib/loading'))});
     (async () => {
       const results = [];
       for (const file of ['./a.ts', './b.mjs']) {

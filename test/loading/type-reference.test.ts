@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { PluginError } from '../../lib/core/errors';
-import { parseTypeReference } from '../../lib/loading/resolve/type-reference';
+import { parseTypeReference } from '../../lib/loading';
 
 const seeded = { seed: 20261220, numRuns: 500 };
 const name = fc.stringMatching(/^[A-Z$_é][\w$]{0,8}$/);
