@@ -55,13 +55,21 @@ export function explainFailure(module: ModuleLocation, cause: unknown): Failure 
     const reason = `${module.name} has to be compiled, but ${cause.reason}`;
     const { code, culprit, fix } = cause;
     const error = new PluginError(code, reason, { culprit, fix, cause: cause.cause });
-    return { error, paths: [], mayBeCured: () => false };
+    return curedByChangeOf([], error);
+  }
+  if (cause instanceof PluginError && cause.code === 'RESTART_REQUIRED') {
+    const paths = cause.location ? [cause.location.file] : [];
+    return curedByChangeOf(paths, cause);
   }
   const error = describe(module, cause);
   const suspects = cause instanceof MissingExport ? [cause.target] : [];
   const paths = [error.location?.file ?? module.file, ...suspects].filter(
     (path) => path !== module.file,
   );
+  return curedByChangeOf(paths, error);
+}
+
+export function curedByChangeOf(paths: readonly string[], error: PluginError): Failure {
   const stamps = (): string => paths.map(fileStamp).join();
   const before = stamps();
   return { error, paths, mayBeCured: () => stamps() !== before };

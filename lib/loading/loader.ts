@@ -1,17 +1,22 @@
-import { join } from 'node:path';
-import type { CacheChoice } from './scope';
+import { type PluginError, warn } from '../core/errors';
 import { evaluate, evaluateAsync, type Evaluated } from './evaluate/evaluator';
-import { explainFailure, type Failure, unreadable } from './failures';
+import { curedByChangeOf, explainFailure, type Failure, unreadable } from './failures';
+import { pathsInOtherReleases } from './resolve/links';
+import type { ModuleLocation } from './resolve/resolution';
+import type { CacheChoice } from './scope';
 import { warnIfGarbled } from './versions/encoding';
 import { firstSource, isPristine, noteEvaluation } from './versions/first-seen';
-import { type Snapshot, takeSnapshot, versionOf } from './versions/ownership';
-import type { ModuleLocation } from './resolve/resolution';
-import { PluginScope } from './versions/scopes';
+import type { FolderRead } from './versions/folder-reads';
+import { type Demand, HostScope } from './versions/host-scope';
+import { OwnedFiles } from './versions/owned-files';
+import type { Snapshot } from './versions/ownership';
+import { PluginScope } from './versions/plugin-scope';
+import { type Packages, planSurvey, upgrades, UsedPackages } from './versions/used-packages';
 
 export interface LoadedModule {
   readonly location: ModuleLocation;
   readonly exports: unknown;
-  /** Changes with the content of `files`, and with nothing else. */
+  /** Changes with the content of `files`, and when a package that it brings is upgraded. */
   readonly version: string;
   /** The files that it owns and uses, its entry first. */
   readonly files: readonly string[];
@@ -29,6 +34,10 @@ export interface LoadOptions {
 
 interface Attempt {
   snapshot: Snapshot;
+  readonly packages: Packages;
+  /** Why it was not even evaluated. */
+  readonly obstacle: PluginError | undefined;
+  readonly demand: Demand;
   readonly scope: PluginScope;
   failure?: Failure;
   pending?: Promise<LoadedModule>;
@@ -37,8 +46,8 @@ interface Attempt {
 interface State {
   /** Whether any version has loaded, after which the host's instance is out of date. */
   started: boolean;
-  /** Owned files that no scan of the source would find. */
-  unscanned: readonly string[];
+  readonly files: OwnedFiles;
+  readonly packages: UsedPackages;
   /** The last version that loaded. It outlasts a broken edit, which may be undone. */
   loaded?: LoadedModule | undefined;
   /** A later version that has failed, or is still loading. */
@@ -58,10 +67,12 @@ export function loadModule(location: ModuleLocation, options: LoadOptions = {}):
   const [state, current] = prepare(location, options);
   if ('exports' in current) return current;
   if (current.failure) throw current.failure.error;
+  const folderReads = state.files.record(current.snapshot);
   try {
-    return succeed(location, state, current, evaluate(location.file, current.scope), started);
+    const evaluated = evaluate(location.file, current.scope);
+    return succeed(location, state, current, evaluated, folderReads(), started);
   } catch (cause) {
-    throw fail(location, current, cause);
+    throw fail(location, state, current, cause, folderReads());
   }
 }
 
@@ -75,24 +86,39 @@ export async function loadModuleAsync(
   if (current.failure && current.failure.error.code !== 'ASYNC_REQUIRED') {
     throw current.failure.error;
   }
-  return (current.pending ??= evaluateAsync(location.file, current.scope).then(
-    (instance) => succeed(location, state, current, instance, started),
-    (cause: unknown) => Promise.reject(fail(location, current, cause)),
+  if (current.pending) return current.pending;
+  const folderReads = state.files.record(current.snapshot);
+  return (current.pending = evaluateAsync(location.file, current.scope).then(
+    (evaluated) => succeed(location, state, current, evaluated, folderReads(), started),
+    (cause: unknown) => Promise.reject(fail(location, state, current, cause, folderReads())),
   ));
 }
 
-/** The paths where a change matters to the module, whether or not they exist. */
+/** The files and folders where a change matters to the module, whether or not they exist. */
 export function moduleFiles(location: ModuleLocation): readonly string[] {
-  const state = states.get(keyOf(location));
-  const snapshot = look(location, state);
+  const state = stateOf(location);
+  const snapshot = state.files.look();
   if (!snapshot) return [location.file];
-  const cures = state?.attempt?.failure?.paths ?? [];
-  return [...new Set([...snapshot.sources.keys(), ...snapshot.missing, ...cures])];
+  const { sources, missing, folders = [] } = snapshot;
+  const cures = state.attempt?.failure?.paths ?? [];
+  return [
+    ...new Set([...sources.keys(), ...missing, ...folders, ...cures, ...state.packages.watched]),
+  ];
 }
 
 /** The version on disk now; undefined if the module cannot be read. */
 export function moduleVersion(location: ModuleLocation): string | undefined {
-  return look(location, states.get(keyOf(location)))?.version;
+  const { files, packages, started } = stateOf(location);
+  const snapshot = files.look();
+  return snapshot && snapshot.version + (started ? packages.look(snapshot).suffix : '');
+}
+
+/** Whether an upgrade of its packages has replaced `version`, which its files alone would not show. */
+export function isOutdatedByPackages(location: ModuleLocation, version: string): boolean {
+  return (
+    states.get(keyOf(location))?.packages.canChangeVersion === true &&
+    moduleVersion(location) !== version
+  );
 }
 
 /** Lets go of the module's current copy, so the next load evaluates it again. */
@@ -118,7 +144,7 @@ export function snapshotOf(module: LoadedModule): Snapshot | undefined {
 /** Tells of owned files that an earlier process found only by evaluating the module. */
 export function expectFiles(location: ModuleLocation, files: readonly string[]): void {
   const key = keyOf(location);
-  if (!states.has(key)) states.set(key, { started: false, unscanned: files });
+  if (!states.has(key)) states.set(key, newState(location, files));
 }
 
 // The global `performance` costs a few milliseconds to load.
@@ -126,33 +152,58 @@ function now(): number {
   return process.uptime() * 1000;
 }
 
-function look(location: ModuleLocation, state: State | undefined): Snapshot | undefined {
-  const manifest = location.folder === undefined ? [] : [join(location.folder, 'package.json')];
-  return takeSnapshot(location, [location.file, ...manifest, ...(state?.unscanned ?? [])]);
+function newState(location: ModuleLocation, computed?: readonly string[]): State {
+  return {
+    started: false,
+    files: new OwnedFiles(location, computed),
+    packages: new UsedPackages(location),
+  };
+}
+
+function stateOf(location: ModuleLocation): State {
+  return states.get(keyOf(location)) ?? newState(location);
+}
+
+function versionOf({ snapshot, packages }: Pick<Attempt, 'snapshot' | 'packages'>): string {
+  return snapshot.version + packages.suffix;
 }
 
 function prepare(location: ModuleLocation, options: LoadOptions): [State, LoadedModule | Attempt] {
-  const key = keyOf(location);
-  const state = states.get(key) ?? { started: false, unscanned: [] };
-  const snapshot = look(location, state);
+  const state = stateOf(location);
+  const snapshot = state.files.look();
   if (!snapshot) {
     forgetModule(location);
     throw unreadable(location);
   }
-  if (state.loaded?.version === snapshot.version) {
+  planSurvey();
+  const packages = state.packages.look(snapshot);
+  if (state.loaded?.version === versionOf({ snapshot, packages })) {
     state.attempt = undefined;
     return [state, state.loaded];
   }
+  const obstacle = state.packages.obstacle(snapshot, packages);
   const { attempt } = state;
-  if (attempt?.snapshot.version === snapshot.version && !attempt.failure?.mayBeCured()) {
-    return [state, attempt];
-  }
-  for (const [file, source] of snapshot.sources) if (source.mayBeGarbled) warnIfGarbled(file);
+  const isRepeat =
+    attempt?.snapshot.version === snapshot.version &&
+    attempt.packages.key === packages.key &&
+    attempt.obstacle?.message === obstacle?.message;
+  if (isRepeat && !attempt.failure?.mayBeCured()) return [state, attempt];
+
+  const hasMoved = pathsInOtherReleases(location.file).length > 0;
+  const suitsNode = !hasMoved && (packages.plan?.suitsNode ?? true);
   // Until one succeeds, an unedited module can still become the host's instance.
-  const isFirst = !state.started && isPristine(snapshot);
-  noteEvaluation([...snapshot.sources.keys(), ...snapshot.borrowed], snapshot);
-  state.attempt = { snapshot, scope: new PluginScope(location, isFirst, options.cache) };
-  states.set(key, state);
+  const isFirst = !state.started && suitsNode && isPristine(snapshot);
+  const isNewCode = !isFirst && state.packages.isNewCode(snapshot, packages);
+  const demand = { culprit: isNewCode ? location.name : undefined };
+  const outside = new HostScope(options.cache, demand, packages.plan ?? 'empty');
+  const scope = new PluginScope(location, isFirst, outside);
+  state.attempt = { snapshot, packages, obstacle, demand, scope };
+  states.set(keyOf(location), state);
+  if (obstacle) state.attempt.failure = curedByChangeOf([], obstacle);
+  else {
+    for (const [file, source] of snapshot.sources) if (source.mayBeGarbled) warnIfGarbled(file);
+    noteEvaluation([...snapshot.sources.keys(), ...snapshot.borrowed], snapshot);
+  }
   return [state, state.attempt];
 }
 
@@ -161,13 +212,16 @@ function succeed(
   state: State,
   attempt: Attempt,
   { exports }: Evaluated,
+  reads: readonly FolderRead[],
   started: number,
 ): LoadedModule {
+  attempt.demand.culprit = undefined;
   const isLatest = state.attempt === attempt;
   // A synchronous load can overtake an asynchronous one of the same version.
-  if (!isLatest && state.loaded?.version === attempt.snapshot.version) return state.loaded;
-  if (isLatest) addImportedFiles(location, state, attempt, attempt.scope.importedFiles());
-  const { version, sources } = attempt.snapshot;
+  if (!isLatest && state.loaded?.version === versionOf(attempt)) return state.loaded;
+  if (isLatest) accept(location, state, attempt, reads);
+  const { sources } = attempt.snapshot;
+  const version = versionOf(attempt);
   let size = 0;
   for (const source of sources.values()) size += source.size;
   const files = [...sources.keys()];
@@ -180,6 +234,26 @@ function succeed(
   return loaded;
 }
 
+/** Makes the attempt the version that later ones are compared with. */
+function accept(
+  location: ModuleLocation,
+  state: State,
+  attempt: Attempt,
+  reads: readonly FolderRead[],
+): void {
+  let { packages } = attempt;
+  const snapshot = state.files.learn(attempt.snapshot, attempt.scope.importedFiles(), reads);
+  if (snapshot !== attempt.snapshot) {
+    attempt.snapshot = snapshot;
+    noteEvaluation([...snapshot.sources.keys(), ...snapshot.borrowed], snapshot);
+    // The files that only loading showed may import further packages.
+    packages = { ...state.packages.look(snapshot), suffix: packages.suffix };
+  }
+  state.packages.accept(snapshot, packages);
+  const split = packages.plan && upgrades().splitWarning(location.name, packages.plan);
+  if (split) warn(split);
+}
+
 function findAbstractExports(
   { sources, borrowed }: Snapshot,
   cache: CacheChoice,
@@ -188,33 +262,20 @@ function findAbstractExports(
   if (!files.some((file) => (sources.get(file) ?? firstSource(file))?.mentionsAbstractClass))
     return undefined;
   const { abstractExports } =
-    require('./describe/abstract-exports') as typeof import('./describe/abstract-exports');
+    require('./compile/abstract-exports') as typeof import('./compile/abstract-exports');
   return abstractExports(files[0]!, new Set(files), cache);
 }
 
-function fail(location: ModuleLocation, attempt: Attempt, cause: unknown): Error {
-  attempt.failure = explainFailure(location, cause);
-  return attempt.failure.error;
-}
-
-/** Corrects the attempt's snapshot to what evaluation imported, with the hashes that it had. */
-function addImportedFiles(
+function fail(
   location: ModuleLocation,
   state: State,
   attempt: Attempt,
-  imported: readonly string[],
-): void {
-  const before = attempt.snapshot;
-  const unscanned = imported.filter(
-    (file) => !before.sources.has(file) || state.unscanned.includes(file),
-  );
-  if (unscanned.length === 0 && state.unscanned.length === 0) return;
-  state.unscanned = unscanned;
-  const after = look(location, state);
-  if (!after) return;
-  const sources = new Map(
-    [...after.sources].map(([file, source]) => [file, before.sources.get(file) ?? source]),
-  );
-  attempt.snapshot = { ...after, sources, version: versionOf(sources) };
-  noteEvaluation([...sources.keys(), ...after.borrowed], attempt.snapshot);
+  cause: unknown,
+  reads: readonly FolderRead[],
+): Error {
+  attempt.failure = explainFailure(location, cause);
+  if (attempt.failure.error.code !== 'ASYNC_REQUIRED') attempt.demand.culprit = undefined;
+  if (state.attempt === attempt)
+    attempt.snapshot = state.files.learnFromFailure(attempt.snapshot, reads);
+  return attempt.failure.error;
 }

@@ -4,7 +4,7 @@ import { type SelectedExport, selectExport } from './describe/exports';
 import { explainFailure } from './failures';
 import { firstSource } from './versions/first-seen';
 import { type ModuleLocation, resolveModule } from './resolve/resolution';
-import { HostScope } from './versions/scopes';
+import { HostScope } from './versions/host-scope';
 import { currentSource } from './versions/sources';
 import { parseTypeReference } from './resolve/type-reference';
 
@@ -19,7 +19,7 @@ export function loadType(reference: string, directory: string): LoadedType {
   const { location, exportPath } = find(reference, directory);
   let exports: unknown;
   try {
-    ({ exports } = evaluate(location.file, host));
+    ({ exports } = evaluate(host.substitute(location.file), host));
   } catch (cause) {
     throw explainFailure(location, cause).error;
   }
@@ -28,9 +28,11 @@ export function loadType(reference: string, directory: string): LoadedType {
 
 export async function loadTypeAsync(reference: string, directory: string): Promise<LoadedType> {
   const { location, exportPath } = find(reference, directory);
-  const { exports } = await evaluateAsync(location.file, host).catch((cause: unknown) => {
-    throw explainFailure(location, cause).error;
-  });
+  const { exports } = await evaluateAsync(host.substitute(location.file), host).catch(
+    (cause: unknown) => {
+      throw explainFailure(location, cause).error;
+    },
+  );
   return select(location, exports, exportPath);
 }
 

@@ -1,6 +1,7 @@
 import { isBuiltin } from 'node:module';
 import { dirname, extname, join } from 'node:path';
 import { ownCode } from '../../core/files';
+import { processStart } from '../host/host';
 import { firstSource } from '../versions/first-seen';
 import { localImports, type Snapshot, tryResolve } from '../versions/ownership';
 import { packageFolder, packageName } from '../resolve/packages';
@@ -10,8 +11,6 @@ import { currentSource, type Source, stampOf } from '../versions/sources';
 /** Paths with their stamps; the stamp of a missing file is empty. */
 export type Stamps = readonly (readonly [path: string, stamp: string])[];
 
-const processStart = Date.now() - process.uptime() * 1000;
-
 /** Finds the files that a module does not own and that its declarations may have come from. */
 export class Dependencies {
   readonly #closures = new Map<string, Stamps | undefined>();
@@ -19,7 +18,7 @@ export class Dependencies {
 
   /** Undefined if the process may be running another version of them than the disk has. */
   of(snapshot: Snapshot): Stamps | undefined {
-    const others = new Set<string>();
+    const others = new Set(snapshot.folders);
     for (const [file, source] of snapshot.sources) {
       for (const path of this.#leaves(file, source)) others.add(path);
     }

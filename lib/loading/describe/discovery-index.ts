@@ -2,7 +2,7 @@ import { CacheEntry } from '../../core/disk-cache';
 import { fileStamp } from '../../core/files';
 import { hashOf } from '../../core/hash';
 import type { Dependencies, Stamps } from './dependencies';
-import { expectFiles, keyOf, type LoadedModule, snapshotOf } from '../loader';
+import { expectFiles, isOutdatedByPackages, keyOf, type LoadedModule, snapshotOf } from '../loader';
 import type { ModuleLocation } from '../resolve/resolution';
 import { currentSource } from '../versions/sources';
 
@@ -50,6 +50,7 @@ export class DiscoveryIndex<T> {
     const [data, version, size, owned, dependencies] = entry;
     if (!owned.every((file) => this.#isUnchanged(key, file))) return undefined;
     if (dependencies.length > 0 && !this.#holds(dependencies)) return undefined;
+    if (isOutdatedByPackages(location, version)) return undefined;
     const files = owned.map(([path]) => path);
     if (files.length > 1) expectFiles(location, files.slice(1));
     return { data, version, files, size };
@@ -62,7 +63,8 @@ export class DiscoveryIndex<T> {
     this.#dependencies ??= new (
       require('./dependencies') as typeof import('./dependencies')
     ).Dependencies();
-    const dependencies = snapshot && this.#dependencies.of(snapshot);
+    // A version that tells of an upgrade means nothing to another process.
+    const dependencies = snapshot?.version === module.version && this.#dependencies.of(snapshot);
     if (!dependencies) return void this.#all().delete(key);
     const owned = [...snapshot.sources].map(([path, { settled, stamp, hash }]): OwnedFile => [
       path,

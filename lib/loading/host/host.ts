@@ -6,6 +6,8 @@ import { runInThisContext } from 'node:vm';
 /** True under Jest, whose globals and `require` are not Node's own. */
 export const isSandboxed = runInThisContext('Object') !== Object;
 
+export const processStart = Date.now() - process.uptime() * 1000;
+
 let nodeHandler: unknown;
 
 /** The host's `require`, for the folder of `file`. */
@@ -66,5 +68,17 @@ export function importedByHost(file: string): { exports: unknown; namespace: obj
   } catch (error) {
     if ((error as { code?: unknown } | null)?.code === 'ERR_REQUIRE_CYCLE_MODULE') throw error;
     return undefined;
+  }
+}
+
+/** Whether Node has the file as an ES module, even one that is still being evaluated. */
+export function isImportedByHost(file: string): boolean {
+  if (isSandboxed) return false;
+  try {
+    return isModuleNamespaceObject(requireEsm(file, ')'));
+  } catch (error) {
+    return /^ERR_REQUIRE_(CYCLE|ASYNC)_MODULE$/.test(
+      String((error as { code?: unknown } | null)?.code),
+    );
   }
 }

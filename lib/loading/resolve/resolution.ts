@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { describeCause, displayPath, PluginError } from '../../core/errors';
 import { isRecord } from '../../core/values';
 import { closest, didYouMean, listOf } from '../../core/wording';
+import { noteBaseFolder, noteFolder } from './links';
 import { type Build, findExported, findInPackages, packageFolder, packageName } from './packages';
 import {
   findFile,
@@ -28,6 +29,7 @@ export interface ModuleLocation {
 
 /** Finds a plugin module from the folder `directory`, as the disk is now. */
 export function resolveModule(specifier: string, directory: string): ModuleLocation {
+  noteBaseFolder(directory);
   // A backslash is legal in a POSIX name, so the path as written gets the first try.
   const portable = specifier.replaceAll('\\', '/');
   const location =
@@ -59,9 +61,12 @@ function locate(specifier: string, directory: string): ModuleLocation | undefine
   const isTidy = isAbsolute(specifier) && !/\/\.\.?(\/|$)/.test(specifier);
   const path = isTidy ? specifier : resolve(directory, pathOf(specifier));
   const file = specifier.endsWith('/') ? undefined : findFile(path);
-  if (file)
+  if (file) {
+    if (file !== path) noteFolder(dirname(path));
     return { file, name: extname(path) === extname(file) ? basename(path) : basename(file) };
+  }
   const entry = exportedFile(path) ?? mainFile(path);
+  if (entry !== undefined && !isInside(path, entry)) noteFolder(dirname(resolve(path)));
   return entry === undefined ? undefined : owning(path, entry, basename(path), directory);
 }
 
@@ -69,6 +74,7 @@ function locatePackage(specifier: string, directory: string): ModuleLocation | u
   if (isBuiltin(specifier) && !packageFolder(specifier, directory)) return undefined;
   const file = findInPackages(specifier, join(directory, 'package.json'), 'either');
   if (file === undefined || isBuiltin(file)) return undefined;
+  noteFolder(directory);
   const folder = packageFolder(packageName(specifier), directory);
   return folder ? owning(folder, file, specifier, directory) : { file, name: specifier };
 }

@@ -6,13 +6,15 @@ import { prepareTsyringe } from '../host/tsyringe';
 
 // Node keeps the first copy of a file that it evaluates. This is what those copies were made from.
 const firstSeen = new Map<string, Source>();
+const pluginFiles = new Set<string>();
 
 /** Call before evaluating `files`: notes them, and all that they import by path. */
 export function noteEvaluation(files: Iterable<string>, known?: Snapshot): void {
   const queue = new Set(files);
   for (const file of queue) {
-    if (firstSeen.has(file)) continue;
     const scanned = known?.sources.get(file);
+    if (scanned) pluginFiles.add(file);
+    if (firstSeen.has(file)) continue;
     const source = scanned ?? currentSource(file);
     if (!source) continue;
     firstSeen.set(file, source);
@@ -24,6 +26,16 @@ export function noteEvaluation(files: Iterable<string>, known?: Snapshot): void 
 
 export function firstSource(file: string): Source | undefined {
   return firstSeen.get(file);
+}
+
+/** Whether some plugin that has been loaded owns the file. */
+export function isPluginFile(file: string): boolean {
+  return pluginFiles.has(file);
+}
+
+/** The files that plugins import and none owns. */
+export function sharedSources(): [file: string, Source][] {
+  return [...firstSeen].filter(([file]) => !pluginFiles.has(file));
 }
 
 /** Whether the host's instances of these files are, or would be, made from their present text. */

@@ -1,5 +1,7 @@
+import { isBuiltin } from 'node:module';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { hashOf } from '../../core/hash';
+import { packageName } from '../resolve/packages';
 import { fileCandidates, isInside, isPath, pathOf } from '../resolve/paths';
 import { type ModuleLocation, resolveImport } from '../resolve/resolution';
 import { currentSource, type Source } from './sources';
@@ -13,6 +15,8 @@ export interface Snapshot {
   readonly missing: readonly string[];
   /** The files that it imports by path and does not own. */
   readonly borrowed: readonly string[];
+  /** The folders whose modules all count, since it reads them while it loads. */
+  readonly folders?: readonly string[];
 }
 
 /** `own` is the module's file or folder; a `helper` may serve its neighbours too. */
@@ -37,6 +41,18 @@ export function localImports(file: string, source: Source): { found: string[]; m
     } else if (!target.startsWith('node:')) found.push(target);
   }
   return { found, missing };
+}
+
+/** The names of the packages that its files seem to import, each with one such file. */
+export function importedPackages({ sources }: Snapshot): Map<string, string> {
+  const names = new Map<string, string>();
+  for (const [file, { specifiers }] of sources) {
+    for (const specifier of specifiers) {
+      if (!/^[\w@][^\s:]*$/.test(specifier) || isBuiltin(specifier)) continue;
+      names.set(packageName(specifier), file);
+    }
+  }
+  return names;
 }
 
 export function tryResolve(specifier: string, file: string, source: Source): string | undefined {

@@ -1,5 +1,5 @@
 import type { ModuleItem } from '@swc/core';
-import { cached } from '../compile/cache';
+import { cached } from './cache';
 import type { CacheChoice } from '../scope';
 import { loadSwc } from '../host/swc';
 import { resolveImport } from '../resolve/resolution';
