@@ -56,7 +56,6 @@ it('shows the members of an etcd key on a phone, the failed ones first, as they 
     await page.getByRole('button', { name: theme }).click();
     expect(await violations(page)).toEqual([]);
   }
-  await page.screenshot({ path: '/tmp/fleet-x/m.png' });
 });
 
 it('has no such view for a file', async () => {
