@@ -1,6 +1,6 @@
-import { BuiltSections } from '../configuration/sources/built-sections';
+import type { SectionKey } from '../configuration/sources/built-sections';
 import type { Content } from '../configuration/assembly/content';
-import { Inputs } from '../configuration/layers/inputs';
+import type { Inputs } from '../configuration/layers/inputs';
 import { formatOf, TextLayer } from '../configuration/layers/layer';
 import type { Consumer } from '../configuration/sources/consumer';
 import { conflict, TextConfigurationSource } from '../configuration/sources/text-source';
@@ -155,9 +155,15 @@ export class EtcdConfigurationSource extends TextConfigurationSource {
     };
   }
 
+  /** @internal The writer may use no metrics itself, while every process that follows the key does. */
+  protected override sectionsOfReaders(): SectionKey[] {
+    const { MetrixSettings } =
+      require('../metrics/logging/settings') as typeof import('../metrics/logging/settings');
+    return [MetrixSettings];
+  }
+
   /** @internal */
   protected async store(text: string, revision: string): Promise<void> {
-    this.#checkLoggers(text);
     const written = await this.#remote.write(Buffer.from(text), revision);
     if (!written) throw conflict(documentName(this.#access));
   }
@@ -184,25 +190,15 @@ export class EtcdConfigurationSource extends TextConfigurationSource {
     }
   }
 
-  #parse(text: string, inputs: Inputs): Content {
-    const name = documentName(this.#access);
-    return this.contentOf(new TextLayer(text, this.#format, name, this.baseDirectory), inputs);
-  }
-
-  /** The writer may use no metrics itself, while every process that follows the key does. */
-  #checkLoggers(text: string): void {
-    const { MetrixSettings } =
-      require('../metrics/logging/settings') as typeof import('../metrics/logging/settings');
-    new BuiltSections().get(MetrixSettings, this.#parse(text.replace(/^\uFEFF/, ''), new Inputs()));
-  }
-
   #loadCopy(inputs: Inputs): Content | undefined {
     const copy = this.#localCopy;
     if (!copy) return undefined;
     try {
       const version = this.#progress.applied ?? copy.inherited();
       if (!version) return undefined;
-      const content = this.#parse(version.text, inputs);
+      const name = documentName(this.#access);
+      const layer = new TextLayer(version.text, this.#format, name, this.baseDirectory);
+      const content = this.contentOf(layer, inputs);
       this.#inForce = { version, isSound: true };
       copy.accept();
       return content;

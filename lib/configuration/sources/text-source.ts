@@ -53,9 +53,7 @@ export abstract class TextConfigurationSource extends ConfigurationSource {
     }
 
     const mistakes = new Mistakes();
-    const content = mistakes.attempt(() => this.contentOf(this.#layerOf(text), inputs, { open }));
-    for (const key of sections)
-      mistakes.attempt(() => content && new BuiltSections().get(key, content));
+    mistakes.attempt(() => this.#validate(text, sections, inputs, { open }));
     // Without a module's part, the rest may look wrong though it is not. Saving checks it all.
     if (isPartial) return [...this.#layerOf(text).parsed.mistakes];
     return mistakes
@@ -70,7 +68,7 @@ export abstract class TextConfigurationSource extends ConfigurationSource {
   async writeDocument(text: string, revision: string): Promise<void> {
     const latest = this.readDocument();
     if (latest.revision !== revision) throw conflict(latest.file);
-    this.contentOf(this.#layerOf(text), new Inputs());
+    this.#validate(text, this.sectionsOfReaders?.() ?? [], new Inputs());
     const stored = this.store(text, revision);
     if (stored) await stored;
     this.changed();
@@ -120,6 +118,9 @@ export abstract class TextConfigurationSource extends ConfigurationSource {
     this.changed();
   }
 
+  /** @internal Sections beyond ours that a write must get right, as other processes read them. */
+  protected sectionsOfReaders?(): readonly SectionKey[];
+
   /** @internal Writes a section's own file. Without it, changes go beside the `$file` key. */
   protected storeSection?(old: TextLayer, text: string): Promise<void> | undefined;
 
@@ -135,6 +136,18 @@ export abstract class TextConfigurationSource extends ConfigurationSource {
   /** @internal */
   protected contentOf(root: Layer, inputs: Inputs, options?: ReadOptions): Content {
     return readContent(root, inputs, options);
+  }
+
+  #validate(
+    text: string,
+    sections: readonly SectionKey[],
+    inputs: Inputs,
+    options?: ReadOptions,
+  ): void {
+    const content = this.contentOf(this.#layerOf(text), inputs, options);
+    const mistakes = new Mistakes();
+    for (const key of sections) mistakes.attempt(() => new BuiltSections().get(key, content));
+    mistakes.throwIfAny();
   }
 
   #layerOf(text: string): TextLayer {
