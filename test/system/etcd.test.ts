@@ -196,17 +196,22 @@ describe('writing', () => {
   });
 
   it('never calls a write refused that etcd answered with "no space"', async () => {
-    const etcd = await EtcdServer.single({ flags: ['--quota-backend-bytes=300000'] });
-    const source = open(etcd);
-    await source.writeDocument(saying('start'), '0');
-    let failure: PluginError | undefined;
-    for (let count = 0; !failure; count++) {
-      const text = saying(`w${count}${'x'.repeat(20_000)}`);
-      const written = source.writeDocument(text, source.readDocument().revision);
-      failure = await written.catch((error) => error);
-      expect((await etcd.get(key)) === text).toBe(failure === undefined);
+    const flags = ['--quota-backend-bytes=400000', '--backend-batch-limit=1'];
+    const etcd = await EtcdServer.single({ flags });
+    const keys = Array.from({ length: 12 }, (_, at) => `/app/${at}`);
+    const sources = keys.map((key) => open(etcd, { key }));
+    await Promise.all(sources.map((source) => source.writeDocument(saying('small'), '0')));
+    // Together they pass etcd's check at the door, and those that then overfill it are stored.
+    const text = saying('x'.repeat(100_000));
+    const write = (source: (typeof sources)[0], value: string) =>
+      source
+        .writeDocument(value, source.readDocument().revision)
+        .catch((error: PluginError) => error);
+    const failures = await Promise.all(sources.map((source) => write(source, text)));
+    for (const [at, failure] of failures.entries()) {
+      expect((await etcd.get(keys[at]!)) === text).toBe(failure === undefined);
     }
-    expect(failure).toMatchObject({
+    expect(await write(sources[0]!, saying('y'.repeat(400_000)))).toMatchObject({
       code: 'CONFIG_UNAVAILABLE',
       fix: expect.stringMatching(/may have been written.*defragment/),
     });
