@@ -6,6 +6,7 @@
 //                 `figure` is `wall`, the time of the whole process, or a number that the case
 //                 prints. `target` is the highest ratio, or with no `against` the highest figure.
 //   roundsFactor  Optional: it takes so many times the usual number of rounds.
+//   whySkipped()  Optional: what this machine lacks for it, if anything.
 import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
@@ -39,6 +40,11 @@ for (const group of groups) {
     positionals.some((choice) => choice === group.name || choice === `${group.name}/${name}`);
   const rows = group.rows.filter(isChosen);
   if (rows.length === 0) continue;
+  const lack = group.whySkipped?.();
+  if (lack) {
+    for (const { work } of rows) console.log(`| ${work} | skipped: ${lack} | | | |`);
+    continue;
+  }
   const needed = rows.flatMap(({ ours, against }) => [ours, against?.[1]]);
   try {
     const contenders = Object.entries(await group.contenders());
