@@ -1,8 +1,7 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { PluginError } from '../core/errors';
-import { maskSecrets } from '../core/secrets';
 import { type CommandModule, ExitStatus, statusOf } from './command';
-import { harmless, note, prepareOutput, printProblem } from './output';
+import { harmless, note, prepareOutput, printProblem, safeText } from './output';
 
 /** In the order of `--help`. Each is the file of its name in commands/, loaded only if it is named. */
 const summaries: Record<string, string> = {
@@ -33,7 +32,7 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
       return statusOf(error);
     }
     // Users' mistakes are all PluginErrors, so this one is ours, and its stack is worth having.
-    note(maskSecrets(String((error as Error | undefined)?.stack ?? error)));
+    note(safeText(String((error as Error | undefined)?.stack ?? error)));
     return ExitStatus.pluginProblem;
   }
 }

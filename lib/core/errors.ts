@@ -1,5 +1,6 @@
 import { isAbsolute, relative } from 'node:path';
 import { maskSecrets, showsSecret } from './secrets';
+import { escapeControls } from './wording';
 
 /** Every code, with the fix that is offered when the place that throws knows no better one. */
 const catalogue = {
@@ -177,9 +178,21 @@ export function maskedError(error: PluginError): PluginError {
   return masked.every((each, index) => each === all[index]) ? error : combineErrors(masked);
 }
 
+/** Its message for a terminal. A name in it can neither start a line nor give a command. */
+export function terminalText(problem: PluginError): string {
+  const names = splitErrors(problem).flatMap(({ culprit, location }) => [
+    ...(culprit ?? '').split(/[\\/]/),
+    ...(location?.file ?? '').split(/[\\/]/),
+  ]);
+  const message = names
+    .filter((name) => /[\n\t]/.test(name) && name.trim() !== '')
+    .reduce((text, name) => text.split(name).join(escapeControls(name)), problem.message);
+  return escapeControls(message.replaceAll('\r\n', '\n'), '\n\t');
+}
+
 /** Reports a problem that no caller is there to catch. */
 export function warn(problem: PluginError): void {
-  process.emitWarning(problem.message, { type: 'PluginWarning', code: problem.code });
+  process.emitWarning(terminalText(problem), { type: 'PluginWarning', code: problem.code });
 }
 
 /** Relative to the working directory when inside it. */

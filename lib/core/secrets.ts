@@ -1,16 +1,15 @@
+import type { SecretSearch } from './secret-search';
+
 export const MASK = '***';
 
 const secrets = new Set<string>();
-let pattern: RegExp | undefined;
+let search: SecretSearch | undefined;
 
 /** Remembers a value that came from the environment, so that no message repeats it. */
 export function registerSecret(value: string): void {
   if (value.trim() === '' || secrets.has(value)) return;
   secrets.add(value);
-  secrets.add(JSON.stringify(value).slice(1, -1));
-  // As it stands in a connection string. The round trip mends a lone surrogate, which would throw.
-  secrets.add(encodeURIComponent(Buffer.from(value).toString()));
-  pattern = undefined;
+  search = undefined;
 }
 
 /** Whether `console.log` would print a secret for this value. */
@@ -28,18 +27,14 @@ export function showsSecret(value: unknown): boolean {
 /** For text that we did not write ourselves, such as the message of a plugin's error. */
 export function maskSecrets(text: string): string {
   if (secrets.size === 0) return text;
-  pattern ??= new RegExp(
-    [...secrets]
-      .sort((a, b) => b.length - a.length)
-      .map(toPattern)
-      .join('|'),
-    'g',
+  search ??= new (require('./secret-search') as typeof import('./secret-search')).SecretSearch(
+    secrets,
   );
-  return text.replace(pattern, MASK);
-}
-
-function toPattern(secret: string): string {
-  const literal = secret.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
-  // Hiding every "1" or "on" inside other words would leave nothing to read.
-  return secret.length < 4 ? `(?<!\\w)${literal}(?!\\w)` : literal;
+  let masked = '';
+  let done = 0;
+  for (const [start, end] of search.rangesIn(text).sort(([a], [b]) => a - b)) {
+    if (start >= done) masked += text.slice(done, start) + MASK;
+    done = Math.max(done, end);
+  }
+  return masked + text.slice(done);
 }

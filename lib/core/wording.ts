@@ -44,3 +44,17 @@ function editDistance(a: string, b: string): number {
   }
   return previous[b.length]!;
 }
+
+// Controls, line separators, and the marks that reverse the direction of what follows.
+const UNPRINTABLE = /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu;
+
+/** Text with nothing in it that a terminal would obey, but for the characters of `kept`. */
+export function escapeControls(text: string, kept = '', escape = unicodeEscape): string {
+  return text.replace(UNPRINTABLE, (character) =>
+    kept.includes(character) ? character : escape(character.charCodeAt(0).toString(16)),
+  );
+}
+
+function unicodeEscape(code: string): string {
+  return `\\u${code.padStart(4, '0')}`;
+}

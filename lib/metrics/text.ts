@@ -1,14 +1,11 @@
 import { PluginError, type PluginErrorOptions } from '../core/errors';
-
-// Controls, line separators, and the marks that reverse the direction of what follows.
-const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+import { escapeControls } from '../core/wording';
 
 /** One line that a terminal shows, and does not obey. */
 export function printable(text: string): string {
-  return text.replace(UNPRINTABLE, (character) => {
-    const code = character.charCodeAt(0).toString(16);
-    return code.length > 2 ? `\\u${code}` : `\\x${code.padStart(2, '0')}`;
-  });
+  return escapeControls(text, '', (code) =>
+    code.length > 2 ? `\\u${code}` : `\\x${code.padStart(2, '0')}`,
+  );
 }
 
 const WIDE =
