@@ -6,7 +6,7 @@ import { asCommonJs, type Compiled, type Format } from './compiled';
 import { transformModule, transformScript } from './es-module';
 import { analyse } from './syntax';
 import { type Node, parse, walk, withSyntaxErrors } from './tree';
-import { parserFor, transformsFor } from './typescript';
+import { likeTsc, parserFor } from './typescript';
 
 const javaScript = { syntax: 'ecmascript', explicitResourceManagement: true } as ParseOptions;
 
@@ -29,7 +29,8 @@ export function transform(
     const hasOwnMap = /^\/\/# sourceMappingURL=/m.test(text);
     return { ...transformModule({ file, text, program, isMixed }), isEsm, hasOwnMap };
   }
-  const lowered = lower(file, text, parser, typeScript ? transformsFor(syntax, options) : {});
+  const input = typeScript ? likeTsc(program, syntax, options) : { text, transform: {} };
+  const lowered = lower(file, input.text, parser, input.transform);
   const output = { ...lowered, program: parse(file, lowered.text, javaScript, true) };
   return { ...transformModule({ ...output, file, isMixed }), isEsm };
 }

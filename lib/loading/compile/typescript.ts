@@ -1,13 +1,37 @@
 import type { ParseOptions, TransformConfig } from '@swc/core';
 import type { CompilerOptions } from '../resolve/packages';
+import { expandAccessors } from './accessors';
+import { Edits } from './edits';
 import type { Syntax } from './syntax';
+import type { Node } from './tree';
+
+const factoryPragma = /(?<=^[ \t]*(?:\/\*+|\*|\/\/)[^\n]*)@jsx(?=(?:Frag)?\s)/gm;
 
 export function parserFor(file: string): ParseOptions {
-  return { syntax: 'typescript', decorators: true, tsx: file.endsWith('x') };
+  return { syntax: 'typescript', decorators: true, tsx: /x$/i.test(file) };
 }
 
-/** What makes swc compile a file as tsc would under these options. */
-export function transformsFor(syntax: Syntax, options: CompilerOptions): TransformConfig {
+/** The text and the settings that make swc compile a file as tsc would. Every line stays in place. */
+export function likeTsc(
+  program: Node,
+  syntax: Syntax,
+  options: CompilerOptions,
+): { text: string; transform: TransformConfig } {
+  const transform = transformsFor(syntax, options);
+  let { text } = syntax;
+  if (text.includes('accessor')) {
+    const edits = new Edits(text);
+    expandAccessors(program, edits, transform.legacyDecorator === true);
+    text = edits.apply('').code;
+  }
+  // tsc passes over a factory's pragma under the automatic runtime, where swc refuses it.
+  if (options.jsx?.startsWith('react-jsx') && !/@jsxRuntime\s+classic/.test(text)) {
+    text = text.replace(factoryPragma, ' jsx');
+  }
+  return { text, transform };
+}
+
+function transformsFor(syntax: Syntax, options: CompilerOptions): TransformConfig {
   // Where tsconfig.json is silent, code that can only mean legacy decorators gets them.
   const legacy =
     options.experimentalDecorators ??
@@ -20,9 +44,15 @@ export function transformsFor(syntax: Syntax, options: CompilerOptions): Transfo
       ? { legacyDecorator: true, decoratorMetadata: options.emitDecoratorMetadata ?? true }
       : { decoratorVersion: '2023-11' }),
     useDefineForClassFields: options.useDefineForClassFields ?? !oldTarget,
-    react:
-      options.jsx === 'react'
-        ? { pragma: options.jsxFactory, pragmaFrag: options.jsxFragmentFactory }
-        : { runtime: 'automatic', importSource: options.jsxImportSource },
+    react: { ...jsxRuntime(syntax.text, options), throwIfNamespace: false },
   };
+}
+
+/** Where tsconfig.json leaves JSX to another tool, naming a factory asks for the classic runtime. */
+function jsxRuntime(text: string, options: CompilerOptions): TransformConfig['react'] {
+  const { jsx = '', jsxFactory, jsxFragmentFactory, jsxImportSource } = options;
+  const namesFactory = jsxFactory !== undefined || text.search(factoryPragma) >= 0;
+  return jsx === 'react' || (namesFactory && !jsx.startsWith('react-jsx'))
+    ? { runtime: 'classic', pragma: jsxFactory, pragmaFrag: jsxFragmentFactory }
+    : { runtime: 'automatic', importSource: jsxImportSource };
 }

@@ -1,0 +1,118 @@
+import ts from 'typescript';
+import { Project } from '../support/project';
+import { inProcess } from './scenario';
+
+const legacy = { experimentalDecorators: true, emitDecoratorMetadata: true };
+const factory = `const h = (tag: unknown, props: unknown, ...inside: unknown[]) => [tag, props, inside]; const F = 'F';`;
+const accessors = `
+  class A {
+    first = 1;
+    public accessor size: number = this.first + 1;
+    accessor #hidden = 'é';
+    static accessor count = 3;
+    accessor 'quoted name'!: {
+      n: number;
+    };
+    accessor ['com' + 'puted'] = this.#hidden
+    last = this.size + 1;
+  }
+  class B extends A {}
+  abstract class C { abstract accessor x: number; }
+  const a = new A();
+  a.size++, B.count++;
+  export const result = [a, a.size, (a as any).computed, A.count, Object.getOwnPropertyNames(A.prototype), 'x' in C.prototype];`;
+
+/** Each exports `result`. */
+const programs: Record<string, [options: object, source: string]> = {
+  'accessor fields, under standard decorators': [{}, accessors],
+  'a standard decorator on an accessor field': [
+    {},
+    `const double = (): any => ({ init: (n: number) => 2 * n });
+    class A { @double accessor n = 2; } export const result = new A().n;`,
+  ],
+  'accessor fields, under legacy decorators': [legacy, accessors],
+  'accessor fields, where fields are assigned': [
+    { ...legacy, useDefineForClassFields: false },
+    accessors,
+  ],
+  'a legacy decorator on an accessor field': [
+    legacy,
+    `import 'reflect-metadata';
+    const double = (_: object, __: string, { get, set }: any): any => ({ get() { return 2 * get.call(this); }, set });
+    class A { @double accessor n: number = 2; @double
+      static accessor m = 3; }
+    export const result = [new A().n, A.m, Reflect.getMetadata('design:type', A.prototype, 'n').name];`,
+  ],
+  'a JSX pragma': [
+    { jsx: 'react' },
+    `/** @jsx h */\n/** @jsxFrag F */\n${factory} export const result = <><svg:a x:y="1">b</svg:a></>;`,
+  ],
+  "a JSX factory's pragma under the automatic runtime": [
+    { jsx: 'react-jsx', jsxImportSource: 'view' },
+    `/** @jsx h */\n${factory} export const result = <a />;`,
+  ],
+  "a JSX import source's pragma": [
+    { jsx: 'react' },
+    `/** @jsxImportSource view */\nexport const result = <a />;`,
+  ],
+  'enums, namespaces and parameter properties': [
+    {},
+    `const enum Size { Small = 1 << 1, Large = Small * 2 } enum Word { A = 'a'.length, B = 5 }
+    namespace N { export const a = Size.Large; export namespace M { export const b = a + 1; } }
+    import b = N.M.b; import path = require('node:path');
+    class P { constructor(readonly x = <number>1, private y?: string) {} declare z: number; }
+    export const result = [Word, b, path.posix.sep, new P(), [1] satisfies number[]];`,
+  ],
+  'using declarations': [
+    {},
+    `(Symbol as any).dispose ??= Symbol.for('dispose'); export const result: string[] = [];
+    { using held = { [Symbol.dispose]: () => void result.push('closed') }; result.push('open'); }`,
+  ],
+};
+
+function projectOf(options: object, source: string) {
+  const name = /<(a |>)/.test(source) ? 'a.tsx' : 'a.ts';
+  const compilerOptions = { target: 'es2022', module: 'commonjs', ...options };
+  const files = {
+    [name]: source,
+    'tsconfig.json': JSON.stringify({ compilerOptions }),
+    'by-tsc.cjs': ts.transpileModule(source, { fileName: name, compilerOptions } as object)
+      .outputText,
+    'node_modules/view/jsx-runtime.js': 'exports.jsx = (tag) => `view ${tag}`;',
+  };
+  return new Project(files).link('reflect-metadata');
+}
+
+describe('a TypeScript plugin', () => {
+  it.each(Object.keys(programs))("gives what tsc's output gives, with %s", async (name) => {
+    const [ours, expected] = await inProcess(
+      projectOf(...programs[name]!),
+      ({ load, hostRequire }) => [load('./a').result, hostRequire('./by-tsc.cjs').result],
+    );
+    expect(expected).not.toBeNull();
+    expect(ours).toEqual(expected);
+  });
+
+  it('takes a JSX pragma where no tsconfig.json says how to compile JSX', async () => {
+    const project = new Project({
+      'a.tsx': `/** @jsx h */\n${factory} export const result = <a />;`,
+    });
+    expect(await inProcess(project, ({ load }) => load('./a').result)).toEqual(['a', null, []]);
+  });
+
+  it('is not blamed when swc cannot unpack its addon', async () => {
+    const project = new Project({ 'a.ts': 'export const n: number = 1;' });
+    // No folder can be made inside a file, even by root.
+    const nowhere = project.path('a.ts', 'folder');
+    const names = ['HOME', 'TMPDIR', 'XDG_CACHE_HOME', 'SWC_NATIVE_BINDING_CACHE'];
+    const env = Object.fromEntries(names.map((name) => [name, nowhere]));
+    const error = await inProcess(project, ({ failure }) => ({ ...failure('./a.ts') }), { env });
+    expect(error).toMatchObject({
+      culprit: '@swc/core',
+      reason: expect.stringMatching(
+        /^a\.ts has to be compiled, but swc.*does not load here: .*cache/,
+      ),
+      fix: expect.stringContaining('SWC_NATIVE_BINDING_CACHE'),
+    });
+  });
+});
