@@ -83,8 +83,10 @@ class DefinedFigure<S extends Scope> implements Figure<S> {
     return [...this.#set.byElement.values()];
   }
 
-  measurementOf(element: ModelElement): Measurement<S> | undefined {
-    return this.#set.byElement.get(element);
+  measurementOf(element: ModelElement | null): Measurement<S> | undefined {
+    const { byElement } = this.#set;
+    if (element !== null) return byElement.get(element);
+    return this.scope === 'Runtime' ? byElement.values().next().value : undefined;
   }
 
   on(event: 'added' | 'removed', listener: (measurement: Measurement<S>) => unknown): () => void {

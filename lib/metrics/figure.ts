@@ -64,8 +64,8 @@ export interface Measurement<S extends Scope = Scope> {
 export interface Figure<S extends Scope = Scope> extends FigureParams<S> {
   /** Oldest first. */
   readonly measurements: Iterable<Measurement<S>>;
-  /** Undefined for an element that is of another scope, or is gone. */
-  measurementOf(element: ModelElement): Measurement<S> | undefined;
+  /** `null` means the runtime. Undefined for an element that is of another scope, or is gone. */
+  measurementOf(element: ModelElement | null): Measurement<S> | undefined;
   /** Tells of measurements that come and go. Returns the function that unsubscribes. */
   on(event: 'added' | 'removed', listener: (measurement: Measurement<S>) => unknown): () => void;
 }

@@ -88,13 +88,16 @@ export class MetrixHelper {
 
   /**
    * Calls back as soon as the figure measures the element: at once, if it does already. The figure
-   * may be given by name. Returns the function that cancels it, as the next method does.
+   * may be given by name, and the element `null` means the runtime. Returns the function that
+   * cancels it, as the next method does.
    */
   measurementAvailable<S extends Scope>(
     figure: Figure<S> | string,
-    element: ModelElement,
+    element: ModelElement | null,
     callback: (measurement: Measurement<S>) => unknown,
   ): () => void {
+    if (element === null)
+      return this.measurementAvailable(figure, this.#context.runtime.info, callback);
     if (!scopeNamed(element?.kind)) {
       throw new PluginError('INVALID_ARGUMENT', 'measurementAvailable needs an element.', {
         fix: 'Pass one such as context.extension, or call measurementAvailableByName.',

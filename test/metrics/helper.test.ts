@@ -10,6 +10,25 @@ import {
 import { exporter, extensionClass, failureOf, host, probe, startRuntime } from './support';
 
 describe('MetrixHelper', () => {
+  it('takes null for the runtime, as a figure does', async () => {
+    const { runtime } = await startRuntime();
+    const target: Record<string, Figure> = {};
+    setFigure('Runtime', 'shared')(target, 'shared');
+    setFigure('SlotInfo', 'opentime')(target, 'opened');
+    const { helper } = await probe(runtime, target);
+    const elements: unknown[] = [];
+    for (const figure of [target.shared!, 'unique']) {
+      helper.measurementAvailable(figure, null, ({ element }) => elements.push(element));
+    }
+    await helper.ready();
+    elements.push(target.shared!.measurementOf(null)?.element);
+    expect(elements.map((element) => element === runtime.info)).toEqual([true, true, true]);
+    expect(target.opened!.measurementOf(null)).toBeUndefined();
+    expect(() => helper.measurementAvailable(target.opened!, null, () => {})).toThrow(
+      /measures each SlotInfo/,
+    );
+  });
+
   it('made in start, has set the marked properties and setters of any object by run', async () => {
     class Base {
       @setFigure('Runtime', 'Extensioninfos') inherited?: Figure;
