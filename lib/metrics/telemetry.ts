@@ -8,6 +8,7 @@ import { figureKey } from './catalogue';
 import { type Figure, figureTitle, type Measurement, SCOPES } from './figure';
 import { FigureSlot } from './figure-slot';
 import { createInstance } from './instances';
+import { instrumentName } from './instrument-names';
 import { printable, wildcard } from './text';
 
 type Labels = Record<string, string | boolean>;
@@ -128,16 +129,19 @@ class MetrixExporter {
       (figure) => {
         const set = sets.get(figureKey(figure)) ?? new SeriesSet(maxSeries);
         sets.set(figureKey(figure), set);
-        return publish(meter, figure, set);
+        return publish(meter, instrumentName(meter, figure, this.#context!.runtime), figure, set);
       },
     );
   }
 }
 
-function publish(meter: OpenTelemetryMeter, figure: Figure, set: SeriesSet): () => void {
-  const { scope, figureName, description, unit } = figure;
-  const safe = figureName.replace(/[^\w]+/g, '_').slice(0, 200);
-  const name = `plugin_block.${scope}.${safe}`.toLowerCase();
+function publish(
+  meter: OpenTelemetryMeter,
+  name: string,
+  figure: Figure,
+  set: SeriesSet,
+): () => void {
+  const { description, unit } = figure;
   const options = { description, unit: UNITS.get(unit) ?? unit };
   const observers: [Instrument, Callback][] = [
     [meter.createObservableGauge(`${name}.current`, options), set.observer(figure, 'current')],

@@ -1,3 +1,4 @@
+import { PrometheusSerializer } from '@opentelemetry/exporter-prometheus';
 import { MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
 import { defineFigure, exportMetrics } from '../../lib/metrics';
 import { onTestEnd } from '../support/project';
@@ -21,10 +22,30 @@ function telemetry() {
       points.map(({ attributes, value }) => [Object.entries(attributes).join(' '), value]),
     );
   };
-  return { meter: provider.getMeter('test'), collect };
+  return { meter: provider.getMeter('test'), collect, reader };
 }
 
 describe('exportMetrics', () => {
+  it('gives figures whose names collide a series each, under names that their order does not change', async () => {
+    const names = ['hits_in', 'hits-in', 'hits__in', 'зима', 'лето', 'late-one', 'late_one'];
+    const figures = names.map((figureName, value) =>
+      defineFigure({ scope: 'Runtime', figureName, description: 'd', measure: () => value }),
+    );
+    const scrape = async (first: typeof figures) => {
+      const { meter, reader } = telemetry();
+      const { runtime, add } = await startRuntime(first);
+      await exportMetrics(runtime, meter, { figures: names.map((name) => `Runtime.${name}`) });
+      await add(figures.at(-1)!);
+      const text = new PrometheusSerializer().serialize((await reader.collect()).resourceMetrics);
+      const series = [...text.matchAll(/^plugin_block_runtime_(\w+)_current\S* (\d)/gm)];
+      return series.sort((a, b) => Number(a[2]) - Number(b[2])).map(([, name]) => name);
+    };
+    const exported = await scrape(figures.slice(0, -1));
+    expect(new Set(exported).size).toBe(names.length);
+    expect([exported[0], exported[5]]).toEqual(['hits_in', 'late_one']);
+    expect(await scrape(figures.slice(0, -1).reverse())).toEqual(exported);
+  });
+
   it('keeps a counter from falling, and a gauge from going stale, when an element leaves', async () => {
     const { meter, collect } = telemetry();
     const reports = host('Reports');
