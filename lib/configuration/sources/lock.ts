@@ -17,6 +17,17 @@ export function withLock(file: string, work: () => void): Promise<void> | undefi
   return attempt(file, work) === undefined ? undefined : keepTrying(file, work);
 }
 
+/** For brief work that cannot be put off: it halts the thread until the lock is free or stale. */
+export function withLockNow<T>(file: string, work: () => T): T {
+  const deadline = performance.now() + PATIENCE_MS;
+  let result: T;
+  while (attempt(file, () => (result = work())) !== undefined) {
+    if (performance.now() > deadline) throw new Error('another process keeps it locked');
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1 + Math.random() * 4);
+  }
+  return result!;
+}
+
 /** Whether the error says that this process may not make files there. */
 export function isForbidden(error: unknown): boolean {
   return ['EACCES', 'EPERM', 'EROFS', 'ERR_ACCESS_DENIED'].includes(codeOf(error));

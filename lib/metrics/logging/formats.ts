@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
 import type { PluginError } from '../../core/errors';
-import { ChartSeries } from '../pages/chart';
 import { escapeHtml, GENERATOR, pageStart } from '../pages/html';
 import { formatValue, printable } from '../text';
+import { ChartSeries } from './chart';
 import { printDebugLine } from './debug-lines';
 import { LogFile } from './log-file';
 import type { LogLayout, LogRow } from './log-writer';
@@ -26,8 +26,11 @@ export function openCsv({ columns, file = 'metrix.csv' }: LogLayout, report: Rep
   const log = new LogFile(file, {
     owner: 'CSVLogWriter',
     header,
-    existing: (text) =>
-      text.startsWith(header) ? 'append' : /^\ufeff?Time,/.test(text) ? 'set aside' : 'refuse',
+    contentsOf(text) {
+      if (text.startsWith(header)) return 'same log';
+      if (/^\ufeff?Time,/.test(text)) return 'other log';
+      return /^\d{4}-[\d-]{5}T[\d:.]{12}Z(,(n\/a|[-+\d.e]+))+\n/.test(text) ? 'rows' : 'no log';
+    },
     report,
   });
   return {
@@ -46,7 +49,7 @@ export function openDebug({ columns, file }: LogLayout, report: Report): OpenLog
       : new LogFile(file, {
           owner: 'DebugLogWriter',
           header: '',
-          existing: (text) => (/^\d{4}-\d\d-\d\dT/.test(text) ? 'append' : 'refuse'),
+          contentsOf: (text) => (/^\d{4}-\d\d-\d\dT/.test(text) ? 'same log' : 'no log'),
           report,
         });
   return {
@@ -71,24 +74,36 @@ const REDRAW_MS = 1000;
 export function openHtml({ columns, file = 'metrix.html' }: LogLayout, report: Report): OpenLog {
   const title = `Metrix log: ${basename(file)}`;
   const heads = columns.map(({ name }) => `<th scope="col">${escapeHtml(name)}</th>`).join('');
+  const newCharts = (): ChartSeries[] => columns.map((column) => new ChartSeries(column));
+  // After a rotation, the charts of the new page begin with the rows that were not yet written.
+  let [charts, unwritten] = [newCharts(), newCharts()];
   const log = new LogFile(file, {
     owner: 'HTMLLogWriter',
     header:
       `${pageStart(title)}<main class="log">\n<h1>${escapeHtml(title)}</h1>\n` +
       `<div class="scroll rows" tabindex="0"><table><thead><tr><th scope="col">Time (UTC)</th>${heads}</tr></thead><tbody>\n`,
     hasFooter: true,
-    existing: (text) => (text.includes(GENERATOR) ? 'set aside' : 'refuse'),
+    // A write into a file that has just been emptied leaves zeros before it.
+    contentsOf: (text) =>
+      text.includes(GENERATOR)
+        ? 'other log'
+        : text.startsWith('\0'.repeat(512))
+          ? 'rows'
+          : 'no log',
+    footer(isNewFile) {
+      if (isNewFile) charts = unwritten;
+      unwritten = newCharts();
+      const drawn = charts.map((it) => it.draw()).join('');
+      return `</tbody></table></div>\n<section class="charts">\n${drawn}</section>\n</main>\n</body>\n</html>\n`;
+    },
     report,
   });
-  const series = columns.map((column) => new ChartSeries(column));
-  const footer = (): string =>
-    `</tbody></table></div>\n<section class="charts">\n${series.map((it) => it.draw()).join('')}</section>\n</main>\n</body>\n</html>\n`;
 
   let timer: NodeJS.Timeout | undefined;
   let behind = false;
   const flush = (): void => {
     timer = behind ? setTimeout(flush, REDRAW_MS).unref() : undefined;
-    if (behind) log.flush(footer());
+    if (behind) log.flush();
     behind = false;
   };
   process.on('exit', flush);
@@ -96,14 +111,15 @@ export function openHtml({ columns, file = 'metrix.html' }: LogLayout, report: R
     write({ time, values }) {
       const cells = columns.map(({ unit }, at) => `<td>${formatValue(values[at], unit)}</td>`);
       log.add(`<tr><td>${new Date(time).toISOString()}</td>${cells.join('')}</tr>\n`);
-      series.forEach((each, at) => each.add(time, values[at]));
+      for (const series of [charts, unwritten])
+        series.forEach((each, at) => each.add(time, values[at]));
       behind = true;
       if (!timer) flush();
     },
     close() {
       clearTimeout(timer);
       process.off('exit', flush);
-      log.close(footer());
+      log.close();
     },
   };
 }

@@ -1,6 +1,6 @@
-import type { LogColumn } from '../logging/log-writer';
+import { escapeHtml } from '../pages/html';
 import { formatValue } from '../text';
-import { escapeHtml } from './html';
+import type { LogColumn } from './log-writer';
 
 interface Point {
   readonly time: number;
