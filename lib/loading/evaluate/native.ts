@@ -17,12 +17,13 @@ import { resolveImport } from '../resolve/resolution';
 import { currentSource, scannedText } from '../versions/sources';
 import { loadReflectMetadata } from '../host/tsyringe';
 import type { Instance } from '../scope';
+import { absorbEcho, expectingEchoes } from './echoes';
+import { importsFailedCommonJs, noteFailure } from './failed-commonjs';
 import { declaredType, hasEsSyntax } from './format';
 
 /** Node has answered for these, and would give the same answer whatever has changed since. */
 const refused = new Set<string>();
 const seenErrors = new WeakSet<object>();
-const echoes = new Set<unknown>();
 const byUrl = new Map<string, Instance>();
 const packageTypes = new Map<string, unknown>();
 
@@ -31,7 +32,7 @@ const limitsOfTheHost =
 
 /** Has the host load the file. Undefined if it cannot, where our own compiler may. */
 export function loadNatively(file: string, parent?: NodeJS.Module): Instance | undefined {
-  if (refused.has(file)) return undefined;
+  if (refused.has(file) || importsFailedCommonJs(file)) return undefined;
   const type = firstSource(file)?.looksLikeEsm ? declaredType(file, packageTypes) : undefined;
   if (wouldWarn(file, type) && !isSandboxed && !hasRequireHook() && !hostModule(file))
     return undefined;
@@ -87,42 +88,24 @@ export async function importUrl(url: string): Promise<Instance> {
   // After a refused `require`, import() of the file itself would not wait for an evaluation that
   // another module has begun. An import statement does.
   const source = `data:text/javascript,${encodeURIComponent(passingOn(url))}`;
+  const { namespace } = (await expectingEchoes(import(source))) as { namespace: object };
+  return { exports: namespace, namespace };
+}
+
+export async function importNatively(file: string): Promise<Instance | undefined> {
   try {
-    const { namespace } = (await import(source)) as { namespace: object };
-    return { exports: namespace, namespace };
+    const instance = await importUrl(pathToFileURL(file).href);
+    // Another import that was under way may have met the failure first.
+    return importsFailedCommonJs(file) ? undefined : instance;
   } catch (error) {
-    absorbEcho(error);
-    throw error;
+    return giveUp(file, error);
   }
-}
-
-export function importNatively(file: string): Promise<Instance | undefined> {
-  return importUrl(pathToFileURL(file).href).catch((error: unknown) => giveUp(file, error));
-}
-
-/**
- * When CommonJS throws beneath an ES module, Node 20 rejects a second promise that nobody can
- * reach. A listener would keep the process alive, but the host's own listeners would hear of it.
- */
-function absorbEcho(error: unknown): void {
-  const isFirst = echoes.size === 0;
-  echoes.add(error);
-  if (!isFirst) return;
-  const { emit } = process;
-  const filter = function (this: unknown, ...event: unknown[]): unknown {
-    const isEcho = event[0] === 'unhandledRejection' && echoes.has(event[1]);
-    return isEcho || Reflect.apply(emit, this, event);
-  } as typeof emit;
-  process.emit = filter;
-  setImmediate(() => {
-    echoes.clear();
-    if (process.emit === filter) process.emit = emit;
-  });
 }
 
 /** Throws unless the failure may be the host's rather than the module's. */
 function giveUp(file: string, error: unknown): undefined {
   absorbEcho(error);
+  if (!isSandboxed) noteFailure(file, error);
   // A module that is still running, such as the application's entry, must not start again.
   if (textOf(error, 'code') === 'ERR_REQUIRE_CYCLE_MODULE') throw error;
   const source = currentSource(file);
