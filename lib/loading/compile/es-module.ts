@@ -50,7 +50,9 @@ export function transformModule(source: ModuleText): Omit<Compiled, 'isEsm'> {
       const name = nameOf(node);
       const taken = statements.imports.get(variableOf(node));
       if (taken) {
-        edits.replace(span.start, span.end, reference(place));
+        // V8 places such a call at its parenthesis, which must then map to the name.
+        const opening = edits.slice(span.end, span.end + 1) === '(' ? '(' : '';
+        edits.replace(span.start, span.end + opening.length, reference(place) + opening);
         forMetadata.set(taken.from, (forMetadata.get(taken.from) ?? true) && isInMetadata(place));
       }
       if (node.ctxt && (name === 'module' || name === 'exports')) commonJs.add(variableOf(node));
@@ -68,11 +70,13 @@ export function transformModule(source: ModuleText): Omit<Compiled, 'isEsm'> {
   for (const from of exported.stars) forMetadata.set(from, false);
   for (const { from } of exported.reexports) forMetadata.set(from, false);
   const getters = statements.variables.map((variable) => `() => ${variable}`);
+  // In a block, as in a module, a function may not share its name with another declaration.
+  const [open, close] = isMixed ? ['', ''] : ['{ ', '\n}'];
   const head =
     `${functionHead(isMixed)} const ${imported} = ${importKeyword}.imported; ` +
     // The text that `eval` is given has not been rewritten. `with` is slow, so only it pays.
     `${hasEval ? `with (${imported}) ` : ''}return ${isAsync ? 'async ' : ''}function* () { ` +
-    `'use strict'; ${importKeyword}.declare([${getters.join()}]); yield;`;
+    `'use strict'; ${open}${importKeyword}.declare([${getters.join()}]); yield;`;
   const { code, mappings } = edits.apply(head, source.mappings);
   const links = {
     ...exported,
@@ -84,7 +88,7 @@ export function transformModule(source: ModuleText): Omit<Compiled, 'isEsm'> {
     isAsync,
     usesCommonJs: [...commonJs].some((variable) => !declared.has(variable)),
   };
-  return { code: code + functionTail, mappings, links, isMixed, hasMetadata };
+  return { code: code + close + functionTail, mappings, links, isMixed, hasMetadata };
 }
 
 /** CommonJS needs only its `import()` calls changed. */

@@ -163,7 +163,7 @@ type Require = (this: NodeJS.Module, id: string) => unknown;
 
 const nodesRequire = (): Require => Module.prototype.require;
 
-/** The module whose top-level code is running now, if it is a copy. */
+/** The module whose top-level code is running now. */
 let served: Importer | undefined;
 
 /**
@@ -171,7 +171,7 @@ let served: Importer | undefined;
  * give the first version of each. While `work` runs they get those of the caller's version.
  */
 export function withLibrariesServing<T>(importer: Importer, work: () => T): T {
-  if (isSandboxed || importer.home.publish) return work();
+  if (isSandboxed) return work();
   const [outer, original] = [served, nodesRequire()];
   const patch = outer ? undefined : patched(original);
   if (patch) Module.prototype.require = patch;
@@ -203,6 +203,9 @@ function requireFor(
     !id.endsWith('.node') &&
     !relative(importer.file, id).split(sep).includes('node_modules');
   const file = mayBeOwn ? resolveImport(id, importer.file, 'require') : undefined;
-  if (file === undefined || importer.home.scope.homeOf(file).native) return next.call(library, id);
-  return new CommonJs(importer).load(importer.take(file));
+  if (file === undefined) return next.call(library, id);
+  // Noted in either case, so that an edit of it counts.
+  const taken = importer.take(file);
+  const isNodes = importer.home.scope.homeOf(taken).native;
+  return isNodes ? next.call(library, id) : new CommonJs(importer).load(taken);
 }

@@ -11,6 +11,7 @@ import {
   indexFile,
   isInside,
   isPath,
+  isTypeScript,
   modulePath,
   namesIn,
   pathOf,
@@ -48,7 +49,9 @@ export function resolveImport(
   const find = (text: string): string | undefined => {
     const path = resolve(dirname(importer), pathOf(text));
     const folderOnly = /(^|\/)\.{0,2}$/.test(text);
-    return (folderOnly ? undefined : findFile(path)) ?? mainFile(path);
+    const isNodes = build === 'require' && !isTypeScript(importer);
+    const required = isNodes ? requiredFile(path, folderOnly) : undefined;
+    return required ?? (folderOnly ? undefined : findFile(path)) ?? mainFile(path);
   };
   // To an ES module, a specifier is a URL.
   const asUrl = (): string => pathOf(new URL(specifier, pathToFileURL(importer)).href);
@@ -112,6 +115,20 @@ function exportedFile(folder: string): string | undefined {
     return choices.map(([, choice]) => target(choice)).find(Boolean);
   };
   return target(exports);
+}
+
+/** What Node's `require` finds. It tries fewer extensions than we do, and so may take another file. */
+function requiredFile(path: string, folderOnly: boolean): string | undefined {
+  const find = (stem: string, first: string[] = []): string | undefined =>
+    [...first, `${stem}.js`, `${stem}.json`, `${stem}.node`].find((each) => statOf(each)?.isFile());
+  const inFolder = (): string | undefined => {
+    const main = statOf(path)?.isDirectory() ? manifestOf(path)?.main : undefined;
+    const entry = typeof main === 'string' && main ? join(path, main) : undefined;
+    // A `main` that only we can load still goes before the index file.
+    return entry ? (find(entry, [entry]) ?? find(join(entry, 'index'))) : find(join(path, 'index'));
+  };
+  const file = (folderOnly ? undefined : find(path, [path])) ?? inFolder();
+  return file && modulePath(file);
 }
 
 function mainFile(folder: string): string | undefined {
