@@ -80,8 +80,8 @@ function replaceText(file: string, revision: string, text: string): Promise<void
   const { saveFile } = require('./save-file') as typeof import('./save-file');
   const { encoding } = readText(file);
   return saveFile(file, {
-    content: encode(text.replace(/^\uFEFF/, ''), encoding),
-    blank: encode('\n', { ...encoding, byteOrderMark: false }),
+    content: encode(text.replace(/^\uFEFF/, ''), encoding, file),
+    blank: encode('\n', { ...encoding, byteOrderMark: false }, file),
     isUnchanged: () => hashOf(readText(file).text) === revision,
   });
 }

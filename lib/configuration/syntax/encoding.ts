@@ -4,6 +4,8 @@ import { PluginError } from '../../core/errors';
 export interface Encoding {
   readonly charset: 'utf-8' | 'utf-16le' | 'utf-16be' | 'windows-1252';
   readonly byteOrderMark: boolean;
+  /** The text looks as if it was written in some other code page. */
+  readonly isGuess: boolean;
 }
 
 const BOM = '\uFEFF';
@@ -21,13 +23,18 @@ export function decode(bytes: Buffer, file: string): { text: string; encoding: E
       fix: 'Save the file as UTF-8.',
     });
   }
-  if (charset === 'windows-1252') rejectMixture(bytes, file);
+  const isDoubtful = charset === 'windows-1252' || text.includes('\x1b');
+  const isGuess = isDoubtful && codePages().checkCodePage(bytes, text, file);
   const byteOrderMark = text.startsWith(BOM);
-  return { text: text.replace(/^\uFEFF+/, ''), encoding: { charset, byteOrderMark } };
+  return {
+    text: text.replace(/^\uFEFF+/, ''),
+    encoding: { charset, byteOrderMark, isGuess },
+  };
 }
 
 /** Text that Windows-1252 cannot hold is written as UTF-8, so that no character is lost. */
-export function encode(text: string, { charset, byteOrderMark }: Encoding): Buffer {
+export function encode(text: string, encoding: Encoding, file: string): Buffer {
+  const { charset, byteOrderMark, isGuess } = encoding;
   const marked = byteOrderMark ? BOM + text : text;
   if (charset === 'utf-16le') return Buffer.from(marked, 'utf16le');
   if (charset === 'utf-16be') return Buffer.from(marked, 'utf16le').swap16();
@@ -37,28 +44,15 @@ export function encode(text: string, { charset, byteOrderMark }: Encoding): Buff
     );
     const bytes = Buffer.from(narrowed, 'latin1');
     if (toText(bytes, detect(bytes)) === text) return bytes;
+    // What Windows-1252 cannot hold was typed just now, and is right.
+    const old = text.replace(/[\u0100-\uffff]/g, (each) => (windows.includes(each) ? each : 'x'));
+    if (isGuess) codePages().refuseToGarble(old, file);
   }
   return Buffer.from(marked);
 }
 
-/** One stray byte in UTF-8 would otherwise garble every other accent, in silence. */
-function rejectMixture(bytes: Buffer, file: string): void {
-  const text = bytes.toString('latin1');
-  const runs = [...text.matchAll(/[\x80-\xff]+/g)];
-  const stray = runs.find(([run]) => !isUtf8(Buffer.from(run, 'latin1')));
-  // A letter before a quote or a dash, as in É”, is valid UTF-8 by accident.
-  const isDeliberate = ([run]: RegExpExecArray): boolean =>
-    isUtf8(Buffer.from(run, 'latin1')) && !/^[\xc4-\xdf][\x85\x91-\x99\xa0\xab\xae\xbb]$/.test(run);
-  if (!stray || !runs.some(isDeliberate)) return;
-  const before = bytes.toString('utf8', 0, stray.index).split(/\r\n?|\n/);
-  throw new PluginError(
-    'CONFIG_INVALID',
-    'This character is not UTF-8, though others in the file are.',
-    {
-      location: { file, line: before.length, column: before.at(-1)!.length + 1 },
-      fix: 'Type it again, and save the file as UTF-8.',
-    },
-  );
+function codePages(): typeof import('./code-page') {
+  return require('./code-page') as typeof import('./code-page');
 }
 
 function detect(bytes: Buffer): Encoding['charset'] {

@@ -48,18 +48,26 @@ export interface Oddity {
 
 /** The text of one document, which knows the line and column of each offset. */
 export class SourceText {
-  private lineStarts: number[] | undefined;
+  private starts: Uint32Array | undefined;
 
   constructor(
     readonly text: string,
     readonly file: string,
   ) {}
 
+  /** The offset of each line. */
+  get lineStarts(): Uint32Array {
+    if (this.starts) return this.starts;
+    const lineEnd = /\r\n?|\n/g;
+    let count = 1;
+    while (lineEnd.test(this.text)) count++;
+    this.starts = new Uint32Array(count);
+    for (let line = 1; lineEnd.test(this.text); line++) this.starts[line] = lineEnd.lastIndex;
+    return this.starts;
+  }
+
   at(offset: number): { readonly location: SourceLocation } {
-    const starts = (this.lineStarts ??= [
-      0,
-      ...Array.from(this.text.matchAll(/\r\n?|\n/g), (match) => match.index + match[0].length),
-    ]);
+    const starts = this.lineStarts;
     const index = Math.max(
       0,
       lastUpTo(starts.length, (line) => starts[line]!, offset),
