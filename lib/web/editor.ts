@@ -3,7 +3,7 @@ import { editDocument } from '../configuration/editing/edit-document';
 import { TextLayer } from '../configuration/layers/layer';
 import { Mistakes } from '../configuration/mistakes';
 import type { TextConfigurationSource } from '../configuration/sources/text-source';
-import type { Node } from '../configuration/syntax/tree';
+import { SourceText, type Node } from '../configuration/syntax/tree';
 import { combineErrors, PluginError } from '../core/errors';
 import { MetrixSettings } from '../metrics/logging/settings';
 import { otherLayers } from './layers';
@@ -51,7 +51,7 @@ export class Editor {
       const path = parsed?.root && pathAt(parsed.root, (lineStarts[line - 1] ?? 0) + column - 1);
       return { ...mistake, line, column, path };
     };
-    const lineStarts = [0, ...Array.from(text.matchAll(/\r\n?|\n/g), (m) => m.index + m[0].length)];
+    const { lineStarts } = new SourceText(text, file);
     const mistakes = [
       ...this.#check(text).map((error) => toMistake(error, true)),
       ...(parsed ? findWarnings(layer, layers, this.schemas) : []).map((error) =>

@@ -1,5 +1,6 @@
 import { timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
+import { countOf, requireMemory } from '../configuration/memory';
 
 /** A request that is turned away, with the HTTP status that says why. */
 export class Refusal extends Error {
@@ -71,8 +72,12 @@ export async function readJson(request: IncomingMessage, limit: number): Promise
     if (size > limit) throw tooLarge;
     chunks.push(chunk as Buffer);
   }
+  const text = Buffer.concat(chunks).toString();
+  // Parsing, and then checking the shape, make objects for each list, mapping and item.
+  const objects = countOf(text, '[') + countOf(text, '{');
+  requireMemory(objects * 200 + countOf(text, ',') * 40, undefined);
   try {
-    return JSON.parse(Buffer.concat(chunks).toString());
+    return JSON.parse(text);
   } catch {
     throw new Refusal(400, 'The body is not JSON.');
   }

@@ -1,12 +1,31 @@
-import type { Layer } from '../layers/layer';
+import { TextLayer, type Layer } from '../layers/layer';
 import { inferLayout, OWN_SECTIONS, ownLayouts, type Layout } from '../layers/layouts';
 import { Merger } from '../layers/merge';
+import { requireMemory, weigh, type Rate } from '../memory';
 import type { Mistakes } from '../mistakes';
 import type { OwnSections } from '../validation/own-sections';
 import { sectionOf, StackBuilder, type Stacked, type StackOptions } from './stack';
 import { TracedOrigin, type Traced } from '../layers/trace';
-import { getOwn } from '../data';
+import { getOwn, matchWord } from '../data';
 import type { Environment } from '../layers/variables';
+
+/** The application's own data is only merged and copied. */
+const COPIED: Rate = { item: 40, member: 400 };
+/** Each of our own values may be a mistake with several issues, or a plugin with a problem. */
+const VALIDATED: Rate = {
+  item: 4000,
+  member: 4000,
+  under: (key) => matchWord(key, ['options', 'value']) && COPIED,
+};
+/** Here the other keys hold one word, or options, or the settings of a custom provider. */
+const PROVIDERS: Rate = {
+  ...VALIDATED,
+  under(key) {
+    if (matchWord(key, ['pluginProviders', 'plugins'])) return PROVIDERS;
+    const isOurs = matchWord(key, ['typeAliases', 'pattern', 'exclude', 'overrides', 'isolate']);
+    return isOurs ? VALIDATED : COPIED;
+  },
+};
 
 /** The layers of a configuration, and our sections: valid, with their secrets still as typed. */
 export interface Assembly {
@@ -50,6 +69,16 @@ export function mergeSection(
   environment: Environment,
   mistakes: Mistakes,
 ): Traced | undefined {
+  // The data of a program is in memory already, and may contain itself.
+  const texts = stack.filter(({ layer }) => layer instanceof TextLayer);
+  const rate =
+    name === 'pluginConfiguration' ? PROVIDERS : getOwn(ownLayouts, name) ? VALIDATED : COPIED;
+  const bytes = texts.reduce(
+    (sum, stacked) => sum + weigh(sectionOf(stacked, name)?.data, rate),
+    0,
+  );
+  requireMemory(bytes, texts.at(-1)?.layer.file);
+
   const layout = layoutOf(stack, name);
   const merger = new Merger(
     stack.map(({ layer }) => layer),

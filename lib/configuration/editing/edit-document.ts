@@ -1,6 +1,7 @@
 import { PluginError } from '../../core/errors';
 import { formatPath, isList, isMapping, sameData, type Path } from '../data';
 import { MAX_DEPTH, tooDeep } from '../limits';
+import { requireMemory, weigh, type Rate } from '../memory';
 import { Mistakes } from '../mistakes';
 import { parseDocument, parseText } from '../syntax/parse';
 import type { DocumentFormat, Node } from '../syntax/tree';
@@ -15,6 +16,9 @@ export type DocumentEdit =
   | { readonly op: 'set' | 'insert'; readonly path: Path; readonly value: unknown }
   | { readonly op: 'remove'; readonly path: Path }
   | { readonly op: 'move'; readonly path: Path; readonly to: number };
+
+/** A value under edit has copies, a slot, a fingerprint and printed lines. */
+const EDITED: Rate = { item: 500, member: 1000 };
 
 /**
  * Applies `edits` in order, and leaves all other bytes as they are. Missing parents are created.
@@ -36,6 +40,7 @@ export function editDocument(
   const drafts = new Drafts(source);
   const top: Slot = { draft: root ? { kept: root } : { fresh: null } };
   const before = drafts.dataOf(top.draft);
+  requireMemory(weigh([before, edits], EDITED), file);
   for (const edit of edits) apply(edit, top, drafts, format);
   const wanted = drafts.dataOf(top.draft);
   if (sameData(before, wanted)) return text;

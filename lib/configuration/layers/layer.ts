@@ -1,6 +1,7 @@
 import { dirname, extname } from 'node:path';
 import type { SourceLocation } from '../../core/errors';
 import type { Path } from '../data';
+import { Mistakes } from '../mistakes';
 import type { Parsed } from '../syntax/parse';
 import type { DocumentFormat } from '../syntax/tree';
 
@@ -33,6 +34,7 @@ export function dataLayer(data: unknown, directory: string, file?: string): Laye
 /** Parses on demand: after a start from the cache, that is only to find an error's position. */
 export class TextLayer implements Layer {
   private result: Parsed | undefined;
+  private isUnparsable = false;
 
   constructor(
     readonly text: string,
@@ -52,7 +54,11 @@ export class TextLayer implements Layer {
 
   find(path: Path): Place {
     const { findItem, followAlias } = require('../syntax/tree') as typeof import('../syntax/tree');
-    const { root, source } = this.parsed;
+    // After a start from the cache there may be no memory to parse it, and a position is not worth an error.
+    const parsed = new Mistakes().attempt(() => (this.isUnparsable ? undefined : this.parsed));
+    this.isUnparsable = !parsed;
+    if (!parsed) return { location: { file: this.file } };
+    const { root, source } = parsed;
     const { item, exact } = root ? findItem(root, path) : { item: undefined, exact: false };
     if (!item) return source.at(root?.start ?? 0);
     const { value } = item;

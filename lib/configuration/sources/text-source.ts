@@ -45,7 +45,9 @@ export abstract class TextConfigurationSource extends ConfigurationSource {
       return dataLayer({}, this.baseDirectory, file);
     };
     // Or a draft could read any variable of the process out of a message.
+    const seen = new Set<string>();
     for (const [, name = ''] of text.matchAll(/\$\{(\w+)/g)) {
+      if (process.env[name] === undefined || seen.size === seen.add(name).size) continue;
       const isShown = layers.some(
         (layer) => layer instanceof TextLayer && layer.text.includes(`\${${name}`),
       );

@@ -1,6 +1,7 @@
 import * as jsonc from 'jsonc-parser';
 import { PluginError } from '../../core/errors';
 import { MAX_DEPTH, tooDeep } from '../limits';
+import { countOf, requireMemory } from '../memory';
 import { Mistakes } from '../mistakes';
 import {
   quotedPath,
@@ -44,7 +45,7 @@ export function parseJson(source: SourceText): Node | undefined {
       fix: 'Delete this line and the closing one.',
     });
   }
-  checkDepth(source);
+  checkLimits(source);
   const errors: jsonc.ParseError[] = [];
   const root = jsonc.parseTree(text, errors, options);
 
@@ -92,10 +93,13 @@ export function jsonComments(text: string): Span[] {
   return comments;
 }
 
-/** The parser recurses, so it must be stopped before it runs out of stack. */
-function checkDepth(source: SourceText): void {
+/** The parser must be stopped before it runs out of stack, or of memory. */
+function checkLimits(source: SourceText): void {
+  const { text } = source;
   let depth = 0;
+  let bytes = text.length * 4 + (countOf(text, '\\') + countOf(text, '\n')) * 32;
   const enter = (offset: number): void => {
+    bytes += 600;
     if (++depth > MAX_DEPTH) throw tooDeep(source.at(offset).location);
   };
   const leave = (): void => void depth--;
@@ -104,6 +108,10 @@ function checkDepth(source: SourceText): void {
     onArrayBegin: enter,
     onObjectEnd: leave,
     onArrayEnd: leave,
+    onObjectProperty: () => void (bytes += 500),
+    onLiteralValue: () => void (bytes += 220),
+    onError: () => void (bytes += 80),
   };
-  jsonc.visit(source.text, visitor, options);
+  jsonc.visit(text, visitor, options);
+  requireMemory(bytes, source.file);
 }

@@ -8,6 +8,7 @@ import {
   tooDeep,
   tooLarge,
 } from '../limits';
+import { requireMemory } from '../memory';
 import { Mistakes } from '../mistakes';
 import {
   mergedNodes,
@@ -63,6 +64,7 @@ export function findComments(text: string, format: DocumentFormat): Span[] {
 export function toData(root: Node, source: SourceText, mistakes: Mistakes): unknown {
   let aliasedValues = 0;
   let aliasedText = 0;
+  let grantedBytes = 0;
 
   const convert = (node: Node, depth: number, alias: Node | undefined): unknown => {
     if (node.kind === 'alias') {
@@ -76,6 +78,9 @@ export function toData(root: Node, source: SourceText, mistakes: Mistakes): unkn
         { ...source.at(alias.start), fix: 'Use fewer aliases that hold other aliases.' },
       );
     }
+    // Whoever copies or prints the data pays for each repetition.
+    const bytes = aliasedValues * 150 + aliasedText * 8;
+    if (bytes > grantedBytes) requireMemory((grantedBytes = bytes * 1.25), source.file);
     if (node.kind === 'scalar') return node.value;
     if (depth >= MAX_DEPTH) throw tooDeep(source.at((alias ?? node).start).location);
     return node.kind === 'list'

@@ -1,5 +1,6 @@
 import * as yaml from 'yaml';
 import { MAX_DEPTH, tooDeep } from '../limits';
+import { countOf, hasMemory, heapLimit, requireMemory } from '../memory';
 import { Mistakes } from '../mistakes';
 
 import {
@@ -15,7 +16,26 @@ import {
 } from './tree';
 import { explainYamlErrors, ODD_SPACE, QUOTE_IT } from './yaml-mistakes';
 
+/** The bytes that the library's two trees and ours hold for a token, by its type. */
+const TOKEN_BYTES: Partial<Record<yaml.CST.TokenType, number>> = {
+  space: 100,
+  newline: 100,
+  comment: 100,
+  comma: 650,
+  'map-value-ind': 600,
+  'flow-seq-start': 600,
+  'flow-map-start': 600,
+  'seq-item-ind': 900,
+  'explicit-key-ind': 1100,
+  'doc-start': 1500,
+  'doc-end': 1500,
+};
+const OTHER_TOKEN_BYTES = 400;
+const MAX_CHARACTER_BYTES = 1500;
+
 export function parseYaml(source: SourceText, oddities: Oddity[]): Node | undefined {
+  if (!hasMemory(source.text.length * MAX_CHARACTER_BYTES))
+    requireMemory(estimateBytes(source.text), source.file);
   const composer = new yaml.Composer({
     // Whatever a %YAML directive says, "no" and "2024-01-01" in users' options stay text.
     schema: 'core',
@@ -25,7 +45,9 @@ export function parseYaml(source: SourceText, oddities: Oddity[]): Node | undefi
     uniqueKeys: false,
     keepSourceTokens: true,
   });
-  const documents = [...composer.compose(tokens(source), true, source.text.length)];
+  const documents = withoutStacks(() => [
+    ...composer.compose(tokens(source), true, source.text.length),
+  ]);
   const [document, another] = documents.filter(({ contents }) => !isEmpty(contents));
 
   const paths = new Map<number, string>();
@@ -57,6 +79,34 @@ export function parseYaml(source: SourceText, oddities: Oddity[]): Node | undefi
     document && new TreeBuilder(source, paths, mistakes, oddities).node(document.contents, 0);
   mistakes.throwIfAny();
   return root;
+}
+
+function estimateBytes(text: string): number {
+  const limit = heapLimit();
+  let bytes = text.length * 4;
+  let isScalar = false;
+  for (const lexeme of lexemes(text)) {
+    const type: yaml.CST.TokenType | null = isScalar ? null : yaml.CST.tokenType(lexeme);
+    isScalar = type === 'scalar';
+    if (isScalar) continue;
+    bytes += (type && TOKEN_BYTES[type]) ?? OTHER_TOKEN_BYTES;
+    // Text is split into lines, and in double quotes it is joined character by character.
+    if (lexeme.length > 2) bytes += countOf(lexeme, '\n') * 150;
+    if (type === 'double-quoted-scalar') bytes += lexeme.length * 32 + countOf(lexeme, '\\') * 250;
+    if (bytes > limit) break;
+  }
+  return bytes;
+}
+
+/** The library makes an Error for each mistake, whose stack would take most of its memory. */
+function withoutStacks<T>(work: () => T): T {
+  const { stackTraceLimit } = Error;
+  Reflect.set(Error, 'stackTraceLimit', 0);
+  try {
+    return work();
+  } finally {
+    Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
+  }
 }
 
 export function yamlComments(text: string): Span[] {
