@@ -1,4 +1,4 @@
-import { fileURLToPath } from 'node:url';
+import { callerFiles } from './call-stack';
 import { PluginError } from './errors';
 import { type AnySchema, isSchema, type Schema, withSafeParse } from './schema';
 
@@ -103,7 +103,7 @@ export function defineContract<T = unknown>(
   }
   if (typeof remote !== 'boolean') reject('remote must be true or false');
 
-  const file = callerFile();
+  const [file] = callerFiles(defineContract, 1);
   const make = (params: Schema | undefined): Contract<T, never, never> =>
     Object.freeze({
       [definedIn]: file,
@@ -141,23 +141,4 @@ export function missingMembers(contract: Contract, plugin: unknown): string[] {
     if (!(name in target)) missing.push(`property ${name}`);
   }
   return missing;
-}
-
-function callerFile(): string | undefined {
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  try {
-    Error.stackTraceLimit = 1;
-    Error.prepareStackTrace = (_, frames) => frames[0]?.getFileName();
-    const holder: { stack?: unknown } = {};
-    Error.captureStackTrace(holder, defineContract);
-    const file = holder.stack;
-    if (typeof file !== 'string') return undefined;
-    return file.startsWith('file:') ? fileURLToPath(file) : file;
-  } catch {
-    // Error is frozen under --frozen-intrinsics.
-    return undefined;
-  } finally {
-    Reflect.set(Error, 'prepareStackTrace', prepareStackTrace);
-    Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
-  }
 }

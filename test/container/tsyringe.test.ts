@@ -302,3 +302,40 @@ it('takes as a parent any object with the three public methods', () => {
   const { plugin } = setUp([], { parent });
   expect(plugin('IHost', { all: 'IHost' }).args).toEqual(['last', ['first', 'last']]);
 });
+
+it('forgets what the decorators of a reloaded module registered before, and keeps the order', async () => {
+  const project = new Project({
+    'p.ts': `import { injectable, injectAll, singleton } from 'tsyringe';
+      @singleton() class Cache {}
+      @injectable({ token: 'IRule' }) class First { id = 'first 0'; }
+      @injectable({ token: 'IRule' }) class Second { id = 'second'; }
+      @injectable() export class P { constructor(@injectAll('IRule') readonly rules: object[], readonly cache: Cache) {} }`,
+    'app.config.yaml': `containers: { main: {} }
+pluginConfiguration: { pluginProviders: [{ name: a, type: list, container: main, plugins: [./p.ts#P] }] }`,
+    'main.mjs': `import fs from 'node:fs';
+      import { PluginFactory } from 'plugin-block';
+      const manager = PluginFactory.getManager();
+      manager.getPlugins();
+      const { container } = (await import('tsyringe')).default;
+      container.register('IRule', { useValue: { id: 'host' } });
+      const caches = [];
+      for (let round = 1; round <= 8; round++) {
+        fs.writeFileSync('p.ts', fs.readFileSync('p.ts', 'utf8').replace(/first \\d/, 'first ' + round));
+        await manager.refresh();
+        caches.push(new WeakRef(manager.getPlugins()[0].cache));
+      }
+      await new Promise(setImmediate);
+      gc();
+      const [{ rules, cache }] = manager.getPlugins();
+      const isShared = container.createChildContainer().resolve(cache.constructor) === cache;
+      container.clearInstances();
+      const isCleared = container.resolve(cache.constructor) !== cache;
+      const alive = caches.slice(0, 6).filter((each) => each.deref()).length;
+      console.log(JSON.stringify({ rules: rules.map(({ id }) => id), alive, isShared, isCleared }));`,
+  }).link('tsyringe');
+  const { stdout, stderr } = await project.node(['--expose-gc', 'main.mjs']);
+  expect([stderr, JSON.parse(stdout || '0')]).toEqual([
+    '',
+    { rules: ['first 8', 'second', 'host'], alive: 0, isShared: true, isCleared: true },
+  ]);
+});

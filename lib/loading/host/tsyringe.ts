@@ -1,5 +1,6 @@
 import { dirname, join } from 'node:path';
 import { hostRequire } from './host';
+import { forgetReplaced, type GlobalContainer, noteRunOf } from './tsyringe-registry';
 
 const weakened = Symbol.for('plugin-block.weak-type-info');
 
@@ -16,12 +17,15 @@ export function prepareTsyringe(importer: string): void {
     const load = hostRequire(importer);
     const entry = load.resolve('tsyringe');
     loadReflectMetadata();
-    const { container } = load(entry) as { container: object };
+    const { container } = load(entry) as { container: GlobalContainer };
     const { typeInfo } = load(join(dirname(entry), 'dependency-container.js')) as {
       typeInfo: Map<object, unknown>;
     };
-    weaken(typeInfo);
     preparedTsyringes.set(container, typeInfo);
+    noteRunOf(importer);
+    if (weakened in typeInfo) return;
+    weaken(typeInfo);
+    forgetReplaced(container);
   } catch {
     // It is not installed, or is laid out otherwise, and then only keeps replaced classes.
   }
@@ -32,7 +36,6 @@ export function prepareTsyringe(importer: string): void {
  * reload is too early, since a rollback constructs the old class after the new one has loaded.
  */
 function weaken(typeInfo: Map<object, unknown>): void {
-  if (weakened in typeInfo) return;
   const weak = new WeakMap(typeInfo);
   typeInfo.clear();
   Object.assign(typeInfo, {
