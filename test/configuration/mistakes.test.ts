@@ -365,3 +365,9 @@ it('says only once that an empty list is no text', () => {
     expect.stringMatching(/container must be text, but is a list/),
   ]);
 });
+
+it.each(['NaN', 'Infinity', '-Infinity'])('says that JSON has no %s', (word) => {
+  expect(mistakesOf(open({ 'a.json': `{ "a": ${word} }` }).source)).toEqual([
+    expect.stringMatching(/^a.json:1:8 JSON has no NaN or Infinity/),
+  ]);
+});

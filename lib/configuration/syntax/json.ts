@@ -20,6 +20,7 @@ const advice: Record<string, readonly [reason: string, fix: string]> = {
   InvalidSymbol: ['This is not a JSON value.', `${quotes} A comment starts with //.`],
   InvalidNumberFormat: ['This is not a JSON number.', quotes],
   UnexpectedEndOfNumber: ['This is not a JSON number.', quotes],
+  NotFinite: ['JSON has no NaN or Infinity.', 'Write a number or null, or leave the key out.'],
   PropertyNameExpected: ['A key is missing here.', quotes],
   ValueExpected: ['A value is missing here.', 'Add one, or remove the comma or the key before it.'],
   ColonExpected: ['A colon is missing here.', 'Write "key": value.'],
@@ -54,8 +55,10 @@ export function parseJson(source: SourceText): Node | undefined {
   let lastLine = 0;
   for (const { error, offset, length } of errors) {
     const code = jsonc.printParseErrorCode(error);
-    const [reason, fix] = advice[code] ?? ['This is not valid JSON.', undefined];
-    const path = fix === backslashes ? quotedPath(text.slice(offset, offset + length)) : undefined;
+    const typed = text.slice(offset, offset + length);
+    const cause = /^-?(NaN|Infinity)\b/.test(text.slice(offset, offset + 10)) ? 'NotFinite' : code;
+    const [reason, fix] = advice[cause] ?? ['This is not valid JSON.', undefined];
+    const path = fix === backslashes ? quotedPath(typed) : undefined;
     const { line = 0 } = source.at(offset).location;
     if (path !== undefined) paths.set(offset, path);
     else if (line !== lastLine) {
