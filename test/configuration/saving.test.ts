@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { FileConfigurationSource } from '../../lib';
 import { Project, until } from '../support/project';
+import { startConsole, type Client } from '../web/support';
 import { open } from './support';
 
 const FILE = 'app.config.yaml';
@@ -23,6 +24,16 @@ const asRoot = process.getuid?.() === 0 ? it : it.skip;
 const withMounts = spawnSync('unshare', ['-m', 'true']).status === 0 ? it : it.skip;
 const onPosix = process.platform === 'win32' ? it.skip : it;
 
+/** The output of a shell script whose mounts nobody else sees. `$0` is Node. */
+function runWithMounts(project: Project, script: string) {
+  const { stdout, stderr } = spawnSync('unshare', ['-m', 'sh', '-c', script, process.execPath], {
+    cwd: project.root,
+    encoding: 'utf8',
+    timeout: 50_000,
+  });
+  return stdout + stderr;
+}
+
 describe('several writers', () => {
   it.each(['replaced', 'written in place'])('lose no write to a file that is %s', async (way) => {
     const project = withProgram(`(async () => {
@@ -35,6 +46,22 @@ describe('several writers', () => {
     const runs = await Promise.all([...'xyz'].map((name) => project.node(['main.js', name])));
     expect(runs.map(({ stderr }) => stderr)).toEqual(['', '', '']);
     expect([project.read(FILE).match(/^[xyz]/gm)!.length, litter(project)]).toEqual([45, []]);
+  });
+
+  it('lose no write that two web consoles acknowledged', async () => {
+    const project = new Project({ [FILE]: 'a: 1\n' });
+    const consoles = await Promise.all([startConsole(project), startConsole(project)]);
+    const saveTen = async (client: Client, id: number) => {
+      for (let n = 0; n < 10;) {
+        const { text, revision } = await client.document();
+        const body = { text: `${text}c${id}n${n}: 1\n`, revision };
+        const { status } = await client.attempt('POST /api/save', body);
+        expect([200, 409]).toContain(status);
+        if (status === 200) n++;
+      }
+    };
+    await Promise.all(consoles.map(saveTen));
+    expect(project.read(FILE).match(/^c/gm)).toHaveLength(20);
   });
 
   it('in one process are served in turn, without waiting', async () => {
@@ -125,12 +152,16 @@ describe('a save', () => {
       });`).write({ [`inside/${FILE}`]: '' });
     const script = `mount --bind inside inside && mount -o remount,bind,${access} inside &&
       mount --bind ${FILE} inside/${FILE} && FILE=inside/${FILE} exec "$0" main.js`;
-    const { stdout, stderr } = spawnSync('unshare', ['-m', 'sh', '-c', script, process.execPath], {
-      cwd: project.root,
-      encoding: 'utf8',
-      timeout: 50_000,
-    });
-    expect(stdout + stderr).toBe('a: 2\nheard\n');
+    expect(runWithMounts(project, script)).toBe('a: 2\nheard\n');
+  });
+
+  withMounts('on a full disk fails, and leaves the old text', () => {
+    const project = withProgram(`report(source.setSection('a', 'x'.repeat(1e5)))
+      .then(() => console.log(fs.readFileSync(source.file, 'utf8')));`);
+    // Only the file is on the small disk, so this is a write in place.
+    const script = `mkdir small && mount -t tmpfs -o size=8k none small && cp ${FILE} small &&
+      mount --bind small/${FILE} ${FILE} && exec "$0" main.js`;
+    expect(runWithMounts(project, script)).toBe('WRITE_FAILED\na: 1\n\n');
   });
 
   it.each([
