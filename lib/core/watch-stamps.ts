@@ -10,6 +10,12 @@ export class Stamps {
   /** For each folder in which every entry matters, the stamps by name. */
   readonly #folders = new Map<string, Map<string, Stamp>>();
 
+  get size(): number {
+    let size = this.#targets.size;
+    for (const entries of this.#folders.values()) size += entries.size;
+    return size;
+  }
+
   /** Starts from the present state of what is new. A change to the rest is still to be found. */
   cover(targets: ReadonlySet<string>, folders: ReadonlySet<string>): void {
     keepOnly(this.#targets, targets, stamp);

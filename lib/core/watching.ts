@@ -2,6 +2,7 @@ import * as fs from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import { describeCause, displayPath, PluginError } from './errors';
 import { type FolderInterest, planWatching, statOrNothing, type WatchTarget } from './watch-plan';
+import { countEvent, mountPoints, onFlood } from './watch-gaps';
 import { Stamps } from './watch-stamps';
 
 export type { WatchTarget };
@@ -21,12 +22,14 @@ const QUIET_MS = 50;
 /** One file that is written without pause holds the others back no longer than this. */
 const PATIENCE_MS = 1000;
 const POLL_MS = 200;
-/**
- * Some changes bring no event: the kernel's queue was full, which `fs.watch` does not say; a folder
- * further up was moved; the file is mounted by itself, or was written through another hard link.
- * So everything is also compared with its stamp, this long after the last such audit.
- */
+/** No event tells that a folder further up was moved, so that is looked for now and then. */
 const AUDIT_MS = 1000;
+/**
+ * Nor does `fs.watch` say that the kernel's queue was full, or that a file was written through
+ * another hard link. So an audit also compares every stamp: after a flood of events, and otherwise
+ * so seldom that an idle process stays idle.
+ */
+const COMPARE_MS_PER_FILE = 5;
 /** An audit of many files works in short slices, so as not to hold up the application. */
 const SLICE_MS = 2;
 const SLICE_PAUSE_MS = 50;
@@ -43,18 +46,21 @@ interface WatchedFolder {
 export class FileWatcher {
   readonly #options: FileWatcherOptions;
   readonly #folders = new Map<string, WatchedFolder>();
+  readonly #mountedFiles = new Map<string, fs.FSWatcher>();
   readonly #pending = new Map<string, number>();
   #targets: WatchTarget[] = [];
   #plan = new Map<string, FolderInterest>();
   readonly #stamps = new Stamps();
   /** The rest of the audit that is under way. */
   #audit: Iterator<void> | undefined;
+  #comparedAt = performance.now();
   #polling: boolean;
   #stalePlan = false;
   #closed = false;
   #pendingSince = 0;
   #flushTimer: NodeJS.Timeout | undefined;
   #cycleTimer: NodeJS.Timeout | undefined;
+  #stopHearingFloods: (() => void) | undefined;
 
   constructor(options: FileWatcherOptions) {
     this.#options = options;
@@ -67,12 +73,15 @@ export class FileWatcher {
     this.#targets = [...targets].map((target) => ({ ...target, path: resolve(target.path) }));
     this.#replan();
     if (!this.#cycleTimer) this.#scheduleCycle(0);
+    this.#stopHearingFloods ??= onFlood(() => (this.#comparedAt = -Infinity));
   }
 
   close(): void {
     this.#closed = true;
     clearTimeout(this.#flushTimer);
     clearTimeout(this.#cycleTimer);
+    this.#stopHearingFloods?.();
+    this.#mountedFiles.forEach((handle) => handle.close());
     for (const folder of this.#folders.keys()) this.#drop(folder);
   }
 
@@ -90,8 +99,33 @@ export class FileWatcher {
         opened = this.#open(folder) || opened;
       }
     }
+    if (!this.#polling) this.#watchMountedFiles();
     const listed = [...this.#plan].flatMap(([folder, { all }]) => (all ? [folder] : []));
     this.#stamps.cover(new Set(this.#targets.map(({ path }) => path)), new Set(listed));
+  }
+
+  #watchMountedFiles(): void {
+    const wanted = mountPoints().filter((path) => {
+      const interest = this.#plan.get(dirname(path));
+      return (
+        (interest?.all || interest?.names.has(basename(path))) && statOrNothing(path)?.isFile()
+      );
+    });
+    for (const [file, handle] of this.#mountedFiles) {
+      if (!wanted.includes(file) && this.#mountedFiles.delete(file)) handle.close();
+    }
+    for (const file of wanted) {
+      if (this.#mountedFiles.has(file)) continue;
+      const onEvent = (): void => this.#onEvent(dirname(file), basename(file));
+      try {
+        this.#mountedFiles.set(
+          file,
+          fs.watch(file, { persistent: false }, onEvent).on('error', onEvent),
+        );
+      } catch {
+        // The audits will find its changes.
+      }
+    }
   }
 
   #open(folder: string): boolean {
@@ -127,6 +161,7 @@ export class FileWatcher {
   }
 
   #onEvent(folder: string, name: string | null): void {
+    countEvent();
     const interest = this.#plan.get(folder);
     if (!interest) return;
     // An event for the folder itself comes under the folder's own name.
@@ -218,6 +253,8 @@ export class FileWatcher {
       if (identity !== identityOf(folder)) this.#folderChanged(folder);
       yield;
     }
+    if (performance.now() - this.#comparedAt < this.#stamps.size * COMPARE_MS_PER_FILE) return;
+    this.#comparedAt = performance.now();
     const renewed = new Set<string>();
     for (const path of this.#stamps.compare()) {
       if (path !== undefined && !this.#pending.has(path)) {

@@ -2,6 +2,13 @@ import * as fs from 'node:fs';
 import { FileWatcher } from '../../lib/core/watching';
 import { onTestEnd, Project, until } from '../support/project';
 
+// Writes to one file in a row would count as one event.
+function flood(project, folder = '.') {
+  const logs = ['out.log', 'err.log'].map((name) => fs.openSync(project.path(folder, name), 'a'));
+  for (let line = 0; line < 20_000; line++) fs.writeSync(logs[line % 2], '.');
+  logs.forEach((log) => fs.closeSync(log));
+}
+
 describe.each([
   ['events', false],
   ['polling', true],
@@ -65,13 +72,6 @@ describe.each([
   });
 
   describe('with more events than the kernel can queue', () => {
-    // Writes to one file in a row would count as one event.
-    function flood(project) {
-      const logs = ['out.log', 'err.log'].map((name) => fs.openSync(project.path(name), 'a'));
-      for (let line = 0; line < 20_000; line++) fs.writeSync(logs[line % 2], '.');
-      logs.forEach((log) => fs.closeSync(log));
-    }
-
     it('reports an edited file, and not the logs beside it', async () => {
       const project = new Project({ 'a.yaml': '1' });
       const after = watch(project, 'a.yaml');
@@ -129,4 +129,20 @@ it('reports a change once, although both an event and an audit see it', async ()
   project.write({ link: '22' });
   await until(() => reports.length > 1);
   expect(reports).toEqual([project.path('p/a.js'), project.path('z/silent')]);
+});
+
+it("audits soon when a flood in another watcher's folder may have cost it events", async () => {
+  const project = new Project({ 'p/a.js': '1', 'logs/.keep': '' });
+  const reports = [];
+  const start = (paths) => {
+    const watcher = new FileWatcher({ onChange: (seen) => reports.push(...seen), onError() {} });
+    onTestEnd(() => watcher.close());
+    watcher.watch(paths.map((path) => ({ path: project.path(path) })));
+  };
+  // With so many files, its next regular audit is later than this test waits.
+  start(['p/a.js', ...Array.from({ length: 8000 }, (_, index) => `p/${index}`)]);
+  start(['logs/none']);
+  flood(project, 'logs');
+  project.write({ 'p/a.js': '22' });
+  expect(await until(() => reports.length > 0 && reports)).toEqual([project.path('p/a.js')]);
 });
