@@ -133,6 +133,21 @@ describe('reloaded CommonJS', () => {
   );
 
   itNatively(
+    'can import a package through new Function, as the output of tsc often does',
+    {
+      'a.cjs': `exports.later = new Function('name', 'return import(name)')('modern');`,
+      'node_modules/modern/package.json': '{ "type": "module", "exports": "./a.js" }',
+      'node_modules/modern/a.js': 'export default 1;',
+    },
+    async ({ load, edit, assert }) => {
+      const first = await load('./a.cjs').later;
+      edit('a.cjs');
+      assert.equal(await load('./a.cjs').later, first);
+    },
+    { flags: ['--disable-warning=ExperimentalWarning'] },
+  );
+
+  itNatively(
     'cannot require an ES module that is importing it, as in Node',
     {
       'p/index.mjs': 'export { default } from "./a.cjs";',

@@ -1,3 +1,4 @@
+import { transformSync } from 'esbuild';
 import { itNatively } from './scenario';
 
 const body = `import { basename,
@@ -71,5 +72,32 @@ describe('a compiled module', () => {
         same([file, place(file)], [file, native]);
       }
     },
+  );
+
+  const built = (format: 'cjs' | 'esm') =>
+    transformSync(
+      `interface Unused {}\n\nexport function fail(): never {\n  throw new Error();\n}`,
+      {
+        loader: 'ts',
+        format,
+        sourcemap: true,
+        sourcefile: '../src/a.ts',
+      },
+    );
+  itNatively(
+    'has stack traces that follow its own source map under --enable-source-maps, as Node has',
+    {
+      'dist/a.cjs': `${built('cjs').code}//# sourceMappingURL=a.cjs.map`,
+      'dist/a.cjs.map': built('cjs').map,
+      'dist/a.mjs': `${built('esm').code}//# sourceMappingURL=data:application/json;base64,${btoa(built('esm').map)}`,
+    },
+    ({ load, edit, path, assert }) => {
+      for (const file of ['dist/a.cjs', 'dist/a.cjs', 'dist/a.mjs', 'dist/a.mjs']) {
+        const inSource = (error: Error) => error.stack!.includes(`${path('src/a.ts')}:4:9`);
+        assert.throws(load(`./${file}`).fail, inSource);
+        edit(file);
+      }
+    },
+    { flags: ['--enable-source-maps'] },
   );
 });

@@ -24,9 +24,12 @@ type Module = typeof drawnModule extends fc.Arbitrary<infer T> ? T : never;
 export const moduleGraph = fc
   .array(drawnModule, { minLength: 2, maxLength: 8, size: 'max' })
   .map((drawn) => {
+    // Before Node 24, V8 can abort the process when a module throws in a cycle that awaits.
+    const mayAwait = parseInt(process.versions.node) >= 24 || !drawn.some(({ throws }) => throws);
     const modules = drawn.map((each, i) => ({
       ...each,
       isCommonJs: each.isCommonJs && i > 0,
+      awaits: mayAwait ? each.awaits : 0,
       edges: each.edges.map((one) => ({ ...one, to: one.to % drawn.length })),
     }));
     // So that most of the graph is reached.

@@ -88,6 +88,18 @@ describe('a reloaded ES module', () => {
   );
 
   itGives(
+    'has in its namespace what a barrel file passes on from CommonJS that has not run yet',
+    {
+      'index.js': 'import "./all.js"; export { default } from "./early.js";',
+      'all.js': 'import "./early.js"; export * from "./named.js";',
+      'early.js': 'import * as all from "./all.js"; all.n; export default all;',
+      'named.js': 'export { n } from "./n.cjs";',
+      'n.cjs': 'exports.n = 1;',
+    },
+    { n: 1 },
+  );
+
+  itGives(
     'gets one instance for each query, and the same error from a module that has thrown',
     {
       'index.js': `const load = (name) => import(name).then((it) => it.default, (error) => error);
@@ -209,6 +221,22 @@ describe('a module that Node does not run as an ES module', () => {
       same((await loadAsync('./p')).default, 3);
       edit('p/a.ts');
       same((await loadAsync('./p')).default, 3);
+    },
+  );
+
+  itEverywhere(
+    'reaches a function through a barrel file although Node has had the first try at each file',
+    {
+      'p/index.mjs': 'import "./types.ts"; export { a as default } from "./all.mjs";',
+      'p/types.ts': 'enum Unused {}',
+      'p/all.mjs': 'export * from "./a.mjs"; export * from "./b.mjs";',
+      'p/a.mjs': 'import { b } from "./all.mjs"; import "./types.ts"; export const a = b();',
+      'p/b.mjs': 'import "./types.ts"; export function b() { return 2 }',
+    },
+    ({ load, edit, same }) => {
+      same(load('./p').default, 2);
+      edit('p/a.mjs');
+      same(load('./p').default, 2);
     },
   );
 

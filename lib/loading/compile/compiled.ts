@@ -58,8 +58,6 @@ export interface Compiled {
   /** Whether it has `commonJsVariables`. */
   readonly isMixed: boolean;
   readonly hasMetadata?: boolean;
-  /** The source names a source map of its own. */
-  readonly hasOwnMap?: boolean;
 }
 
 // The arrow puts its variable in the scope that every function of the module keeps. The inner

@@ -1,5 +1,4 @@
-import { pathToFileURL } from 'node:url';
-import { compileFunction } from 'node:vm';
+import { compileFunction, constants } from 'node:vm';
 import { BadSyntax, textOf } from '../faults';
 import { isSandboxed } from '../host/host';
 import { loadReflectMetadata } from '../host/tsyringe';
@@ -9,6 +8,7 @@ import { readText } from '../versions/sources';
 import type { CacheChoice } from '../scope';
 import { cached } from './cache';
 import { asCommonJs, commonJsHead, type Compiled, type Format } from './compiled';
+import { inlineMap, ownMapUrl, readOwnMap } from './source-maps';
 import { mapStackTraces, Positions } from './stack-traces';
 
 export interface ModuleFunction extends Pick<Compiled, 'links' | 'isEsm' | 'isMixed'> {
@@ -22,7 +22,7 @@ export interface ModuleFunction extends Pick<Compiled, 'links' | 'isEsm' | 'isMi
 export function moduleFunction(file: string, format: Format, cache: CacheChoice): ModuleFunction {
   const text = readText(file).replace(/^#!/, '//');
   const typeScript = isTypeScript(file);
-  // V8 would accept import(), and then have no way to serve it.
+  // V8 would accept import(), but Node would serve it, with the first version of each file.
   if (!typeScript && format !== 'module' && !/\bimport\s*[(/]/.test(text)) {
     try {
       return instantiate(file, text, asCommonJs(text));
@@ -42,13 +42,21 @@ function instantiate(file: string, text: string, compiled: Compiled): ModuleFunc
   const { code, mappings, links, isEsm, isMixed } = compiled;
   // Without the polyfill, the compiled decorators would drop their metadata in silence.
   if (compiled.hasMetadata) loadReflectMetadata();
-  const positions = mappings === undefined ? undefined : new Positions(file, mappings);
-  // A file's own map leads further back, to what its author wrote, and no line of it has moved.
-  const needsMap = mappings !== undefined && !compiled.hasOwnMap;
-  let script = needsMap ? `${code}\n${inlineMap(file, text, mappings)}` : code;
+  // A file's own map leads further back, to what its author wrote. Debuggers can use it as it is,
+  // since no line of JavaScript moves. Stack traces use it if Node's would.
+  const address = isTypeScript(file) ? undefined : ownMapUrl(text);
+  const own = address && process.sourceMapsEnabled ? readOwnMap(file, address) : undefined;
+  const isMapped = mappings !== undefined;
+  const positions = isMapped || own ? new Positions(file, mappings, own) : undefined;
+  let script = isMapped && !address ? `${code}\n${inlineMap(file, text, mappings)}` : code;
   let bind: ModuleFunction['bind'];
   try {
-    const options = { filename: file, columnOffset: positions ? 0 : -commonJsHead.length };
+    const options = {
+      filename: file,
+      columnOffset: isMapped ? 0 : -commonJsHead.length,
+      // For an import() that the code hides from compilers, in `eval` or `new Function`.
+      importModuleDynamically: constants.USE_MAIN_CONTEXT_DEFAULT_LOADER,
+    };
     bind = (uncached(() => compileFunction(script, [], options)) as () => typeof bind)();
   } catch (error) {
     const line = Number(/:(\d+)\n/.exec(textOf(error, 'stack'))?.[1] ?? 1);
@@ -63,15 +71,6 @@ function instantiate(file: string, text: string, compiled: Compiled): ModuleFunc
   }
   if (positions) mapStackTraces(script, positions);
   return { file, links, isEsm, isMixed, bind, positions };
-}
-
-/** For a debugger, which may attach at any time, and when the file has changed again. */
-function inlineMap(file: string, text: string, mappings: string): string {
-  const sources = [pathToFileURL(file).href];
-  const map = JSON.stringify({ version: 3, sources, sourcesContent: [text], names: [], mappings });
-  // In two parts, or tools would take this for the comment of our own file.
-  const comment = ['//# source', 'MappingURL=data:application/json;base64,'].join('');
-  return comment + Buffer.from(map).toString('base64');
 }
 
 /**

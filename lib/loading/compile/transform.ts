@@ -26,8 +26,7 @@ export function transform(
 
   const isMixed = format === 'mixed';
   if (!typeScript && !hasUsing(text, program)) {
-    const hasOwnMap = /^\/\/# sourceMappingURL=/m.test(text);
-    return { ...transformModule({ file, text, program, isMixed }), isEsm, hasOwnMap };
+    return { ...transformModule({ file, text, program, isMixed }), isEsm };
   }
   const input = typeScript ? likeTsc(program, syntax, options) : { text, transform: {} };
   const lowered = lower(file, input.text, parser, input.transform);
@@ -38,8 +37,8 @@ export function transform(
 /** Node 20 and 22 have no `using` declarations. */
 function hasUsing(text: string, program: Node): boolean {
   let found = false;
-  if (text.includes('using'))
-    walk(program, ({ node }) => (found ||= node.type === 'UsingDeclaration'));
+  if (!text.includes('using')) return false;
+  walk(program, ({ node }) => (found ||= node.type === 'UsingDeclaration'));
   return found;
 }
 

@@ -50,17 +50,18 @@ export function parse(file: string, text: string, parser: ParseOptions, isModule
   return withSyntaxErrors(file, text, () => parseSync(text, options)) as Node;
 }
 
-/** Visits parents before their children. It does not recurse, as generated code can nest deeply. */
+/** Visits every node, in no set order. It does not recurse, as generated code can nest deeply. */
 export function walk(root: Node, visit: (place: Place) => void): void {
   const stack: Place[] = [{ node: root, inFunction: false }];
   for (let parent = stack.pop(); parent; parent = stack.pop()) {
     visit(parent);
     const isFunction = 'params' in parent.node;
-    for (const [field, value] of Object.entries(parent.node).reverse() as [string, unknown][]) {
-      if (typeof value !== 'object' || field === 'span') continue;
+    for (const field in parent.node) {
+      const value: unknown = parent.node[field as keyof Node];
+      if (typeof value !== 'object' || value === null || field === 'span') continue;
       // The computed name of a method is evaluated outside it.
       const inFunction = parent.inFunction || (isFunction && field !== 'key');
-      for (const node of (Array.isArray(value) ? value.toReversed() : [value]) as Node[]) {
+      for (const node of (Array.isArray(value) ? value : [value]) as Node[]) {
         if (typeof node === 'object' && node) stack.push({ node, parent, field, inFunction });
       }
     }

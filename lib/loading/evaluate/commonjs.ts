@@ -1,5 +1,6 @@
 import { createRequire, isBuiltin, Module } from 'node:module';
 import { dirname, isAbsolute, join, relative, resolve as resolvePath, sep } from 'node:path';
+import { sameItems } from '../../core/data';
 import { NeedsAwait, RequireCycle } from '../faults';
 import { hostRequire, isSandboxed } from '../host/host';
 import { isPath, pathOf, statOf } from '../resolve/paths';
@@ -13,13 +14,14 @@ const internals = Module as unknown as {
   _resolveFilename(specifier: string, parent: Module): string;
 };
 
-/** The parent of what nothing required. Old scripts take a missing one to mean that they are the program. */
+/** The parent of what nothing has required. Old scripts without one take themselves for the program. */
 const loaderModule = newModule(__filename);
 
 /** The `module` and `require` of one file, which lead to the instances of the file's scope. */
 export class CommonJs implements Caller {
   readonly module: NodeJS.Module;
   readonly require: NodeJS.Require;
+  readonly #usualPaths: readonly string[];
   #standIn: NodeJS.Module | undefined;
 
   constructor(
@@ -27,6 +29,7 @@ export class CommonJs implements Caller {
     caller?: Caller,
   ) {
     this.module = newModule(importer.file);
+    this.#usualPaths = [...this.module.paths];
     const isSameVersion = caller?.home.instances === importer.home.instances;
     const value = isSameVersion ? caller.module : (caller?.standIn ?? loaderModule);
     // Node's own setter warns under --pending-deprecation.
@@ -113,18 +116,15 @@ export class CommonJs implements Caller {
         return undefined;
       }
     };
-    const hasOwnPaths = !isPath(specifier) && module.paths.join() !== pathsOf(importer.file).join();
+    const hasOwnPaths = !isPath(specifier) && !sameItems(module.paths, this.#usualPaths);
     const found = hasOwnPaths ? askNode() : undefined;
     return found ? importer.take(found) : importer.resolve(specifier, 'require', askNode);
   }
 }
 
-function pathsOf(file: string): string[] {
-  return internals._nodeModulePaths(dirname(file));
-}
-
 function newModule(file: string): NodeJS.Module {
-  return Object.assign(new Module(file), { filename: file, paths: pathsOf(file) });
+  const paths = internals._nodeModulePaths(dirname(file));
+  return Object.assign(new Module(file), { filename: file, paths });
 }
 
 /** Node keeps a library's parent for ever, and with it all that the parent refers to. */

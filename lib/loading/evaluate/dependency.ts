@@ -8,7 +8,7 @@ import { type Binding, type Exporter, Search } from './bindings';
 import { builtin, type CommonJs } from './commonjs';
 import { Evaluation } from './evaluation';
 import type { Importer } from './importer';
-import { currentExports, type Interop, loadedExports } from './loaded-exports';
+import { currentExports, type Interop, loadedExports, wasImported } from './loaded-exports';
 import { importUrl, requireUrl } from './native';
 
 /** An instance that we compiled. */
@@ -89,6 +89,8 @@ export class Dependency implements Exporter {
     try {
       const open = (): Instance => modules.open(file, home, from.caller);
       this.#instance = url ? requireUrl(url, file) : (from.caller?.open(file, open) ?? open());
+      // Node takes the values of CommonJS at this point.
+      this.#exporter(new Search());
     } catch (error) {
       if (!canWait || !(error instanceof NeedsAwait)) throw error;
       this.#awaited = waitFor(file, async () => {
@@ -115,10 +117,16 @@ export class Dependency implements Exporter {
     };
   }
 
+  /** In a cycle, a function may be called before its module's imports have had their turn. */
+  #openEarly(): void {
+    // What belongs to the host has usually run long ago, and Node would have it ready.
+    if (this.#home?.native) return this.open(true);
+    const known = this.#home?.instances.get(this.file);
+    if (known && (this.from.interop !== 'node' || wasImported(known))) this.#instance = known;
+  }
+
   #exporter(search: Search): Exporter | undefined {
-    // In a cycle, a function may be called before its module's imports have had their turn. What
-    // belongs to the host has usually run long ago, and Node would have it ready.
-    if (!this.#instance && search.isUrgent && this.#home?.native) this.open(true);
+    if (!this.#instance && search.isUrgent) this.#openEarly();
     const instance = this.#instance as Partial<OwnInstance> & Instance;
     if (instance?.exporter) return instance.exporter;
     // Node's own modules are changed in place by tools that instrument them.

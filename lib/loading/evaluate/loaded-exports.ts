@@ -23,6 +23,11 @@ export function loadedExports(file: string, instance: Instance, interop: Interop
   return (views[interop] ??= currentExports(file, instance, interop));
 }
 
+/** To Node, CommonJS has no values until an import has taken them, even if it has been required. */
+export function wasImported(instance: Instance): boolean {
+  return known.get(instance)?.node !== undefined;
+}
+
 /** The exports, as they are now, of a module that we have not linked. */
 export function currentExports(file: string, instance: Instance, interop: Interop): Exporter {
   const { exports, namespace } = instance;

@@ -38,9 +38,11 @@ export class ModuleExports implements Exporter {
     const search = new Search();
     const bindings = new Map<string, Binding>();
     for (const name of this.names(search)) {
-      const found = this.find(name, new Search());
+      const forName = new Search();
+      const found = this.find(name, forName);
+      const isLate = this.#reexports.has(name) || (!found && forName.isIncomplete);
       if (typeof found === 'function') bindings.set(name, found);
-      else if (this.#reexports.has(name)) bindings.set(name, lateBinding(this, name));
+      else if (isLate) bindings.set(name, lateBinding(this, name));
     }
     defineExports(this.#target, bindings);
     this.#isComplete = !search.isIncomplete;
