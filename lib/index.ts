@@ -40,7 +40,8 @@ export type { PluginChange, WatchOptions } from './block/facade/plugin-manager';
 export { PluginManagerFactory } from './block/facade/plugin-manager-factory';
 export { PluginProvider } from './block/providers/plugin-provider';
 export type { PluginProviderOptions } from './block/providers/plugin-provider';
-export type { KeptPlugin, PluginReference } from './block/providers/provider-types';
+export type { KeptPlugin } from './block/providers/provider-types';
+export type { PluginReference } from './block/inventory/reference';
 export { PluginProviderFactory } from './block/factories/plugin-provider-factory';
 export { ProviderCustomFactory } from './block/factories/provider-custom-factory';
 export type { PluginFactoryOptions } from './block/providers/provider-host';
@@ -58,17 +59,18 @@ export type { ParentContainer } from './container/parent';
 // Composition
 export { Runtime } from './composition/runtime';
 export type { Contributor } from './composition/runtime';
-export type { RuntimeOptions } from './composition/control/options';
-export { extension, plug, slot } from './composition/declarations/decorators';
-export type { ExtensionDecorator } from './composition/declarations/decorators';
+export type { RuntimeOptions } from './composition/options';
+export { extension, plug, slot } from './composition/decorators';
+export type { ExtensionDecorator } from './composition/decorators';
 export type {
   ExtensionDeclaration,
   ExtensionOptions,
   PlugOptions,
   SlotOptions,
 } from './composition/declarations/declaration';
-export { Discovery, Startup } from './composition/core-contracts';
-export type { DiscoveryReporter } from './composition/core-contracts';
+export { Startup } from './composition/startup';
+export { Discovery } from './composition/declarations/core-slots';
+export type { DiscoveryReporter } from './composition/declarations/core-slots';
 export type { AddedSlotOptions, ExtensionContext } from './composition/extension-context';
 export type { PlugEvent, RegisterEvent, RuntimeEvents } from './composition/model/events';
 export type { Explanation } from './composition/diagnostics/explain';

@@ -1,4 +1,4 @@
-import { PluginProvider } from '../lib/block/providers/plugin-provider';
+import { PluginProvider } from '../lib/block';
 import type { ContainerProviderSettings } from '../schemas/providers';
 
 /** Every registration of the entry's `service`, named or not, in order. */

@@ -1,9 +1,16 @@
 import * as fs from 'node:fs';
-import { basename, extname, join, resolve, sep } from 'node:path';
-import { byCodePoint, type PathFilter, pathFilter } from '../lib/block/providers/patterns';
-import { PluginProvider } from '../lib/block/providers/plugin-provider';
-import type { PluginReference } from '../lib/block/providers/provider-types';
+import { basename, dirname, extname, join, resolve, sep } from 'node:path';
+import {
+  amendKey,
+  type Amendment,
+  byCodePoint,
+  type PathFilter,
+  pathFilter,
+  PluginProvider,
+  type PluginReference,
+} from '../lib/block';
 import { describeCause, displayPath, PluginError } from '../lib/core/errors';
+import { statOrNothing } from '../lib/core/watch-plan';
 import { closest } from '../lib/core/wording';
 import { moduleExtensions, readManifest, realPath, statOf } from '../lib/loading/resolve/paths';
 import type { DirectorySettings } from '../schemas/providers';
@@ -12,19 +19,27 @@ import type { DirectorySettings } from '../schemas/providers';
 const privateName = /^[_.#~]/;
 const notPluginFile = /\.(d|test|spec)\.[cm]?[jt]sx?$|\.d\.[^.]+\.ts$/;
 const notPluginFolder = /^(node_modules|tests?)$/;
+/** Such a file makes one plugin of the folder that holds it. */
+const decidesFolder = /^(index\.|package\.json$)/i;
 
 interface Scan {
   readonly filter: PathFilter;
   readonly recursive: boolean;
   /** Real folders, so that a link to a folder above is followed only once. */
   readonly visited: Set<string>;
+  /** For each folder that was looked into, its path from the root. */
+  readonly prefixes: Map<string, string>;
+  /** In order, once the walk is over. */
   readonly found: { path: string; module: string }[];
 }
 
 /** The modules in a folder: each file, and each sub-folder that has an index file or a package.json. */
 export class DirectoryProvider extends PluginProvider<unknown, DirectorySettings> {
+  private lastScan: Scan | undefined;
+
   override discover(): PluginReference[] {
-    const { pattern, exclude, recursive, as, options } = this.settings;
+    const { pattern, exclude, recursive } = this.settings;
+    this.lastScan = undefined;
     const root = this.root();
     this.watchPath(root, { recursive: true });
     if (!statOf(root)?.isDirectory()) {
@@ -37,13 +52,45 @@ export class DirectoryProvider extends PluginProvider<unknown, DirectorySettings
       filter,
       recursive: recursive ?? goesDeeper,
       visited: new Set(),
+      prefixes: new Map(),
       found: [],
     };
     this.walk(root, '', scan);
-    const isPlain = as === undefined && options === undefined;
-    return scan.found
-      .sort((a, b) => byCodePoint(a.path, b.path))
-      .map(({ module }) => (isPlain ? `${module}#*` : { type: `${module}#*`, as, options }));
+    this.lastScan = scan;
+    scan.found.sort((a, b) => byCodePoint(a.path, b.path));
+    return scan.found.map(({ module }) => this.itemFor(module));
+  }
+
+  /** Answers for a plain file that came or went, so that a large folder is not listed again. */
+  [amendKey](file: string): Amendment | undefined {
+    const scan = this.lastScan;
+    const prefix = scan?.prefixes.get(dirname(file));
+    const name = basename(file);
+    const stats = statOrNothing(file, fs.lstatSync);
+    if (!scan || prefix === undefined || stats?.isFile() === false) return undefined;
+    const path = prefix + name;
+    const { found, filter, prefixes } = scan;
+    const index = placeOf(path, found);
+    const isListed = found[index]?.path === path;
+    const wasFolder = prefixes.has(file) || (isListed && found[index]!.module !== file);
+    if (wasFolder || decidesFolder.test(name)) return undefined;
+    const isPlugin = isModule(name) && filter.includes(path) && !filter.excludes(path);
+    if (!isPlugin || privateName.test(name)) return {};
+
+    if (stats && !isListed) found.splice(index, 0, { path, module: file });
+    else if (!stats && isListed) found.splice(index, 1);
+    const next = stats && found[index + 1];
+    return {
+      type: `${file}#*`,
+      item: stats && this.itemFor(file),
+      before: next && `${next.module}#*`,
+    };
+  }
+
+  private itemFor(module: string): PluginReference {
+    const { as, options } = this.settings;
+    const type = `${module}#*`;
+    return as === undefined && options === undefined ? type : { type, as, options };
   }
 
   private root(): string {
@@ -57,6 +104,7 @@ export class DirectoryProvider extends PluginProvider<unknown, DirectorySettings
     const real = realPath(folder);
     if (scan.visited.has(real)) return;
     scan.visited.add(real);
+    scan.prefixes.set(folder, prefix);
     const base = folder.endsWith(sep) ? folder : folder + sep;
     for (const entry of this.entriesOf(folder)) {
       const { name } = entry;
@@ -123,6 +171,17 @@ export class DirectoryProvider extends PluginProvider<unknown, DirectorySettings
     const { location } = this.origin.at('path');
     return new PluginError('PLUGIN_NOT_FOUND', reason, { culprit: this.name, location, fix });
   }
+}
+
+/** The index that `path` has, or would have, in a sorted list. */
+function placeOf(path: string, found: Scan['found']): number {
+  let [low, high] = [0, found.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (byCodePoint(found[middle]!.path, path) < 0) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }
 
 function isModule(name: string): boolean {

@@ -1,5 +1,4 @@
-import { PluginProvider } from '../lib/block/providers/plugin-provider';
-import type { PluginReference } from '../lib/block/providers/provider-types';
+import { PluginProvider, type PluginReference } from '../lib/block';
 import type { ListSettings } from '../schemas/providers';
 
 /** The plugins that the entry names, in their written order. */

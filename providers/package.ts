@@ -1,7 +1,5 @@
 import { join } from 'node:path';
-import { byCodePoint, pathFilter } from '../lib/block/providers/patterns';
-import { PluginProvider } from '../lib/block/providers/plugin-provider';
-import type { PluginReference } from '../lib/block/providers/provider-types';
+import { byCodePoint, pathFilter, PluginProvider, type PluginReference } from '../lib/block';
 import { describeCause, displayPath, PluginError } from '../lib/core/errors';
 import { projectRoot } from '../lib/core/files';
 import { packageFolder } from '../lib/loading/resolve/packages';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { type Findings, Inspection } from '../block/facade/inspection';
+import { type Findings, Inspection } from '../block';
 import { FileConfigurationSource } from '../configuration/sources/file-source';
 import type { ConfigurationSource } from '../configuration/sources/source';
 import { describeCause, PluginError, splitErrors } from '../core/errors';

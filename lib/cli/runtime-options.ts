@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import type { RuntimeOptions } from '../composition/control/options';
+import type { RuntimeOptions } from '../composition/options';
 import { Runtime } from '../composition/runtime';
 import type { ConfigurationSource } from '../configuration/sources/source';
 import { PluginError } from '../core/errors';

@@ -3,7 +3,7 @@ import type { Container } from '../container/container';
 import { PluginError } from '../core/errors';
 import type { Class } from '../core/values';
 import type { Composer } from './wiring/composer';
-import { Controller } from './control/controller';
+import type { Controller } from './control/controller';
 import type { RuntimeEvents } from './model/events';
 import type { Explanation } from './diagnostics/explain';
 import type { ManualChanges } from './control/manual-changes';
@@ -17,10 +17,10 @@ import type {
   RuntimeInfo,
   SlotInfo,
 } from './model/model';
-import { readOptions, type RuntimeOptions } from './control/options';
+import type { RuntimeOptions } from './options';
 import type { Registry } from './upgrade/registry';
 import type { RuntimeSnapshot } from './diagnostics/snapshot';
-import { perform, type Step } from './queue/steps';
+import type { Step } from './queue/steps';
 import type { TypeNode } from './model/nodes';
 
 /** What is plugged or unplugged by hand: an element, a registered class, or an extension's name. */
@@ -38,7 +38,9 @@ export class Runtime {
   readonly #registry: Registry;
 
   constructor(options: RuntimeOptions = {}) {
-    this.#controller = new Controller(this, readOptions(options));
+    // Importing the package loads this file, and nothing behind it until a runtime is made.
+    const { Controller } = require('./control/controller') as typeof import('./control/controller');
+    this.#controller = new Controller(this, options);
     this.#composer = this.#controller.composer;
     this.#registry = this.#controller.registry;
   }
@@ -87,7 +89,7 @@ export class Runtime {
 
   /** Looks at the configuration, the folders and the code again, as the watcher would. */
   refresh(): Promise<void> {
-    return this.#controller.ask('refresh', (session) => session.update(undefined, true));
+    return this.#controller.ask('refresh', (run) => run.update(undefined, true));
   }
 
   /** Returns the function that removes the listener. */
@@ -95,6 +97,8 @@ export class Runtime {
     event: K,
     listener: (event: RuntimeEvents[K]) => unknown,
   ): () => void {
+    // Whoever follows the elements must not miss those that were made late.
+    if (['added', 'removed', 'updated'].includes(event)) this.#composer.store.observe();
     return this.#composer.events.on(event, listener);
   }
 
@@ -114,7 +118,7 @@ export class Runtime {
 
   /** A container of the configuration: the one that this runtime's extensions get services from. */
   getContainer(name: string): Container {
-    return this.#controller.session('get a container').services.container(name);
+    return this.#controller.run('get a container').services.getContainer(name);
   }
 
   /** Starts an instance, and keeps it until `release`. A class is registered if it is not yet. */
@@ -129,8 +133,9 @@ export class Runtime {
     if (!this.#composer.queue.insideHook) {
       return this.#controller.change(name, () => manual.create(find(), unique));
     }
-    this.#controller.requireRunning(name);
-    const extension = await perform(manual.construct(find(), unique));
+    const extension = await this.#controller.performNow(name, () =>
+      manual.construct(find(), unique),
+    );
     this.#controller.request(name, () => manual.start(extension));
     return extension;
   }
@@ -176,7 +181,7 @@ export class Runtime {
     const { ManualChanges } =
       require('./control/manual-changes') as typeof import('./control/manual-changes');
     return new ManualChanges(this.#composer, (file) =>
-      this.#controller.session('read a module').update([file]),
+      this.#controller.run('read a module').update([file]),
     );
   }
 

@@ -1,7 +1,7 @@
 import type { Declared, ExtensionDeclaration } from '../composition/declarations/declaration';
 import { ownDeclaration, readDeclaration } from '../composition/declarations/declaration-reader';
 import type { PlugEvent, RegisterEvent } from '../composition/model/events';
-import type { RuntimeOptions } from '../composition/control/options';
+import type { RuntimeOptions } from '../composition/options';
 import { REGISTERED } from '../composition/upgrade/registry';
 import { Runtime } from '../composition/runtime';
 import { type Contract, isContract, type Params } from '../core/contract';

@@ -4,11 +4,11 @@ import { type PluginError, splitErrors } from '../../core/errors';
 import type { WatchTarget } from '../../core/watching';
 import { parseTypeReference } from '../../loading/resolve/type-reference';
 import { placesFor } from '../inventory/discovery';
-import { hasCode } from '../inventory/failures';
+import { hasCode, providerFailure } from '../inventory/failures';
 import { fingerprint } from '../../core/data';
-import type { PluginProvider } from '../providers/plugin-provider';
-import type { ProviderContext } from '../providers/provider-context';
-import type { ProviderCustomFactory } from '../factories/provider-custom-factory';
+import { contextOf, type ProviderContext } from '../providers/provider-context';
+import { contractIfAny, preload, referenceOf } from '../factories/entry-types';
+import type { PluginProviderFactory } from '../factories/plugin-provider-factory';
 import { ProviderPlugins } from '../providers/provider-plugins';
 import type { Asked, Listing } from '../providers/live-plugins';
 
@@ -35,16 +35,16 @@ export class ProviderEntry {
   /** `retired` takes the providers that are replaced. */
   constructor(
     public data: PluginProviderData,
-    private readonly factory: ProviderCustomFactory,
+    private readonly factory: PluginProviderFactory,
     private readonly retired: ProviderContext[],
   ) {
     this.plugins = new ProviderPlugins(factory.host, true);
     this.#identity = this.#identify();
   }
 
-  get provider(): PluginProvider | undefined {
+  get provider(): ProviderContext | undefined {
     this.#build();
-    return this.#context?.provider as PluginProvider | undefined;
+    return this.#context;
   }
 
   /** Why the entry, as it is written now, has no provider. */
@@ -61,7 +61,7 @@ export class ProviderEntry {
   get watchTargets(): WatchTarget[] {
     const wanted = this.#failures.length === 0 ? [] : (['type', 'contract'] as const);
     const places = wanted.flatMap((key) => {
-      const { reference, origin } = this.factory.referenceOf(this.data, key);
+      const { reference, origin } = referenceOf(this.factory.host, this.data, key);
       try {
         return placesFor(parseTypeReference(reference).module, origin.directory);
       } catch {
@@ -81,7 +81,7 @@ export class ProviderEntry {
     if (context && isSame) context.writtenAt = data.origin;
     this.#isStale = !isSame || context?.owned?.isCurrent?.() === false;
     if (!this.#isStale) this.#failures = [];
-    this.plugins.each(servicesChanged && data.container !== undefined ? 'retry' : 'touch');
+    this.plugins.each(servicesChanged && data.container !== undefined ? 'retry' : 'follow');
   }
 
   listing(asked: Asked): Listing {
@@ -114,7 +114,7 @@ export class ProviderEntry {
       if (isNews && this.plugins.problems.some(needsAwait)) this.plugins.each('retry');
     }
     if (!this.failures.some(needsAwait)) return;
-    await this.factory.preload(this.data);
+    await preload(host, this.data);
     this.retryProvider();
   }
 
@@ -128,7 +128,7 @@ export class ProviderEntry {
       this.#hasLoaded = true;
     } finally {
       this.#loading--;
-      this.factory.host.revision++;
+      this.factory.host.changed();
     }
   }
 
@@ -137,9 +137,9 @@ export class ProviderEntry {
     this.plugins.each('reload');
   }
 
-  lookAgain(): void {
+  lookForMissing(): void {
     if (this.#failures.some(lacksModule)) this.retryProvider();
-    if (!this.plugins.isBusy) this.plugins.each('lookAgain');
+    if (!this.plugins.isBusy) this.plugins.each('lookForMissing');
   }
 
   /** Disposes of its plugins, and retires its provider. */
@@ -155,26 +155,29 @@ export class ProviderEntry {
     if (this.#context && !this.#isStale && this.#failures.length === 0) {
       return this.#context.pluginType;
     }
-    return contractIfAny(this.factory, this.data) ?? this.#context?.pluginType;
+    return contractIfAny(this.factory.host, this.data) ?? this.#context?.pluginType;
   }
 
   retryProvider(): void {
     if (this.#failures.length === 0) return;
     this.#isStale = true;
-    this.factory.host.revision++;
+    this.factory.host.changed();
   }
 
   #build(): void {
     if (!this.#isStale || this.#isRemoved || this.plugins.isBusy) return;
     this.#isStale = false;
-    this.factory.host.revision++;
+    this.factory.host.changed();
     try {
-      const context = this.factory.createFor(this.data, this.plugins);
+      const context = contextOf(this.factory.create(this.data.name));
+      context.keeper = this.plugins;
       this.#failures = [];
       this.plugins.attach(context);
       this.#replace(context);
     } catch (error) {
-      this.#failures = splitErrors(error as PluginError);
+      const { name, origin } = this.data;
+      const lead = `Provider "${name}" could not be made`;
+      this.#failures = splitErrors(providerFailure(lead, name, origin, error));
       // It cannot stand in if the services that it was built from are gone.
       if (this.#context?.owned?.isCurrent?.() !== false) return;
       this.plugins.clear();
@@ -200,24 +203,13 @@ export class ProviderEntry {
   #identify(): string {
     const { settings, container, origin } = this.data;
     const references = (['type', 'contract'] as const).map((key) => {
-      const target = this.factory.referenceOf(this.data, key);
+      const target = referenceOf(this.factory.host, this.data, key);
       return [target.reference, target.origin.directory];
     });
     const folders = Object.keys(settings)
       .sort()
       .map((key) => origin.at(key).directory);
     return fingerprint([references, container, settings, origin.directory, folders]);
-  }
-}
-
-export function contractIfAny(
-  factory: ProviderCustomFactory,
-  data: PluginProviderData,
-): Contract | undefined {
-  try {
-    return factory.contractOf(data);
-  } catch {
-    return undefined;
   }
 }
 

@@ -1,18 +1,17 @@
 import { ConfigurationSource } from '../../configuration/sources/source';
 import { DisposalScope } from '../../core/disposal';
 import { describeCause, PluginError, splitErrors } from '../../core/errors';
-import type { PluginProvider } from '../providers/plugin-provider';
 import type { ProviderContext } from '../providers/provider-context';
-import { ProviderCustomFactory } from '../factories/provider-custom-factory';
+import { PluginProviderFactory } from '../factories/plugin-provider-factory';
 import { ProviderEntry } from './provider-entry';
-import type { PluginFactoryOptions, ProviderHost } from '../providers/provider-host';
+import { type PluginFactoryOptions, type ProviderHost, readSections } from '../providers/provider-host';
 import { sameProblems } from '../inventory/failures';
 import { fingerprint } from '../../core/data';
 import { Warnings } from '../providers/warnings';
 
 /** The live providers and containers of one source. The managers of a factory share one. */
 export class ProviderSet {
-  readonly factory: ProviderCustomFactory;
+  readonly factory: PluginProviderFactory;
   readonly host: ProviderHost;
   /** For problems that belong to no one entry. */
   readonly warnings = new Warnings();
@@ -35,22 +34,10 @@ export class ProviderSet {
     readonly source: ConfigurationSource,
     options: PluginFactoryOptions = {},
   ) {
-    this.factory = new ProviderCustomFactory(source, options);
+    this.factory = new PluginProviderFactory(source, options);
     this.host = this.factory.host;
+    this.host.isManaged = true;
     this.isReady = !source.ready || source.ready === ConfigurationSource.prototype.ready;
-  }
-
-  /** Enabled, in order. An unchanged entry keeps its provider object. */
-  get providers(): readonly PluginProvider[] {
-    return [...this.entries.values()].flatMap(({ provider }) => provider ?? []);
-  }
-
-  /** Those of the configuration, and of entries that have no provider. */
-  get problems(): readonly PluginError[] {
-    return [
-      ...this.sourceProblems,
-      ...[...this.entries.values()].flatMap((entry) => entry.failures),
-    ];
   }
 
   /** Whether a provider waits for `flush()` to dispose of it. */
@@ -65,7 +52,7 @@ export class ProviderSet {
     let changed = false;
     let problems: readonly PluginError[];
     try {
-      changed = this.host.read(this.source);
+      changed = this.host.use(readSections(this.source));
       problems = this.source.problems ?? [];
     } catch (cause) {
       const error = asProblem(cause);
@@ -75,7 +62,7 @@ export class ProviderSet {
     if (!sameProblems(problems, this.sourceProblems)) {
       this.sourceProblems = problems;
       this.warnings.keepOnly(problems);
-      this.host.revision++;
+      this.host.changed();
     }
     if (changed) this.#reconcile();
     return changed;
@@ -89,18 +76,7 @@ export class ProviderSet {
       throw asProblem(cause);
     }
     this.isReady = true;
-    this.host.revision++;
-  }
-
-  /**
-   * Makes the providers that need waiting for, and tries again those that could not be made.
-   * Await it between `sync()` and reading `providers`.
-   */
-  async prepare(): Promise<void> {
-    for (const entry of this.entries.values()) {
-      entry.retryProvider();
-      await entry.prepare();
-    }
+    this.host.changed();
   }
 
   /** Has the plugins in use follow the configuration, and starts disposing of what it has lost. */
@@ -121,7 +97,7 @@ export class ProviderSet {
       this.#removed.push(...this.entries.values());
       this.entries = new Map();
       this.sourceProblems = [];
-      this.host.revision++;
+      this.host.changed();
       this.flush();
       this.notify();
     });

@@ -1,7 +1,6 @@
-import { builtInProviderType } from '../../configuration/sections/plugin-loader-settings';
 import type { ConfigurationSource } from '../../configuration/sources/source';
 import { PluginError, splitErrors } from '../../core/errors';
-import { checkWithoutConstructing } from './dry-run';
+import { checkEntry } from './check-entry';
 import type { ProviderEntry } from '../entries/provider-entry';
 import { ProviderSet } from '../entries/provider-set';
 
@@ -45,10 +44,7 @@ export class Inspection {
       if (entry.data.container === undefined) return entry.load(undefined);
       this.#dry.set(entry, { plugins: [], problems: [] });
       await checking;
-      const isBuiltIn = Boolean(
-        builtInProviderType(factory.referenceOf(entry.data, 'type').reference),
-      );
-      this.#dry.set(entry, await checkWithoutConstructing(factory, entry, isBuiltIn));
+      this.#dry.set(entry, await checkEntry(factory, entry));
     });
     await checking;
   }
@@ -111,8 +107,8 @@ function rowsOf(entry: ProviderEntry): { plugins: PluginRow[]; problems: readonl
   const { plugins, problems } = entry.listing(undefined);
   return {
     plugins: plugins.map((plugin) => ({
-      name: plugin.instance.name,
-      provider: plugin.provider,
+      name: plugin.handle.name,
+      provider: entry.data.name,
       source: plugin.source(),
     })),
     problems,

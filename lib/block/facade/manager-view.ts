@@ -45,7 +45,7 @@ export class ManagerView {
     this.#byEntry = this.entries.map((entry, index) => [entry, listings[index]!.problems]);
 
     const before = this.#state;
-    const plugins = listings.flatMap((each) => each.plugins.map(({ instance }) => instance.value));
+    const plugins = listings.flatMap((each) => each.plugins.map(({ handle }) => handle.value));
     const skipped = [
       ...(this.#refusal ? [this.#refusal] : []),
       ...listings.flatMap((each) => each.problems),
@@ -70,7 +70,7 @@ export class ManagerView {
     set.warnings.give(set.sourceProblems);
     if (this.#refusal) this.#selectedAt = -1;
     this.#select();
-    for (const entry of this.entries) entry.lookAgain();
+    for (const entry of this.entries) entry.lookForMissing();
     if (set.host.revision !== revision) set.notify();
     if (this.#refusal) throw this.#refusal;
   }
@@ -122,7 +122,7 @@ export class ManagerView {
       this.entries = this.entries.filter((entry) => set.entries.get(entry.data.name) === entry);
       this.#refusal = error;
     }
-    if (before?.message !== this.#refusal?.message) set.host.revision++;
+    if (before?.message !== this.#refusal?.message) set.host.changed();
     this.#selectedAt = set.host.revision;
   }
 }

@@ -4,7 +4,8 @@ import { type Contract, contractFile } from '../../core/contract';
 import { PluginError } from '../../core/errors';
 import { didYouMean, listOf } from '../../core/wording';
 import { noSuchEntry } from '../inventory/failures';
-import { contractIfAny, type ProviderEntry } from '../entries/provider-entry';
+import { contractIfAny, referenceOf } from '../factories/entry-types';
+import type { ProviderEntry } from '../entries/provider-entry';
 import type { ProviderSet } from '../entries/provider-set';
 
 /** What a manager was asked for: a provider's name, a contract, or nothing. */
@@ -59,7 +60,7 @@ function byContract(set: ProviderSet, contract: Contract): ProviderEntry[] {
     const name = load()?.name;
     if (name !== undefined) return names.add(name) && name === contract.name;
     // It does not load. If it may have been meant, the entry is taken, so that its problem shows.
-    const { reference } = set.factory.referenceOf(data, 'contract');
+    const { reference } = referenceOf(set.host, data, 'contract');
     const exported = /#\s*(?:[\w$]+\.)*([\w$]+)\s*$|^([\w$.]+),|^([A-Z]\w*)$/.exec(reference);
     const written = exported?.slice(1).find(Boolean) ?? 'default';
     return written === 'default' || didYouMean(contract.name, [written]) !== undefined;
@@ -70,7 +71,7 @@ function byContract(set: ProviderSet, contract: Contract): ProviderEntry[] {
   );
   const isDisabled = (): boolean =>
     [...pluginProviders].some(
-      (data) => !data.enabled && matches(data, () => contractIfAny(set.factory, data)),
+      (data) => !data.enabled && matches(data, () => contractIfAny(set.host, data)),
     );
   if (entries.length > 0 || isDisabled()) return entries;
 

@@ -9,7 +9,6 @@ import type { Origin } from '../../core/origin';
 import { isSchema } from '../../core/schema';
 import { isThenable } from '../../core/values';
 import { listOf } from '../../core/wording';
-import { loadType } from '../../loading/shared-types';
 import { type AssemblyContext, boundTo, type CustomFactory, type DataClass } from './bindings';
 import { blame, kindOf, noSuchEntry, providerFailure } from '../inventory/failures';
 import { copyData } from '../../core/data';
@@ -68,6 +67,8 @@ export abstract class AssemblerBasedCustomFactory<
 
   /** The class that a `type` stands for, after aliases. Override it to add names of your own. */
   protected resolveType(reference: string, origin: Origin): unknown {
+    const { loadType } =
+      require('../../loading/shared-types') as typeof import('../../loading/shared-types');
     return loadType(reference, origin.directory).value;
   }
 
@@ -92,8 +93,7 @@ export abstract class AssemblerBasedCustomFactory<
     }
   }
 
-  /** @internal */
-  protected build(element: Data, aliases: TypeAliases): T {
+  private build(element: Data, aliases: TypeAliases): T {
     const type = this.typeOf(element, aliases);
     try {
       const DataClass = boundTo(type, 'configurationElementType');

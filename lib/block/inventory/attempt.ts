@@ -1,3 +1,4 @@
+import { race } from '../../core/deadline';
 import { isThenable } from '../../core/values';
 
 type Outcome<V> =
@@ -14,11 +15,15 @@ const waiting = { state: 'waiting' } as const;
  */
 export class Attempt<V> {
   outcome: Outcome<V> = waiting;
+  /** Why it has to be waited for, for a caller that cannot. */
+  delay: unknown;
   #run: (() => V | PromiseLike<V>) | undefined;
   #pending: Promise<Outcome<V>> | undefined;
+  #limit: { milliseconds: number; late: () => unknown } | undefined;
 
   /** A `deferred` run is known to be asynchronous, and starts only once somebody waits for it. */
-  constructor(run: () => V | PromiseLike<V>, deferred = false) {
+  constructor(run: () => V | PromiseLike<V>, deferred = false, delay?: unknown) {
+    this.delay = delay;
     if (deferred) this.#run = run;
     else this.#start(run);
   }
@@ -27,12 +32,29 @@ export class Attempt<V> {
     return this.#pending !== undefined && this.outcome.state === 'waiting';
   }
 
+  /** Has it fail with what `late` gives, if `finish` has to wait for longer than this. */
+  limit(milliseconds: number | undefined, late: () => unknown): this {
+    if (milliseconds !== undefined) this.#limit = { milliseconds, late };
+    return this;
+  }
+
   /** The outcome of a promise shows only after this, so getPlugins() never depends on timing. */
   async finish(): Promise<void> {
     const run = this.#run;
     this.#run = undefined;
     if (run) this.#start(run);
-    if (this.#pending) this.outcome = await this.#pending;
+    if (!this.#pending || this.outcome.state !== 'waiting') return;
+    const limit = this.#limit;
+    const late = (): Outcome<V> => ({ state: 'failed', error: limit!.late() });
+    this.outcome = await (limit ? race(this.#pending, limit.milliseconds, late) : this.#pending);
+  }
+
+  /** Finishes it, and gives its value or throws its error. */
+  async result(): Promise<V> {
+    await this.finish();
+    const outcome = this.outcome as Exclude<Outcome<V>, typeof waiting>;
+    if (outcome.state === 'failed') throw outcome.error;
+    return outcome.value;
   }
 
   /** Nobody wants the result any more; `discard` gets it, now or when it arrives. */

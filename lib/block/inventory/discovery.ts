@@ -1,85 +1,114 @@
 import { resolve } from 'node:path';
-import { PluginError, splitErrors } from '../../core/errors';
+import { fingerprint } from '../../core/data';
+import { PluginError } from '../../core/errors';
 import { fileStamp, projectRoot } from '../../core/files';
 import type { Origin } from '../../core/origin';
 import { isRecord } from '../../core/values';
-import type { WatchTarget } from '../../core/watching';
+import type { WatchTarget } from '../../core/watch-plan';
 import { didYouMean } from '../../core/wording';
 import { packageName } from '../../loading/resolve/packages';
 import { fileCandidates, isPath, pathOf } from '../../loading/resolve/paths';
 import { parseTypeReference } from '../../loading/resolve/type-reference';
-import { Attempt, isAsyncFunction } from './attempt';
-import { type Candidate, candidateFailure, pluginKey } from './item';
+import type { Attempt } from './attempt';
 import { hasCode, kindOf } from './failures';
+import { type Item, itemFailure, type MissingItem, pluginKey } from './item';
 import { ModuleFinder } from './module-finder';
-import { fingerprint } from '../../core/data';
-import { contextOf, type ProviderContext } from '../providers/provider-context';
-import type { PluginReference } from '../providers/provider-types';
+import type { Provider } from './provider';
+import type { PluginReference } from './reference';
 
 export interface Discovered {
-  readonly candidates: Candidate[];
+  /** Those that are enabled, in order, each once. */
+  readonly items: (Item | MissingItem)[];
+  /** Of what is no item at all. */
   readonly problems: PluginError[];
-  /** Where a change could alter the candidates. The files of their modules are not among them. */
-  readonly watched: WatchTarget[];
+  /** Whether some reference led to what an earlier one had, as a link does. */
+  hasDuplicates: boolean;
 }
 
-type Item = Exclude<PluginReference, string>;
+type Mapping = Exclude<PluginReference, string>;
 const itemKeys = ['type', 'name', 'enabled', 'options', 'as', 'baseDirectory'];
 
 /** One call of a provider's `discover()`, and the resolving of what it returned. */
 export class Discovery {
   readonly attempt: Attempt<unknown>;
   readonly #finder = new ModuleFinder();
-  #missing: [specifier: string, directory: string][] = [];
+  readonly #ofEntry: Origin;
   #stamps: string | undefined;
 
-  constructor(private readonly context: ProviderContext) {
-    const { provider } = context;
-    this.attempt = new Attempt(() => {
-      if (!context.makesItsOwn) context.forgetReported();
-      // This also readies the decorator metadata that the entry's plugins may need to load at all.
-      if (context.containerName !== undefined) context.getContainer();
-      return provider.discover?.();
-    }, isAsyncFunction(provider.discover));
+  constructor(readonly provider: Provider) {
+    this.attempt = provider.discover();
+    this.#ofEntry = movedTo(provider.directory, provider.origin);
   }
 
   /** Throws if `discover()` failed. Call it again after an edit: aliases and positions may move. */
   resolve(): Discovered {
-    const { context } = this;
-    const items = this.#items();
-    const found: Discovered = { candidates: [], problems: [], watched: [] };
-    const setting = Object.entries(Object(context.settings) as object).find(
-      ([, value]) => value === items,
+    const { provider } = this;
+    const references = this.#references();
+    const found: Discovered = { items: [], problems: [], hasDuplicates: false };
+    const setting = Object.entries(Object(provider.settings) as object).find(
+      ([, value]) => value === references,
     )?.[0];
-    const ofEntry = movedTo(context.directory, context.origin);
     const keys = new Set<string>();
-    this.#missing = [];
-    items.forEach((written, index) => {
-      const origin = setting === undefined ? ofEntry : context.origin.at(setting, index);
+    references.forEach((written, index) => {
+      const origin = setting === undefined ? this.#ofEntry : provider.origin.at(setting, index);
+      const mistake = typeof written === 'string' ? undefined : mistakeIn(written);
+      if (mistake) {
+        const reason = `${provider.subject} returned ${mistake.what} from discover().`;
+        const options = { culprit: provider.name, location: origin.location, fix: mistake.fix };
+        return void found.problems.push(new PluginError('PROVIDER_FAILED', reason, options));
+      }
+      if ((written as Mapping).enabled === false) return;
       const isInFile = setting !== undefined && typeof written !== 'string';
-      const candidate = this.#read(written, origin, isInFile ? origin.at('type') : origin, found);
-      if (!candidate || keys.has(candidate.key)) return;
-      keys.add(candidate.key);
-      found.candidates.push(candidate);
+      const item = this.read(written, origin, isInFile ? origin.at('type') : origin);
+      if (!item.failure && keys.size === keys.add(item.key).size) found.hasDuplicates = true;
+      else found.items.push(item);
     });
     this.#finder.forgetListings();
-    if (context.reported.some(({ code }) => code === 'PLUGIN_NOT_FOUND')) {
+    if (provider.reported.some(({ code }) => code === 'PLUGIN_NOT_FOUND')) {
       this.#stamps ??= this.#watchedStamps();
     }
     return found;
   }
 
+  /** Resolves one well-formed reference. */
+  read(written: unknown, origin = this.#ofEntry, typeAt = origin): Item | MissingItem {
+    const { provider } = this;
+    const mapping = typeof written === 'string' ? { type: written } : (written as Mapping);
+    const { type: reference, name, options, as, baseDirectory } = mapping as Mapping;
+    let specifier: string | undefined;
+    let directory = '';
+    try {
+      const target = provider.aliases?.resolve(reference, typeAt);
+      const { module, exportPath: selector } = parseTypeReference(target?.reference ?? reference);
+      directory = (target?.origin ?? typeAt).directory;
+      if (baseDirectory !== undefined) directory = resolve(directory, baseDirectory);
+      specifier = module;
+      const location = this.#finder.find(specifier, directory);
+      const variant = variantOf(mapping, provider.containerName);
+      const key = pluginKey(location, selector, variant);
+      // prettier-ignore
+      return { provider, reference, origin, name, specifier, directory, location, selector, options, as, variant, key };
+    } catch (error) {
+      const item = { provider, reference, origin, name, specifier, directory };
+      return { ...item, failure: itemFailure(item, this.#withAliasHint(reference, error)) };
+    }
+  }
+
+  /** Has the next `read` look at the disk, which has changed since this provider answered. */
+  forgetModules(): void {
+    this.#finder.forget();
+  }
+
   /** Whether a module that was missing can be found now. */
-  hasFoundModule(): boolean {
-    return this.#missing.some(([specifier, directory]) => {
-      try {
-        return Boolean(this.#finder.find(specifier, directory));
-      } catch (error) {
-        return !hasCode(error, 'PLUGIN_NOT_FOUND');
-      } finally {
-        this.#finder.forgetListings();
-      }
-    });
+  hasFound({ specifier, directory, failure }: MissingItem): boolean {
+    if (specifier === undefined || failure.code !== 'PLUGIN_NOT_FOUND') return false;
+    try {
+      return Boolean(this.#finder.find(specifier, directory));
+    } catch (error) {
+      return !hasCode(error, 'PLUGIN_NOT_FOUND');
+    } finally {
+      this.#finder.forgetListings();
+    }
   }
 
   /** Whether the provider missed something, such as its folder, and the disk has changed there. */
@@ -88,14 +117,14 @@ export class Discovery {
   }
 
   #watchedStamps(): string {
-    return [...this.context.watched.values()].map(({ path }) => fileStamp(path)).join();
+    return [...this.provider.watched.values()].map(({ path }) => fileStamp(path)).join();
   }
 
-  #items(): readonly unknown[] {
+  #references(): readonly unknown[] {
     const { outcome } = this.attempt;
     if (outcome.state === 'done' && Array.isArray(outcome.value)) return outcome.value;
     if (outcome.state === 'waiting') {
-      const { subject, name, origin } = this.context;
+      const { subject, name, origin } = this.provider;
       throw new PluginError('ASYNC_REQUIRED', `${subject} finds its plugins asynchronously.`, {
         culprit: name,
         location: origin.location,
@@ -105,49 +134,11 @@ export class Discovery {
       outcome.state === 'failed'
         ? outcome.error
         : new Error(`it returned ${kindOf(outcome.value)}, and not a list of references.`);
-    throw this.context.failure('failed in discover()', cause);
-  }
-
-  #read(
-    written: unknown,
-    origin: Origin,
-    typeAt: Origin,
-    found: Discovered,
-  ): Candidate | undefined {
-    const { context } = this;
-    const mistake = typeof written === 'string' ? undefined : mistakeIn(written);
-    if (mistake) {
-      const reason = `${context.subject} returned ${mistake.what} from discover().`;
-      const options = { culprit: context.name, location: origin.location, fix: mistake.fix };
-      return void found.problems.push(new PluginError('PROVIDER_FAILED', reason, options));
-    }
-    const item = typeof written === 'string' ? { type: written } : (written as Item);
-    const { type: reference, name, options, as, enabled, baseDirectory } = item as Item;
-    if (enabled === false) return undefined;
-
-    let wanted: [string, string] | undefined;
-    try {
-      const target = context.host.settings?.typeAliases.resolve(reference, typeAt);
-      const { module, exportPath } = parseTypeReference(target?.reference ?? reference);
-      const { directory } = target?.origin ?? typeAt;
-      wanted = [
-        module,
-        baseDirectory === undefined ? directory : resolve(directory, baseDirectory),
-      ];
-      const location = this.#finder.find(...wanted);
-      const variant = variantOf(name, options, as, context.containerName);
-      const key = pluginKey(context.name, location, exportPath, variant);
-      return { location, exportPath, name, options, as, origin, reference, variant, key };
-    } catch (error) {
-      if (wanted && hasCode(error, 'PLUGIN_NOT_FOUND')) this.#missing.push(wanted);
-      if (wanted) found.watched.push(...placesFor(...wanted));
-      const cause = this.#withAliasHint(reference, error);
-      return void found.problems.push(candidateFailure(context, { reference, origin }, cause));
-    }
+    throw this.provider.failure('failed in discover()', cause);
   }
 
   #withAliasHint(reference: string, error: unknown): unknown {
-    const aliases = this.context.host.settings?.typeAliases.names ?? [];
+    const aliases = this.provider.aliases?.names ?? [];
     const fix = aliases.includes(reference) ? undefined : didYouMean(reference, aliases);
     if (!fix || !(error instanceof PluginError)) return error;
     return new PluginError(error.code, error.reason, { ...error, fix });
@@ -164,7 +155,7 @@ function movedTo(directory: string, origin: Origin): Origin {
   };
 }
 
-function variantOf(name: unknown, options: unknown, as: unknown, container: unknown): string {
+function variantOf({ name, options, as }: Mapping, container: unknown): string {
   if ((name ?? as ?? container) === undefined && options === undefined) return '';
   if (options === undefined) return JSON.stringify([name, as, container]);
   // Options may hold secrets, and a key may end up in a cache.
@@ -206,20 +197,3 @@ export function placesFor(specifier: string, directory: string): WatchTarget[] {
   return [{ path: resolve(root, 'node_modules', packageName(portable)), recursive: true }];
 }
 
-/** Asks the provider anew. Undefined if it makes its own objects, and so has no candidates. */
-export async function discoverCandidates(provider: object): Promise<Discovered | undefined> {
-  const context = contextOf(provider);
-  if (context.makesItsOwn) return undefined;
-  const discovery = new Discovery(context);
-  await discovery.attempt.finish();
-  let found: Discovered = { candidates: [], problems: [], watched: [] };
-  try {
-    found = discovery.resolve();
-    if (context.containerName !== undefined) await context.getContainer().prepare();
-  } catch (error) {
-    found.problems.push(...splitErrors(context.failure('failed', error)));
-  }
-  found.problems.unshift(...context.reported);
-  found.watched.push(...context.watched.values());
-  return found;
-}

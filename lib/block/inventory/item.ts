@@ -3,61 +3,66 @@ import { displayPath, type PluginError } from '../../core/errors';
 import type { Origin } from '../../core/origin';
 import type { ModuleLocation } from '../../loading/resolve/resolution';
 import { blame } from './failures';
-import { contextOf, type ProviderContext } from '../providers/provider-context';
+import type { Provider } from './provider';
 
-/** One item of `discover()`, resolved, with no plugin code run. */
-export interface Candidate {
-  readonly location: ModuleLocation;
-  readonly exportPath: readonly string[] | '*';
-  readonly name?: string | undefined;
-  readonly options?: unknown;
-  readonly as?: 'class' | 'factory' | 'value' | undefined;
-  readonly origin: Origin;
-  /** As it was written. */
+/** Which exports an item asks for: a path of names, or a scan. */
+export type Selector = readonly string[] | '*';
+
+/** What one item of `discover()` says, whether or not its module can be found. */
+interface Written {
+  readonly provider: Provider;
+  /** Its `type`, as it was written. */
   readonly reference: string;
-  /** Tells two uses of one export apart: own name, options (hashed), `as` and container. */
-  readonly variant: string;
-  /** The provider's name, the real file, the export and the variant. */
-  readonly key: string;
+  readonly origin: Origin;
+  readonly name: string | undefined;
 }
 
-type Mention = Pick<Candidate, 'reference' | 'origin'> & { readonly location?: ModuleLocation };
+/** An item whose module has been found. No code of it has run. */
+export interface Item extends Written {
+  /** The module as the reference names it, and the folder that it resolves from. */
+  readonly specifier: string;
+  readonly directory: string;
+  readonly location: ModuleLocation;
+  readonly selector: Selector;
+  readonly options: unknown;
+  readonly as: 'class' | 'factory' | 'value' | undefined;
+  /** Tells two uses of one export apart: own name, options (hashed), `as` and container. */
+  readonly variant: string;
+  /** The real file, the selector and the variant. */
+  readonly key: string;
+  readonly failure?: undefined;
+}
 
-export function pluginKey(
-  provider: string,
-  { file }: ModuleLocation,
-  exportPath: Candidate['exportPath'],
-  variant: string,
-): string {
+/** An item whose `type` leads to no module. */
+export interface MissingItem extends Written {
+  /** Undefined if the reference cannot even be read. */
+  readonly specifier: string | undefined;
+  readonly directory: string;
+  readonly failure: PluginError;
+}
+
+export function pluginKey({ file }: ModuleLocation, selector: Selector, variant: string): string {
+  return `${file}\0${selectorKey(selector)}\0${variant}`;
+}
+
+export function selectorKey(selector: Selector): string {
   // To a CommonJS module, its own value and its default export are one.
-  const exported = exportPath === '*' ? '*' : exportPath.join('.') || 'default';
-  return `${provider}\0${file}\0${exported}\0${variant}`;
+  return selector === '*' ? '*' : selector.join('.') || 'default';
 }
 
 /** The reference as a person would write it. */
-export function shownAs({ reference }: Mention): string {
+export function shownAs({ reference }: Written): string {
   const text = reference.replace(/[\\/]?#\*$/, '');
   return isAbsolute(text) ? displayPath(text) : text;
 }
 
 /** `Provider "bundled" lists ./a.js`, to start a sentence. */
-export function mention(context: ProviderContext, item: Mention): string {
-  return `${context.subject} ${item.reference.endsWith('#*') ? 'found' : 'lists'} ${shownAs(item)}`;
+export function mention(item: Written): string {
+  const verb = item.reference.endsWith('#*') ? 'found' : 'lists';
+  return `${item.provider.subject} ${verb} ${shownAs(item)}`;
 }
 
-export function candidateFailure(
-  context: ProviderContext,
-  item: Mention,
-  error: unknown,
-): PluginError {
-  return blame(mention(context, item), shownAs(item), item.origin, error);
-}
-
-/** Adds the entry's name and position to an error of loading. */
-export function describeFailure(
-  provider: object,
-  candidate: Candidate,
-  error: unknown,
-): PluginError {
-  return candidateFailure(contextOf(provider), candidate, error);
+/** Puts the provider and the item's position in front of what went wrong. */
+export function itemFailure(item: Written, error: unknown): PluginError {
+  return blame(mention(item), shownAs(item), item.origin, error);
 }

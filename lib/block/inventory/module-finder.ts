@@ -25,6 +25,11 @@ export class ModuleFinder {
     return location;
   }
 
+  forget(): void {
+    this.#found.clear();
+    this.forgetListings();
+  }
+
   /** A listing is only good for the moment in which it was read. */
   forgetListings(): void {
     this.#folders.clear();

@@ -1,14 +1,15 @@
-import { checkContract } from '../../core/contract-check';
-import { type Contract, missingMembers } from '../../core/contract';
-import { describeCause, PluginError, type SourceLocation } from '../../core/errors';
+import type { Contract } from '../../core/contract';
+import { PluginError } from '../../core/errors';
+import type { Handle } from '../activation/handle';
 import type { Attempt } from '../inventory/attempt';
-import type { Instance } from '../activation/handle';
+import type { Definition } from '../inventory/definition';
 import type { ProviderContext } from './provider-context';
 import type { ProviderHost } from './provider-host';
 
 export interface ListedPlugin {
-  readonly instance: Instance;
-  readonly provider: string;
+  readonly handle: Handle;
+  /** Undefined for an object that its provider made. */
+  readonly definition?: Definition;
   /** Only commands read it, so it is worked out on demand. */
   source(): string;
 }
@@ -25,15 +26,15 @@ export const nothing: Listing = Object.freeze({ plugins: [], problems: [] });
 
 /**
  * The live plugins of one entry. `list` works them out from what is remembered and fills the gaps,
- * so every kind of change comes down to forgetting something and listing again. Instances that no
+ * so every kind of change comes down to forgetting something and listing again. Plugins that no
  * listing has any more are disposed of.
  */
-export abstract class Supply {
+export abstract class LivePlugins {
   protected context: ProviderContext | undefined;
   /** What the last pass could not finish without waiting. */
   protected readonly waiting = new Set<Attempt<unknown>>();
-  /** Every instance that may need releasing. */
-  #alive = new Set<Instance>();
+  /** Every handle that may need releasing. */
+  #alive = new Set<Handle>();
   #listings = new Map<Asked, Listing>();
   readonly #sleepers: (() => void)[] = [];
   #dirty = true;
@@ -49,8 +50,10 @@ export abstract class Supply {
   abstract reload(): void;
   /** Makes the next pass try again what could not be constructed. */
   abstract retry(): void;
-  /** Looks for what was missing, and at nothing else. */
-  abstract lookAgain(): void;
+  /** Checks whether a module or a folder that was missing has appeared, which costs little. */
+  abstract lookForMissing(): void;
+  /** Takes in an edit of the configuration that left its entry as it was. */
+  abstract follow(): void;
 
   get isBusy(): boolean {
     return this.#busy;
@@ -65,14 +68,19 @@ export abstract class Supply {
     return [...new Set([...this.#listings.values()].flatMap(({ problems }) => problems))];
   }
 
+  protected get hasProblems(): boolean {
+    for (const { problems } of this.#listings.values()) if (problems.length > 0) return true;
+    return false;
+  }
+
   attach(context: ProviderContext): void {
     this.context = context;
     this.touch();
   }
 
-  touch(): void {
+  protected touch(): void {
     this.#dirty = true;
-    this.host.revision++;
+    this.host.changed();
   }
 
   listing(asked: Asked): Listing {
@@ -108,21 +116,20 @@ export abstract class Supply {
     this.#sweep([]);
   }
 
-  protected takeIn(instance: Instance): void {
-    instance.seen = true;
-    this.#alive.add(instance);
+  protected takeIn(handle: Handle): void {
+    this.#alive.add(handle);
   }
 
-  #sweep(wanted: Iterable<Instance>): void {
+  #sweep(wanted: Iterable<Handle>): void {
     const before = this.#alive;
     this.#alive = new Set(wanted);
-    for (const instance of this.#alive) before.delete(instance);
+    for (const handle of this.#alive) before.delete(handle);
     this.host.disposals.release(before);
     for (const wake of this.#sleepers.splice(0)) wake();
   }
 
-  protected inUse(listings: readonly Listing[]): Instance[] {
-    return listings.flatMap(({ plugins }) => plugins.map(({ instance }) => instance));
+  protected inUse(listings: readonly Listing[]): Handle[] {
+    return listings.flatMap(({ plugins }) => plugins.map(({ handle }) => handle));
   }
 
   #pass(context: ProviderContext): void {
@@ -143,26 +150,8 @@ export abstract class Supply {
     views.forEach((asked, index) => {
       this.#listings.set(asked, listings[contracts.indexOf(demands[index])]!);
     });
-    this.host.revision++;
+    this.host.changed();
     this.#sweep(this.inUse(listings));
-  }
-}
-
-/** Like checkContract, for a plugin whose getters may throw. */
-export function mismatchOf(
-  contract: Asked,
-  plugin: unknown,
-  describe: () => { culprit: string; location: SourceLocation | undefined },
-): PluginError | undefined {
-  if (!contract) return undefined;
-  try {
-    if (missingMembers(contract, plugin).length === 0) return undefined;
-    const { culprit, location } = describe();
-    return checkContract(contract, plugin, culprit, () => location);
-  } catch (cause) {
-    const { culprit, location } = describe();
-    const reason = `${culprit} threw when checked against ${contract.name}: ${describeCause(cause)}`;
-    return new PluginError('CONTRACT_MISMATCH', reason, { culprit, location, cause });
   }
 }
 

@@ -4,22 +4,23 @@ import { maskSecrets } from '../../core/secrets';
 import { isThenable } from '../../core/values';
 import { Attempt, isAsyncFunction } from '../inventory/attempt';
 import { kindOf } from '../inventory/failures';
-import { Instance } from '../activation/handle';
+import { mismatchOf } from '../activation/check';
+import { Handle } from '../activation/handle';
 import type { ProviderContext } from './provider-context';
 import type { KeptPlugin } from './provider-types';
-import { type Asked, type ListedPlugin, type Listing, mismatchOf, Supply } from './live-plugins';
+import { type Asked, type ListedPlugin, type Listing, LivePlugins } from './live-plugins';
 
 type Method = 'getPlugins' | 'loadPlugins';
 
 interface Call {
   readonly method: Method;
-  readonly attempt: Attempt<Instance[]>;
+  readonly attempt: Attempt<Handle[]>;
   /** The keys that it has asked `keepPlugin` for. */
   readonly keys: Set<string>;
 }
 
 /** The plugins of a provider that makes them itself. */
-export class OwnSupply extends Supply {
+export class OwnPlugins extends LivePlugins {
   /** The provider whose answer is in service. It is an earlier one until its successor has answered. */
   maker: ProviderContext | undefined;
   #call: Call | undefined;
@@ -27,8 +28,9 @@ export class OwnSupply extends Supply {
   #again = false;
   #wantsAsync = false;
   /** From the last call that worked; they stand in while a later one fails or waits. */
-  #made: readonly Instance[] = [];
-  readonly #kept = new Map<string, { instance: Instance; source: string | undefined }>();
+  #made: readonly Handle[] = [];
+  #answer: readonly Handle[] | undefined;
+  readonly #kept = new Map<string, { handle: Handle; source: string | undefined }>();
 
   override attach(context: ProviderContext): void {
     super.attach(context);
@@ -53,13 +55,17 @@ export class OwnSupply extends Supply {
     if (this.context?.containerName !== undefined) this.reload();
   }
 
-  lookAgain(): void {
+  follow(): void {
+    this.touch();
+  }
+
+  lookForMissing(): void {
     if (this.context?.reported.some(({ code }) => code === 'PLUGIN_NOT_FOUND')) this.retry();
   }
 
   keep(context: ProviderContext, key: string, create: () => KeptPlugin<unknown>): unknown {
     this.#keys.add(key);
-    const known = this.#kept.get(key)?.instance;
+    const known = this.#kept.get(key)?.handle;
     if (known?.isCurrent) return known.value;
     this.#kept.delete(key);
     try {
@@ -67,10 +73,10 @@ export class OwnSupply extends Supply {
       if (Object(made) !== made || !('value' in made)) {
         throw new Error('keepPlugin needs a function that returns { value }.');
       }
-      const instance = new Instance(made, made.name ?? nameOf(made.value, key));
-      this.takeIn(instance);
-      this.#kept.set(key, { instance, source: made.source });
-      return instance.value;
+      const handle = new Handle(made, made.name ?? nameOf(made.value, key));
+      this.takeIn(handle);
+      this.#kept.set(key, { handle, source: made.source });
+      return handle.value;
     } catch (cause) {
       context.report(context.failure(`could not make ${key}`, cause));
       return undefined;
@@ -84,21 +90,21 @@ export class OwnSupply extends Supply {
     this.#kept.clear();
   }
 
-  protected override inUse(): Instance[] {
-    return [...[...this.#kept.values()].map(({ instance }) => instance), ...this.#made];
+  protected override inUse(): Handle[] {
+    return [...[...this.#kept.values()].map(({ handle }) => handle), ...this.#made];
   }
 
   protected list(context: ProviderContext, contracts: readonly Asked[]): Listing[] {
     const problems = this.#ask(context);
-    const kept = new Map([...this.#kept.values()].map((each) => [each.instance.value, each]));
+    const kept = new Map([...this.#kept.values()].map((each) => [each.handle.value, each]));
     const all = this.#made.map((made): ListedPlugin => {
-      const { instance = made, source = 'made by its provider' } = kept.get(made.value) ?? {};
-      return { instance, provider: context.name, source: () => source };
+      const { handle = made, source = 'made by its provider' } = kept.get(made.value) ?? {};
+      return { handle, source: () => source };
     });
     return contracts.map((contract) => {
       const listing = { plugins: [] as ListedPlugin[], problems: [...problems] };
       for (const plugin of all) {
-        const { name, value } = plugin.instance;
+        const { name, value } = plugin.handle;
         const mismatch = mismatchOf(contract, value, () => ({
           culprit: `${name} (from provider "${context.name}")`,
           location: context.origin.location,
@@ -114,8 +120,8 @@ export class OwnSupply extends Supply {
     const { method, attempt, keys } = (this.#call ??= this.#start(context));
     const { outcome } = attempt;
     if (outcome.state === 'done') {
-      outcome.value.forEach((instance) => this.takeIn(instance));
-      this.#made = outcome.value;
+      outcome.value.forEach((handle) => this.takeIn(handle));
+      this.#made = this.#answer = outcome.value;
       this.maker = context;
       for (const key of this.#kept.keys()) if (!keys.has(key)) this.#kept.delete(key);
     } else this.#dropOutdated();
@@ -135,9 +141,9 @@ export class OwnSupply extends Supply {
   #dropOutdated(): void {
     const isOrphaned = this.maker?.owned?.isCurrent?.() === false;
     const outdated = new Set<unknown>();
-    for (const [key, { instance }] of this.#kept) {
-      if (instance.isCurrent) continue;
-      outdated.add(instance.value);
+    for (const [key, { handle }] of this.#kept) {
+      if (handle.isCurrent) continue;
+      outdated.add(handle.value);
       this.#kept.delete(key);
     }
     this.#made = this.#made.filter(
@@ -150,8 +156,8 @@ export class OwnSupply extends Supply {
     const method =
       this.#wantsAsync || !context.overrides('getPlugins') ? 'loadPlugins' : 'getPlugins';
     const keys = new Set<string>();
-    const hold = (values: unknown): Instance[] => this.#hold(context, method, values);
-    const run = (): Instance[] | PromiseLike<Instance[]> => {
+    const hold = (values: unknown): Handle[] => this.#hold(context, method, values);
+    const run = (): Handle[] | PromiseLike<Handle[]> => {
       this.#keys = keys;
       context.forgetReported();
       if (context.containerName !== undefined) context.getContainer();
@@ -162,7 +168,7 @@ export class OwnSupply extends Supply {
     return { method, keys, attempt: new Attempt(run, deferred) };
   }
 
-  #hold(context: ProviderContext, method: Method, values: unknown): Instance[] {
+  #hold(context: ProviderContext, method: Method, values: unknown): Handle[] {
     if (!Array.isArray(values)) {
       throw new Error(`it returned ${kindOf(values)}, and not a list of plugins.`);
     }
@@ -177,14 +183,13 @@ export class OwnSupply extends Supply {
         const name = nameOf(value, `${context.name}[${index}]`);
         // A container disposes of its own services, so there is nothing left for us to do.
         const scope = this.host.isService(value) ? new DisposalScope(name) : undefined;
-        return new Instance(scope ? { value, scope } : { value }, name);
+        return new Handle(scope ? { value, scope } : { value }, name);
       });
   }
 
   #abandon(): void {
-    this.#call?.attempt.abandon((made) =>
-      this.host.disposals.release(made.filter(({ seen }) => !seen)),
-    );
+    // Those that are in service are released once they have been replaced.
+    this.#call?.attempt.abandon((made) => made !== this.#answer && this.host.disposals.release(made));
     this.#call = undefined;
     this.#again = false;
   }

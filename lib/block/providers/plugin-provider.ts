@@ -2,11 +2,11 @@ import type { Container } from '../../container/container';
 import type { Contract } from '../../core/contract';
 import type { PluginError } from '../../core/errors';
 import type { Origin } from '../../core/origin';
+import type { PluginReference } from '../inventory/reference';
 import {
   inheritedKey,
   type KeptPlugin,
   linkKey,
-  type PluginReference,
   type ProviderLink,
   takeLink,
 } from './provider-types';

@@ -1,19 +1,23 @@
 import { resolve } from 'node:path';
+import type { TypeAliases } from '../../configuration/sections/type-aliases';
 import type { Container } from '../../container/container';
 import type { Contract } from '../../core/contract';
 import { type DisposalScope, disposerOf, type Owned } from '../../core/disposal';
 import { PluginError, splitErrors } from '../../core/errors';
 import type { Origin } from '../../core/origin';
 import type { WatchTarget } from '../../core/watching';
+import { Attempt, isAsyncFunction } from '../inventory/attempt';
 import { providerFailure } from '../inventory/failures';
+import type { Amendment, Provider } from '../inventory/provider';
 import type { ProviderHost } from './provider-host';
-import { inheritedKey, type KeptPlugin, linkKey, type ProviderLink } from './provider-types';
+import { amendKey, inheritedKey, type KeptPlugin, linkKey, type ProviderLink } from './provider-types';
 
 /** A provider as we call it. It is a shape, since it may extend another copy of this package. */
 export interface ProviderObject {
   discover?(): unknown;
   getPlugins(): unknown;
   loadPlugins(): unknown;
+  [amendKey]?(path: string): Amendment | undefined;
 }
 
 /** The plugins of a provider. They outlive it when its entry is edited. */
@@ -37,7 +41,7 @@ export interface ProviderFacts {
 }
 
 /** Our side of one provider object: its entry, and what it has told us. */
-export class ProviderContext implements ProviderLink {
+export class ProviderContext implements ProviderLink, Provider {
   readonly name: string;
   readonly pluginType: Contract | undefined;
   readonly settings: unknown;
@@ -52,11 +56,12 @@ export class ProviderContext implements ProviderLink {
   readonly watched = new Map<string, WatchTarget>();
   private readonly settingKeys: readonly string[];
   readonly #reported = new Map<string, PluginError>();
+  #keeper: PluginKeeper | undefined;
 
   constructor(
     facts: ProviderFacts,
     readonly host: ProviderHost,
-    private readonly keeper: () => PluginKeeper,
+    private readonly makeKeeper: (context: ProviderContext) => PluginKeeper,
   ) {
     this.name = facts.name;
     this.pluginType = facts.pluginType;
@@ -66,6 +71,22 @@ export class ProviderContext implements ProviderLink {
     this.baseDirectory = facts.baseDirectory;
     this.writtenAt = facts.origin;
     this.origin = following(() => this.writtenAt);
+  }
+
+  get keeper(): PluginKeeper {
+    return (this.#keeper ??= this.makeKeeper(this));
+  }
+
+  set keeper(keeper: PluginKeeper) {
+    this.#keeper = keeper;
+  }
+
+  get aliases(): TypeAliases | undefined {
+    return this.host.settings?.typeAliases;
+  }
+
+  get hasParent(): boolean {
+    return this.host.hasParent;
   }
 
   get subject(): string {
@@ -85,7 +106,7 @@ export class ProviderContext implements ProviderLink {
   }
 
   get problems(): readonly PluginError[] {
-    return this.keeper().problems;
+    return this.keeper.problems;
   }
 
   get discovers(): boolean {
@@ -115,20 +136,38 @@ export class ProviderContext implements ProviderLink {
     }
   }
 
+  discover(): Attempt<unknown> {
+    const { provider } = this;
+    return new Attempt(() => {
+      if (!this.makesItsOwn) this.forgetReported();
+      // This also readies the decorator metadata that the entry's plugins may need to load at all.
+      if (this.containerName !== undefined) this.getContainer();
+      return provider.discover?.();
+    }, isAsyncFunction(provider.discover));
+  }
+
+  amend(path: string): Amendment | undefined {
+    return this.provider[amendKey]?.(path);
+  }
+
+  getBareContainer(): Container {
+    return this.host.bareContainer;
+  }
+
   getPlugins(): readonly unknown[] {
-    return this.keeper().inheritedGet();
+    return this.keeper.inheritedGet();
   }
 
   loadPlugins(): Promise<readonly unknown[]> {
-    return this.keeper().inheritedLoad();
+    return this.keeper.inheritedLoad();
   }
 
   keep(key: string, create: () => KeptPlugin<unknown>): unknown {
-    return this.keeper().keep(key, create);
+    return this.keeper.keep(key, create);
   }
 
   dispose(): Promise<void> {
-    return this.keeper().disposeByHand();
+    return this.keeper.disposeByHand();
   }
 
   getContainer(): Container {
@@ -146,7 +185,7 @@ export class ProviderContext implements ProviderLink {
     for (const each of splitErrors(this.failure('has a problem', problem))) {
       this.#reported.set(each.message, each);
     }
-    this.host.revision++;
+    this.host.changed();
   }
 
   forgetReported(): void {

@@ -3,13 +3,13 @@ import type { Contract } from '../../core/contract';
 import { combineErrors, PluginError } from '../../core/errors';
 import { originIn } from '../../core/origin';
 import type { WatchTarget } from '../../core/watching';
-import { DiscoveredSupply } from './discovered-plugins';
-import { needsWaiting, OwnSupply } from './own-plugins';
+import { DiscoveredPlugins } from './discovered-plugins';
+import { needsWaiting, OwnPlugins } from './own-plugins';
 import { sameItems } from '../../core/data';
-import { type PluginKeeper, ProviderContext } from './provider-context';
+import { type PluginKeeper, ProviderContext, type ProviderFacts } from './provider-context';
 import { ProviderHost } from './provider-host';
 import type { KeptPlugin } from './provider-types';
-import type { Asked, Listing, Supply } from './live-plugins';
+import type { Asked, Listing, LivePlugins } from './live-plugins';
 import { Warnings } from './warnings';
 
 /**
@@ -18,8 +18,8 @@ import { Warnings } from './warnings';
  */
 export class ProviderPlugins implements PluginKeeper {
   readonly warnings = new Warnings();
-  readonly #discovered: DiscoveredSupply;
-  readonly #own: OwnSupply;
+  readonly #discovered: DiscoveredPlugins;
+  readonly #own: OwnPlugins;
   #context: ProviderContext | undefined;
   #handedOut: readonly unknown[] = Object.freeze([]);
 
@@ -28,8 +28,8 @@ export class ProviderPlugins implements PluginKeeper {
     private readonly host: ProviderHost,
     private readonly isManaged: boolean,
   ) {
-    this.#discovered = new DiscoveredSupply(host);
-    this.#own = new OwnSupply(host);
+    this.#discovered = new DiscoveredPlugins(host);
+    this.#own = new OwnPlugins(host);
   }
 
   get problems(): readonly PluginError[] {
@@ -42,11 +42,12 @@ export class ProviderPlugins implements PluginKeeper {
   }
 
   get isWaiting(): boolean {
-    return this.#supply.isWaiting;
+    return this.#live.isWaiting;
   }
 
   get watchTargets(): WatchTarget[] {
-    return [...(this.#context?.watched.values() ?? []), ...this.#discovered.watchTargets];
+    const context = this.#context;
+    return context?.discovers ? this.#discovered.watchTargets : [...(context?.watched.values() ?? [])];
   }
 
   /** Whether anything on disk can change what it gives. */
@@ -59,11 +60,11 @@ export class ProviderPlugins implements PluginKeeper {
     return this.#own.maker;
   }
 
-  get #supply(): Supply {
+  get #live(): LivePlugins {
     return this.#context?.makesItsOwn ? this.#own : this.#discovered;
   }
 
-  /** The instances that the new provider names again will stay. */
+  /** The plugins that the new provider names again will stay. */
   attach(context: ProviderContext): void {
     this.#context = context;
     if (context.makesItsOwn) this.#own.attach(context);
@@ -73,8 +74,8 @@ export class ProviderPlugins implements PluginKeeper {
   }
 
   listing(asked: Asked): Listing {
-    const listing = this.#supply.listing(asked);
-    const below = this.#supply === this.#own ? this.#discovered.problems : [];
+    const listing = this.#live.listing(asked);
+    const below = this.#live === this.#own ? this.#discovered.problems : [];
     const others = [...(this.#context?.reported ?? []), ...below];
     if (others.length === 0) return listing;
     return { plugins: listing.plugins, problems: [...others, ...listing.problems] };
@@ -85,16 +86,16 @@ export class ProviderPlugins implements PluginKeeper {
     if (context?.makesItsOwn && (context.discovers || context.overrides('loadPlugins'))) {
       this.#own.preferAsync();
     }
-    await this.#supply.settle(asked);
+    await this.#live.settle(asked);
   }
 
-  /** Applies `change` to both supplies. */
-  each(change: 'touch' | 'retry' | 'reload' | 'lookAgain'): void {
+  /** Applies `change` to both kinds. */
+  each(change: 'follow' | 'retry' | 'reload' | 'lookForMissing'): void {
     const { revision } = this.host;
     this.#discovered[change]();
     // What the provider made of the discovered plugins is out of date along with them.
     const isStacked = this.#context?.discovers && this.host.revision !== revision;
-    this.#own[isStacked && change !== 'touch' ? 'reload' : change]();
+    this.#own[isStacked && change !== 'follow' ? 'reload' : change]();
   }
 
   clear(): void {
@@ -114,7 +115,7 @@ export class ProviderPlugins implements PluginKeeper {
       if (all.length > 0 && this.host.settings?.onError === 'throw') throw combineErrors(all);
       this.warnings.give(all);
     }
-    const values = plugins.map(({ instance }) => instance.value);
+    const values = plugins.map(({ handle }) => handle.value);
     if (!sameItems(values, this.#handedOut)) this.#handedOut = Object.freeze(values);
     return this.#handedOut;
   }
@@ -150,32 +151,30 @@ export function overridesNothing({ subject, name, origin }: ProviderContext): Pl
   });
 }
 
-/** The context of a provider that was constructed by hand, with no configuration behind it. */
-export function standaloneContext(options: {
-  name: string;
-  pluginType?: Contract | undefined;
-  settings?: unknown;
-  baseDirectory?: string;
-}): ProviderContext {
+/** The context of a new provider. It keeps its own plugins, unless an entry takes that over. */
+export function newContext(facts: ProviderFacts, host: ProviderHost): ProviderContext {
+  // Class fields, which may hold the overrides, do not exist until after the base's constructor.
+  return new ProviderContext(facts, host, (context) => {
+    const plugins = new ProviderPlugins(host, false);
+    plugins.attach(context);
+    return plugins;
+  });
+}
+
+/** The context of a provider that no entry of a configuration stands behind. */
+export function standaloneContext(
+  options: {
+    name: string;
+    pluginType?: Contract | undefined;
+    settings?: unknown;
+    baseDirectory?: string;
+  },
+  host = new ProviderHost(),
+  containerName?: string,
+): ProviderContext {
   const { name, pluginType, settings = {} } = options;
   const baseDirectory = resolve(options.baseDirectory ?? '.');
   const origin = originIn(baseDirectory);
-  const host = new ProviderHost();
-  const facts = {
-    name,
-    pluginType,
-    settings,
-    baseDirectory,
-    origin,
-    settingKeys: [],
-    containerName: undefined,
-  };
-  // Class fields, which may hold the overrides, do not exist until after the base's constructor.
-  let plugins: ProviderPlugins | undefined;
-  const keeper = (): ProviderPlugins => {
-    if (!plugins) (plugins = new ProviderPlugins(host, false)).attach(context);
-    return plugins;
-  };
-  const context: ProviderContext = new ProviderContext(facts, host, keeper);
-  return context;
+  const facts = { name, pluginType, settings, baseDirectory, origin, containerName };
+  return newContext({ ...facts, settingKeys: [] }, host);
 }

@@ -4,20 +4,6 @@ import type { DisposalScope } from '../../core/disposal';
 import type { PluginError } from '../../core/errors';
 import type { Origin } from '../../core/origin';
 
-/** One item of a list entry's `plugins`, or of what `discover()` returns. */
-export type PluginReference =
-  | string
-  | {
-      /** `module#export`, `Type, module`, a module alone, an alias, or `module#*` for a scan. */
-      readonly type: string;
-      readonly name?: string | undefined;
-      readonly enabled?: boolean | undefined;
-      readonly options?: unknown;
-      readonly as?: 'class' | 'factory' | 'value' | undefined;
-      /** Where `type` resolves from, if not from the file that holds the entry. */
-      readonly baseDirectory?: string | undefined;
-    };
-
 /** What `keepPlugin` is given to keep. */
 export interface KeptPlugin<T> {
   readonly value: T;
@@ -56,6 +42,9 @@ export interface ProviderLink {
 export const linkKey = Symbol.for('plugin-block.provider');
 /** Marks the base class's own methods, to tell them from overrides. @internal */
 export const inheritedKey = Symbol.for('plugin-block.inherited');
+
+/** The method by which the directory provider answers for one changed file. @internal */
+export const amendKey = Symbol('amend');
 
 const expectedKey = Symbol.for('plugin-block.expected-provider');
 const shared = globalThis as { [expectedKey]?: { type: object; link: ProviderLink } | undefined };

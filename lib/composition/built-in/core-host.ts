@@ -1,9 +1,10 @@
+import { Handle } from '../../block';
 import type { WatchTarget } from '../../core/watch-plan';
-import { Discovery, type DiscoveryReporter, Startup } from '../core-contracts';
+import { Discovery, type DiscoveryReporter, startupContract } from '../declarations/core-slots';
 import { readDeclaration } from '../declarations/declaration-reader';
 import type { PlugEvent } from '../model/events';
 import type { PlugInfo } from '../model/model';
-import type { Blueprint } from '../model/nodes';
+import type { TypeSpec } from '../model/nodes';
 
 /** What the reports of discoverers are passed on to. */
 export interface DiscoveryTarget {
@@ -15,7 +16,7 @@ export interface DiscoveryTarget {
   report(event: PlugEvent<typeof Discovery>, cause: unknown): void;
 }
 
-interface Session {
+interface Subscription {
   readonly event: PlugEvent<typeof Discovery>;
   readonly modules: Set<string>;
   readonly listeners: (() => void)[];
@@ -23,57 +24,58 @@ interface Session {
 
 /** The extension that hosts the Discovery and Startup slots. Everything else hangs from it. */
 export class CoreHost {
-  readonly #sessions = new Map<PlugInfo, Session>();
+  readonly #subscriptions = new Map<PlugInfo, Subscription>();
 
   constructor(private readonly target: DiscoveryTarget) {}
 
   get isWatched(): boolean {
-    return [...this.#sessions.values()].some(({ listeners }) => listeners.length > 0);
+    return [...this.#subscriptions.values()].some(({ listeners }) => listeners.length > 0);
   }
 
-  blueprint(): Blueprint {
+  spec(): TypeSpec {
     const slots = [
       { contract: Discovery, multiple: true, onPlugged: 'attach', onUnplugged: 'detach' },
-      { contract: Startup, multiple: true },
+      { contract: startupContract, multiple: true },
     ];
     return {
       declared: readDeclaration({ slots }, { name: 'Core' }),
+      rank: -2,
       position: 0,
-      construct: () => ({ value: this }),
+      activate: () => new Handle({ value: this }, 'Core', true),
     };
   }
 
   attach(event: PlugEvent<typeof Discovery>): unknown {
-    const session: Session = { event, modules: new Set(), listeners: [] };
+    const subscription: Subscription = { event, modules: new Set(), listeners: [] };
     const { target } = this;
-    const plugged = (): boolean => this.#sessions.get(event.plug) === session;
+    const plugged = (): boolean => this.#subscriptions.get(event.plug) === subscription;
     const reporter: DiscoveryReporter = {
       get targets() {
         return target.targets;
       },
-      onTargetsChanged: (listener) => void session.listeners.push(listener),
+      onTargetsChanged: (listener) => void subscription.listeners.push(listener),
       changed: (paths) => {
         if (plugged()) target.changed(typeof paths === 'string' ? [paths] : paths && [...paths]);
       },
       add: (module) => {
-        if (plugged() && session.modules.add(String(module))) this.#publishModules();
+        if (plugged() && subscription.modules.add(String(module))) this.#publishModules();
       },
       remove: (module) => {
-        if (plugged() && session.modules.delete(String(module))) this.#publishModules();
+        if (plugged() && subscription.modules.delete(String(module))) this.#publishModules();
       },
     };
-    this.#sessions.set(event.plug, session);
+    this.#subscriptions.set(event.plug, subscription);
     return event.object.watch(reporter);
   }
 
   detach({ plug }: PlugEvent<typeof Discovery>): void {
-    const added = this.#sessions.get(plug)?.modules.size;
-    this.#sessions.delete(plug);
+    const added = this.#subscriptions.get(plug)?.modules.size;
+    this.#subscriptions.delete(plug);
     if (added) this.#publishModules();
   }
 
   targetsChanged(): void {
-    for (const { event, listeners } of this.#sessions.values()) {
+    for (const { event, listeners } of this.#subscriptions.values()) {
       for (const listener of listeners) {
         try {
           listener();
@@ -85,6 +87,8 @@ export class CoreHost {
   }
 
   #publishModules(): void {
-    this.target.setModules([...this.#sessions.values()].flatMap(({ modules }) => [...modules]));
+    this.target.setModules(
+      [...this.#subscriptions.values()].flatMap(({ modules }) => [...modules]),
+    );
   }
 }

@@ -1,7 +1,7 @@
 import { FileWatcher } from '../../core/watching';
-import { Discovery, type DiscoveryReporter } from '../core-contracts';
+import { Discovery, type DiscoveryReporter } from '../declarations/core-slots';
 import type { ExtensionDeclaration } from '../declarations/declaration';
-import type { ExtensionContext } from '../extension-context';
+import type { HostContext } from '../model/host-context';
 
 /** What the `watch` option puts into the Discovery slot. It has no rights that others lack. */
 export class FileSystemWatcher implements Discovery {
@@ -14,7 +14,7 @@ export class FileSystemWatcher implements Discovery {
 
   constructor(private readonly poll: boolean) {}
 
-  start(context: ExtensionContext): void {
+  start(context: HostContext): void {
     const watcher = (this.#watcher = new FileWatcher({
       poll: this.poll,
       onChange: (paths) => this.#reporter?.changed(paths),

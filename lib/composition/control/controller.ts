@@ -1,27 +1,25 @@
 import { PluginError } from '../../core/errors';
 import { Composer } from '../wiring/composer';
-import type { Settings } from './options';
+import { readOptions, type RuntimeOptions, type Settings } from '../options';
 import { Registry } from '../upgrade/registry';
-import type { Runtime } from '../runtime';
-import { Services } from './services';
-import { Session } from './session';
-import { type Step, wait } from '../queue/steps';
+import { Services } from '../upgrade/services';
+import { Run } from './run';
+import { perform, type Step, wait } from '../queue/steps';
 
 /** Whether a runtime is running, and what becomes of the changes that are asked of it. */
 export class Controller {
+  readonly settings: Settings;
   readonly composer: Composer;
   readonly registry: Registry;
-  #session: Session | undefined;
+  #run: Run | undefined;
   #started: Promise<void> | undefined;
   #registering = false;
 
-  constructor(
-    runtime: Runtime,
-    readonly settings: Settings,
-  ) {
-    this.composer = new Composer(runtime, settings);
+  constructor(runtime: object, options: RuntimeOptions) {
+    this.settings = readOptions(options);
+    this.composer = new Composer(runtime, this.settings);
     this.registry = new Registry(this.composer, (type, name) =>
-      this.#session!.services.construct(type, name),
+      this.#run!.services.activate(type, name),
     );
   }
 
@@ -41,10 +39,10 @@ export class Controller {
   }
 
   stop(): Promise<void> {
-    const { agenda, lifecycle, problems, queue } = this.composer;
+    const { work, lifecycle, problems, queue } = this.composer;
     if (!this.#started) return queue.idle();
     this.#started = undefined;
-    agenda.closing = problems.frozen = true;
+    work.closing = problems.frozen = true;
     const stopped = this.composer.change('stop', () => this.#end());
     if (queue.insideHook) return Promise.resolve();
     lifecycle.interrupt();
@@ -52,9 +50,9 @@ export class Controller {
   }
 
   /** Throws if there is none; `purpose` is what could then not be done. */
-  session(purpose: string): Session {
-    if (!this.#session) throw notRunning(purpose);
-    return this.#session;
+  run(purpose: string): Run {
+    if (!this.#run) throw notRunning(purpose);
+    return this.#run;
   }
 
   /** Throws unless it has been started, and not asked to stop since. */
@@ -69,48 +67,54 @@ export class Controller {
   }
 
   /** Queues a change, and gives its result. */
-  async change<T>(name: string, work: (session: Session) => Step<T>): Promise<T> {
+  async change<T>(name: string, step: (run: Run) => Step<T>): Promise<T> {
     this.requireRunning(name);
-    return this.composer.change(name, () => work(this.session(name)));
+    return this.composer.change(name, () => step(this.run(name)));
+  }
+
+  /** For a caller that the queue is waiting for, and that needs the result all the same. */
+  performNow<T>(name: string, step: () => Step<T>): Promise<T> {
+    this.requireRunning(name);
+    return perform(step());
   }
 
   /** Like `change`, except that a hook, which the queue is waiting for, is not made to wait. */
-  ask(name: string, work: (session: Session) => Step<unknown>): Promise<void> {
-    if (!this.composer.queue.insideHook) return this.change(name, work).then(() => {});
-    this.request(name, work);
+  ask(name: string, step: (run: Run) => Step<unknown>): Promise<void> {
+    if (!this.composer.queue.insideHook) return this.change(name, step).then(() => {});
+    this.request(name, step);
     return Promise.resolve();
   }
 
   /** Queues a change that nobody waits for. A stop makes it needless, and so is no failure of it. */
-  request(name: string, work: (session: Session) => Step<unknown>): void {
-    const [session, { agenda }] = [this.#session, this.composer];
-    if (!this.#started || !session) return;
+  request(name: string, step: (run: Run) => Step<unknown>): void {
+    const [run, { work }] = [this.#run, this.composer];
+    if (!this.#started || !run) return;
     this.composer.request(name, function* () {
-      if (!agenda.closing) yield work(session);
+      if (!work.closing) yield step(run);
     });
   }
 
   *#begin(stillWanted: () => boolean): Step {
     // A listener may have asked for a start on hearing of this one.
-    if (this.#session) return;
-    const { agenda, problems } = this.composer;
+    if (this.#run) return;
+    const { work, problems } = this.composer;
     const services = new Services(this.settings);
     yield* wait(services.open());
     problems.reset();
-    agenda.closing = !stillWanted();
-    this.#session = new Session(this.composer, this.settings, this.registry, services);
-    yield this.#session.begin();
+    work.closing = !stillWanted();
+    this.#run = new Run(this.composer, this.settings, this.registry, services);
+    yield this.#run.begin();
   }
 
   *#end(): Step {
-    if (this.#session) yield this.#session.end();
-    this.#session = undefined;
+    if (this.#run) yield this.#run.end();
+    this.#run = undefined;
     this.registry.reset();
   }
 
   *#register(): Step {
     this.#registering = false;
-    if (this.#session) yield this.#session.register();
+    if (this.#run) yield this.#run.register();
   }
 }
 

@@ -1,11 +1,10 @@
 import { PluginError } from '../../core/errors';
 import type { Composer } from '../wiring/composer';
 import { explainLink } from '../diagnostics/explain';
-import { ExtensionNode, type Link, SlotNode } from '../model/instance-nodes';
+import { ExtensionNode, type Link, type PlugTypeNode, SlotNode, TypeNode } from '../model/nodes';
 import { requireType } from '../diagnostics/lookup';
 import type { ModelElement } from '../model/model';
 import type { Step } from '../queue/steps';
-import { type PlugTypeNode, TypeNode } from '../model/nodes';
 import { isCore } from '../model/type-store';
 
 function invalid(reason: string, fix?: string): PluginError {
@@ -33,18 +32,18 @@ export class ManualChanges {
 
   /** Asking by hand counts as a change, so a type that has failed gets another try. */
   *construct(type: TypeNode, unique: boolean): Step<ExtensionNode> {
-    const { assembly, lifecycle } = this.composer;
+    const { connector, lifecycle } = this.composer;
     if (isCore(type)) throw invalid('The core cannot be created: a runtime has one.');
-    if (type.failure) assembly.retry([type]);
+    if (type.failure) connector.retry([type]);
     if (!type.loaded) yield lifecycle.load(type);
-    const extension = type.failure ? undefined : this.composer.instantiate(type, !unique);
+    const extension = type.failure ? undefined : yield* this.composer.instantiate(type, !unique);
     if (!extension) throw failureOf(type);
     return extension;
   }
 
   *start(extension: ExtensionNode): Step<ExtensionNode> {
-    if (extension.state === 'waiting') yield this.composer.assembly.bringUp(extension);
-    if (extension.state !== 'started' && this.composer.agenda.closing) throw stopped(extension);
+    if (extension.state === 'waiting') yield this.composer.connector.bringUp(extension);
+    if (extension.state !== 'started' && this.composer.work.closing) throw stopped(extension);
     if (extension.state === 'released') throw failureOf(extension.parent);
     return extension;
   }
@@ -57,11 +56,11 @@ export class ManualChanges {
       throw invalid('The core cannot be released.', 'Call runtime.stop().');
     }
     for (const link of extension.holders) this.#choose(link, false);
-    yield this.composer.disassembly.release(extension);
+    yield this.composer.disconnector.release(extension);
   }
 
   *plug(target: unknown, contributor: unknown): Step {
-    const { agenda, assembly, disassembly } = this.composer;
+    const { work, connector, disconnector } = this.composer;
     const slot = this.#slot(target);
     if (!slot.isOpen) throw invalid(`The slot ${slot.fullName} is closed.`, 'Open it first.');
     const [link, instance] = this.#link(slot, contributor);
@@ -77,52 +76,52 @@ export class ManualChanges {
     }
 
     const previous = { choice: slot.choices?.get(type.lineage), wanted: link.wanted };
-    agenda.reserved = new Set();
+    work.reserved = new Set();
     // A single slot makes room, and goes back to what it had if the newcomer does not start.
     const displaced = slot.type.multiple ? undefined : [...slot.plugged][0]?.type;
-    if (displaced) yield disassembly.letGo(slot.links.get(displaced)!);
+    if (displaced) yield disconnector.dropInstance(slot.links.get(displaced)!);
     if (instance) {
-      yield disassembly.letGo(link);
-      if (!assembly.hold(link, instance)) yield disassembly.letGo(link);
+      yield disconnector.dropInstance(link);
+      if (!connector.hold(link, instance)) yield disconnector.dropInstance(link);
     }
-    if (type.failure) assembly.retry([type]);
+    if (type.failure) connector.retry([type]);
     this.#choose(link, true);
-    agenda.reserve(slot, type.lineage);
-    agenda.retry(link);
-    yield assembly.tendSlots();
+    work.reserve(slot, type.lineage);
+    work.retry(link);
+    yield connector.fillSlots();
 
     const failure = link.plug ? undefined : this.#whyNot(link);
     if (failure) {
       link.wanted = previous.wanted;
       if (previous.choice === undefined) slot.choices?.delete(type.lineage);
       else slot.choices?.set(type.lineage, previous.choice);
-      if (!link.wanted) yield disassembly.letGo(link);
-      if (displaced) agenda.reserve(slot, displaced.parent.lineage);
-      agenda.reconsider(slot);
-      yield assembly.tendSlots();
+      if (!link.wanted) yield disconnector.dropInstance(link);
+      if (displaced) work.reserve(slot, displaced.parent.lineage);
+      work.reconsider(slot);
+      yield connector.fillSlots();
     }
-    agenda.endReservations();
+    work.endReservations();
     if (failure) throw failure;
   }
 
   *unplug(target: unknown, contributor: unknown): Step {
     const [link] = this.#link(this.#slot(target), contributor, true);
     this.#choose(link, false);
-    yield this.composer.disassembly.letGo(link);
+    yield this.composer.disconnector.dropInstance(link);
   }
 
   *open(target: unknown): Step {
     const slot = this.#slot(target);
     slot.shouldBeOpen = true;
-    this.composer.agenda.slots.add(slot);
-    yield this.composer.assembly.tendSlots();
+    this.composer.work.slots.add(slot);
+    yield this.composer.connector.fillSlots();
     for (const { parent } of [...slot.registered]) yield this.#rereadIfOutdated(parent);
   }
 
   *close(target: unknown): Step {
     const slot = this.#slot(target);
     slot.shouldBeOpen = false;
-    yield this.composer.disassembly.close(slot);
+    yield this.composer.disconnector.close(slot);
   }
 
   /** A type that came from the index may turn out, once it is loaded, to have been edited since. */
@@ -149,7 +148,7 @@ export class ManualChanges {
     const type = link.plugType.parent;
     const failure = link.failure ?? type.failure;
     if (failure instanceof PluginError) return failure;
-    if (this.composer.agenda.closing) return stopped(type);
+    if (this.composer.work.closing) return stopped(type);
     return new PluginError('START_FAILED', explainLink(this.composer, link).join(' '), {
       culprit: type.name,
       fix: 'Fill its required slots first.',

@@ -6,12 +6,11 @@ import {
   type PluginErrorCode,
   type SourceLocation,
 } from '../../core/errors';
-import type { PluginNode } from '../model/nodes';
 
 /** An extension type, as far as a message needs it. */
 export interface Culprit {
   readonly name: string;
-  readonly parent?: Pick<PluginNode, 'file'>;
+  readonly parent?: { readonly file: string | undefined };
 }
 
 /** A part of an extension's life, and the code for a failure in it. */

@@ -1,11 +1,18 @@
 import { displayPath, type PluginError } from '../../core/errors';
 import { closest, didYouMean, listOf } from '../../core/wording';
-import type { ExtensionNode, Link, SlotNode } from '../model/instance-nodes';
+import type {
+  ExtensionNode,
+  Link,
+  PluginNode,
+  PlugTypeNode,
+  SlotNode,
+  TypeNode,
+} from '../model/nodes';
 import { isModuleNamed, qualifiedName, typesNamed } from './lookup';
 import type { ProblemList } from '../model/problem-list';
+import { obstacleOf } from '../wiring/obstacle';
 import { formatCycle, waitingCycles } from '../wiring/reachability';
 import { performNow, type Step } from '../queue/steps';
-import type { PluginNode, PlugTypeNode, TypeNode } from '../model/nodes';
 import { isCore, type TypeStore } from '../model/type-store';
 
 export interface Explanation {
@@ -119,18 +126,19 @@ class Explainer {
   *link(link: Link): Step {
     const { slot, plugType } = link;
     const { name, failure, lineage } = plugType.parent;
-    const occupant = slot.type.multiple ? undefined : [...slot.plugged][0];
-    if (link.plug) this.say(`${name} is plugged into ${slot.fullName}.`);
-    else if (link.failure) this.#blame([link.failure]);
-    else if (typeof failure === 'object') this.#blame([failure]);
-    else if (slot.choices?.get(lineage) === false) {
+    const obstacle = obstacleOf(link);
+    if (obstacle === 'plugged') this.say(`${name} is plugged into ${slot.fullName}.`);
+    else if (obstacle === 'misfit') this.#blame([link.failure!]);
+    else if (obstacle === 'failed' && typeof failure === 'object') this.#blame([failure]);
+    else if (obstacle === 'unwanted' && slot.choices?.get(lineage) === false) {
       this.say(`${name} was unplugged from ${slot.fullName} by hand.`);
-    } else if (!link.wanted) {
+    } else if (obstacle === 'unwanted') {
       this.say(`${name} is registered in ${slot.fullName}, but the host has not chosen it.`);
-    } else if (occupant) {
-      this.say(
-        `The slot ${slot.fullName} holds one plug, and is taken by ${occupant.parent.name}.`,
-      );
+    } else if (obstacle === 'occupied') {
+      const occupant = [...slot.plugged][0]!.parent.name;
+      this.say(`The slot ${slot.fullName} holds one plug, and is taken by ${occupant}.`);
+    } else if (obstacle === 'reserved') {
+      this.say(`The slot ${slot.fullName} is kept for the next version of the plug that it had.`);
     } else if (link.extension?.state === 'waiting') yield this.#waiting(link.extension);
     else this.say(`${name} is about to be plugged into ${slot.fullName}.`);
   }

@@ -3,9 +3,9 @@ import { type Cleanup, DisposalScope } from '../../core/disposal';
 import { PluginError } from '../../core/errors';
 import { isThenable } from '../../core/values';
 import { didYouMean } from '../../core/wording';
-import type { AddedSlotOptions, Emitter, ExtensionContext } from '../extension-context';
+import type { AddedSlotOptions, Emitter, HostContext } from '../model/host-context';
 import { isAbort } from '../declarations/failures';
-import type { Activity, ExtensionNode, SlotNode } from '../model/instance-nodes';
+import type { Activity, ExtensionNode, SlotNode } from '../model/nodes';
 import type { SlotInfo } from '../model/model';
 
 type Listener = (...args: unknown[]) => unknown;
@@ -15,7 +15,7 @@ type Subscribe = (event: unknown, listener: Listener) => unknown;
 export const OWN_WORK = 'its own work';
 
 export interface ContextServices {
-  readonly runtime: ExtensionContext['runtime'];
+  readonly runtime: HostContext['runtime'];
   addSlot(extension: ExtensionNode, declaration: object): SlotNode;
   removeSlot(extension: ExtensionNode, slot: SlotInfo): void;
   report(extension: ExtensionNode, phase: string, cause: unknown): void;
@@ -23,7 +23,7 @@ export interface ContextServices {
 
 /** The members of `context` are bound, so that an extension can destructure it. */
 export class Lifetime implements Activity {
-  readonly context: ExtensionContext;
+  readonly context: HostContext;
   readonly #scope: DisposalScope;
   readonly #abort = new AbortController();
   #ended = false;

@@ -1,3 +1,4 @@
+import { race } from '../../core/deadline';
 import { PluginError } from '../../core/errors';
 import { isThenable } from '../../core/values';
 import { failureIn, locationOf, type Stage } from '../declarations/failures';
@@ -79,21 +80,4 @@ export class Hooks {
       fix: `Make it finish sooner, or raise ${deadline}.`,
     });
   }
-}
-
-/** Node fires a timer at once if its delay is longer than this. */
-const LONGEST_DELAY = 2 ** 31 - 1;
-
-export function race<T>(
-  pending: PromiseLike<T>,
-  milliseconds: number,
-  late: () => T,
-  { keepAlive = true } = {},
-): Promise<T> {
-  let timer: NodeJS.Timeout;
-  const expired = new Promise<void>((resolve) => {
-    timer = setTimeout(resolve, Math.min(milliseconds, LONGEST_DELAY));
-    if (!keepAlive) timer.unref();
-  });
-  return Promise.race([pending, expired.then(late)]).finally(() => clearTimeout(timer));
 }

@@ -1,22 +1,24 @@
+import type { Handle } from '../../block';
+import { race } from '../../core/deadline';
 import { DisposalScope } from '../../core/disposal';
 import { PluginError } from '../../core/errors';
 import { isThenable } from '../../core/values';
 import { type ContextServices, Lifetime } from './context';
 import type { EventHub } from '../model/event-hub';
 import { constructionFailure, failureIn, isAbort } from '../declarations/failures';
-import { type Hooks, type Outcome, type Phase, race } from './hooks';
-import { ExtensionNode, SlotNode } from '../model/instance-nodes';
-import { checkHandlers } from '../wiring/matching';
+import { type Hooks, type Outcome, type Phase } from './hooks';
+import { ExtensionNode, SlotNode, type SlotTypeNode, type TypeNode } from '../model/nodes';
+import { checkHandlers } from './handlers';
 import type { ProblemList } from '../model/problem-list';
 import { type Step, wait } from '../queue/steps';
 import type { HookCall } from '../queue/task-queue';
-import type { SlotTypeNode, TypeNode } from '../model/nodes';
 import type { TypeStore } from '../model/type-store';
 
 const LOAD = { name: 'loading', code: 'PLUGIN_LOAD_FAILED' } as const;
 const RUN: Phase = { name: 'run', code: 'RUN_FAILED', deadline: 'stopTimeout' };
 const START: Phase = { name: 'start', code: 'START_FAILED', deadline: 'startTimeout' };
 const STOP: Phase = { name: 'stop', code: 'STOP_FAILED', deadline: 'stopTimeout' };
+const ACTIVATION = { name: 'being made', deadline: 'startTimeout' } as const;
 const CLEAN_UP = { name: 'a clean-up', deadline: 'stopTimeout' } as const;
 
 /**
@@ -24,6 +26,8 @@ const CLEAN_UP = { name: 'a clean-up', deadline: 'stopTimeout' } as const;
  * may be the one that is awaiting `runtime.stop()`.
  */
 const RUN_GRACE_MS = 250;
+
+export type Constructed = ExtensionNode | undefined;
 
 /** The life of one instance, from its constructor to its disposal. It knows nothing of links. */
 export class Lifecycle {
@@ -46,7 +50,7 @@ export class Lifecycle {
     this.problems.set(type, [failure], type.parent);
   }
 
-  forgive(type: TypeNode): void {
+  clearFailure(type: TypeNode): void {
     if (!this.failed.delete(type)) return;
     type.failure = undefined;
     this.problems.clear(type);
@@ -55,7 +59,7 @@ export class Lifecycle {
   /** Evaluates the module of a type that came from the index. */
   async load(type: TypeNode): Promise<void> {
     try {
-      const declared = await type.blueprint.load?.();
+      const declared = await type.spec.load?.();
       if (declared) {
         type.loaded = true;
         this.store.bindContracts(type, declared);
@@ -65,20 +69,45 @@ export class Lifecycle {
     }
   }
 
-  construct(type: TypeNode, shared: boolean): ExtensionNode | undefined {
-    let extension: ExtensionNode;
+  /** Gives nothing if the type has failed, and a promise only if its activator has to wait. */
+  construct(type: TypeNode, shared: boolean): Constructed | Promise<Constructed> {
+    let handle: Handle | Promise<Handle>;
     try {
-      extension = new ExtensionNode(type, type.blueprint.construct(), shared);
-      const mistake = type.slotTypes.length > 0 && checkHandlers(type, extension.object);
-      if (mistake) {
-        void this.#dispose(extension);
-        throw mistake;
-      }
+      handle = type.spec.activate();
     } catch (cause) {
-      this.fail(type, constructionFailure(type, cause));
-      return undefined;
+      return void this.fail(type, constructionFailure(type, cause));
+    }
+    return isThenable(handle) ? this.#await(type, handle, shared) : this.#add(type, handle, shared);
+  }
+
+  async #await(type: TypeNode, pending: Promise<Handle>, shared: boolean): Promise<Constructed> {
+    let handle: Handle;
+    try {
+      handle = await this.hooks.within('startTimeout', pending, () => {
+        pending.then(
+          (late) => this.#dispose(type, late),
+          () => {},
+        );
+        throw this.hooks.timeout(type, ACTIVATION);
+      });
+    } catch (cause) {
+      return void this.fail(type, constructionFailure(type, cause));
+    }
+    return this.#add(type, handle, shared);
+  }
+
+  #add(type: TypeNode, handle: Handle, shared: boolean): Constructed {
+    const object = handle.value as object;
+    try {
+      const mistake =
+        type.spec.check?.(object) ?? (type.slotTypes.length > 0 && checkHandlers(type, object));
+      if (mistake) throw mistake;
+    } catch (cause) {
+      void this.#dispose(type, handle);
+      return void this.fail(type, constructionFailure(type, cause));
     }
 
+    const extension = new ExtensionNode(type, handle, shared);
     if (type.slotTypes.length > 0) {
       for (const slotType of type.slotTypes) if (!slotType.added) attachSlot(extension, slotType);
     }
@@ -141,7 +170,7 @@ export class Lifecycle {
 
   /** Takes an instance that has stopped, and whose slots are closed, out of the model. */
   *discard(extension: ExtensionNode): Step {
-    const disposing = this.#dispose(extension);
+    const disposing = this.#dispose(extension.parent, extension.handle);
     if (disposing) yield disposing;
     extension.state = 'released';
     extension.parent.extensions.delete(extension);
@@ -203,25 +232,25 @@ export class Lifecycle {
   #endActivity(extension: ExtensionNode): Promise<void> {
     const activity = extension.activity!;
     extension.activity = undefined;
-    return this.#cleanUp(extension, (guard) => activity.release(guard));
+    return this.#cleanUp(extension.parent, (guard) => activity.release(guard));
   }
 
-  #dispose(extension: ExtensionNode): Promise<void> | undefined {
-    const scope = extension.owned.scope ?? new DisposalScope(extension.name);
-    if (!extension.owned.scope) scope.own(extension.object);
-    return scope.size > 0 ? this.#cleanUp(extension, (guard) => scope.dispose(guard)) : undefined;
+  #dispose(type: TypeNode, handle: Handle): Promise<void> | undefined {
+    const scope = new DisposalScope(type.name);
+    handle.release(scope);
+    return scope.size > 0 ? this.#cleanUp(type, (guard) => scope.dispose(guard)) : undefined;
   }
 
   async #cleanUp(
-    extension: ExtensionNode,
+    type: TypeNode,
     release: (guard: (pending: PromiseLike<unknown>) => unknown) => Promise<PluginError[]>,
   ): Promise<void> {
     const guard = (pending: PromiseLike<unknown>): unknown =>
       this.hooks.within('stopTimeout', pending, () => {
-        throw this.hooks.timeout(extension.parent, CLEAN_UP);
+        throw this.hooks.timeout(type, CLEAN_UP);
       });
     const failures = await this.hooks.awaited(() => release(guard));
-    for (const failure of failures) this.#incident(extension, failure);
+    for (const failure of failures) this.problems.incident(failure, type.parent);
   }
 
   #incident(extension: ExtensionNode, failure: PluginError | undefined): void {

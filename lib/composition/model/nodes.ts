@@ -1,27 +1,29 @@
+import type { Handle } from '../../block';
 import type { Contract, Params } from '../../core/contract';
-import type { Owned } from '../../core/disposal';
 import type { PluginError } from '../../core/errors';
 import { statOrNothing } from '../../core/watch-plan';
 import { fieldsOf } from '../../core/schema-fields';
 import type { Declared, DeclaredPlug, DeclaredSlot } from '../declarations/declaration';
-import type { ExtensionNode, SlotNode } from './instance-nodes';
 import { asSet, type LazySet, listOfMembers, withMember } from './lazy-set';
+import { mapWith } from './map-with';
 import type * as model from './model';
-
-/** A new instance. Without a `scope`, its own `dispose` method is all that there is to call. */
-export type Made = Pick<Owned<object>, 'value' | 'isCurrent'> & Partial<Pick<Owned, 'scope'>>;
+import { orderPlugs } from './ordering';
 
 /** All that it takes to make an extension type. It outlives the type, for a rollback. */
-export interface Blueprint {
+export interface TypeSpec {
   readonly declared: Declared;
-  /** Its place among the extensions of its plugin module. */
+  /** Its place in the order of discovery: that of its item, and its own among that item's. */
+  readonly rank: number;
   readonly position: number;
   /**
    * Present if it was described without its code. Evaluates that, and gives the declaration with
    * its contracts, or nothing if the file has changed since.
    */
   load?: () => Promise<Declared | undefined>;
-  construct(): Made;
+  /** Makes an instance. Throws, or rejects with, the reason why it cannot. */
+  activate(): Handle | Promise<Handle>;
+  /** Why an instance does not fit the contract of the entry that lists it. */
+  check?(object: object): PluginError | undefined;
 }
 
 const NONE: readonly never[] = [];
@@ -31,12 +33,21 @@ export class RootNode implements model.RuntimeInfo {
   readonly id = 0;
   readonly name = 'Runtime';
   readonly parent = undefined;
-  readonly plugins = new Set<PluginNode>();
-  readonly contracts = new Set<ContractNode>();
   startedAt: number | undefined;
   #lastId = 0;
 
-  constructor(private readonly queue: { readonly length: number }) {}
+  constructor(
+    private readonly queue: { readonly length: number },
+    private readonly store: { plugins(): Set<PluginNode>; contracts(): Set<ContractNode> },
+  ) {}
+
+  get plugins(): Set<PluginNode> {
+    return this.store.plugins();
+  }
+
+  get contracts(): Set<ContractNode> {
+    return this.store.contracts();
+  }
 
   get queueLength(): number {
     return this.queue.length;
@@ -48,7 +59,7 @@ export class RootNode implements model.RuntimeInfo {
 }
 
 export type PluginDetails = Partial<
-  Pick<PluginNode, 'file' | 'provider' | 'fileSize' | 'loadDuration' | 'rank'>
+  Pick<PluginNode, 'name' | 'file' | 'provider' | 'fileSize' | 'loadDuration' | 'rank'>
 >;
 
 export class PluginNode implements model.PluginInfo {
@@ -67,7 +78,7 @@ export class PluginNode implements model.PluginInfo {
 
   constructor(
     readonly parent: RootNode,
-    readonly name: string,
+    public name: string,
     details: PluginDetails,
   ) {
     this.id = parent.nextId();
@@ -94,7 +105,7 @@ export class PluginNode implements model.PluginInfo {
 export class ContractNode implements model.ContractInfo {
   readonly kind = 'ContractInfo';
   readonly id: number;
-  readonly slotDefinitions = new Set<DefinitionNode>();
+  readonly slotDefinitions = new Set<SlotDefinitionNode>();
   #fileSize: number | undefined;
 
   constructor(
@@ -110,7 +121,7 @@ export class ContractNode implements model.ContractInfo {
   }
 }
 
-export class DefinitionNode implements model.SlotDefinition {
+export class SlotDefinitionNode implements model.SlotDefinition {
   readonly kind = 'SlotDefinition';
   readonly id: number;
   /** The plugs on offer. Those of new code that waits to be swapped in are not, yet. */
@@ -131,7 +142,13 @@ export class DefinitionNode implements model.SlotDefinition {
   }
 
   get plugTypes(): Set<PlugTypeNode> {
+    // Plugs for a contract that has no slot may not be in the model until somebody looks at it.
+    void this.parent.parent.plugins;
     return (this.#plugTypes = asSet(this.#plugTypes));
+  }
+
+  removePlugType(member: PlugTypeNode): void {
+    (this.#plugTypes = asSet(this.#plugTypes)).delete(member);
   }
 
   addPlugType(member: PlugTypeNode): void {
@@ -162,11 +179,11 @@ export class TypeNode implements model.ExtensionTypeInfo {
 
   constructor(
     readonly parent: PluginNode,
-    readonly blueprint: Blueprint,
+    readonly spec: TypeSpec,
   ) {
     this.id = parent.parent.nextId();
-    this.name = blueprint.declared.name;
-    this.loaded = !blueprint.load;
+    this.name = spec.declared.name;
+    this.loaded = !spec.load;
   }
 
   get extensions(): Set<ExtensionNode> {
@@ -183,7 +200,7 @@ export class TypeNode implements model.ExtensionTypeInfo {
   }
 
   get hasRetiredServices(): boolean {
-    for (const { owned } of this.extensions) if (owned.isCurrent?.() === false) return true;
+    for (const { handle } of this.extensions) if (!handle.isCurrent) return true;
     return false;
   }
 
@@ -209,7 +226,7 @@ export class PlugTypeNode implements model.PlugTypeInfo {
 
   constructor(
     readonly parent: TypeNode,
-    readonly definition: DefinitionNode,
+    readonly definition: SlotDefinitionNode,
     declared: DeclaredPlug,
   ) {
     this.id = parent.parent.parent.nextId();
@@ -241,7 +258,7 @@ export class SlotTypeNode implements model.SlotTypeInfo {
 
   constructor(
     readonly parent: TypeNode,
-    readonly definition: DefinitionNode,
+    readonly definition: SlotDefinitionNode,
     declared: DeclaredSlot,
     /** Made through the context of one instance, and not declared by the class. */
     readonly added: boolean,
@@ -255,4 +272,162 @@ export class SlotTypeNode implements model.SlotTypeInfo {
     this.required = declared.required;
     this.handlers = declared.handlers;
   }
+}
+
+/** What the runtime needs of the context that it gave to an extension. */
+export interface Activity {
+  abort(): void;
+  /** Releases what was made through it, and gives the failures. */
+  release(guard: (pending: PromiseLike<unknown>) => unknown): Promise<PluginError[]>;
+}
+
+const NO_SLOTS: readonly SlotNode[] = [];
+
+export class ExtensionNode implements model.ExtensionInfo {
+  readonly kind = 'ExtensionInfo';
+  readonly id: number;
+  readonly name: string;
+  readonly object: object;
+  readonly createdAt = Date.now();
+  /** The links that keep it alive: those it is plugged through, and those that wait for it. */
+  #holders: LazySet<Link>;
+  readonly plugs: readonly PlugNode[];
+  slots: readonly SlotNode[] = NO_SLOTS;
+  state: model.ExtensionState = 'waiting';
+  startDuration: number | undefined;
+  activity: Activity | undefined;
+  /** Settles when its `run` returns; undefined unless that is going on. */
+  running: Promise<void> | undefined;
+  /** Kept alive whether or not a slot holds it. */
+  pinned = false;
+  /** Its slots are being filled, further up the current task. */
+  isComingUp = false;
+  releasing = false;
+
+  constructor(
+    readonly parent: TypeNode,
+    readonly handle: Handle,
+    readonly shared: boolean,
+  ) {
+    this.id = parent.parent.parent.nextId();
+    this.name = parent.name;
+    this.object = handle.value as object;
+    this.plugs = mapWith(parent.plugTypes, this, makePlug);
+  }
+
+  get holders(): Set<Link> {
+    return (this.#holders = asSet(this.#holders));
+  }
+
+  addHolder(member: Link): void {
+    this.#holders = withMember(this.#holders, member);
+  }
+}
+
+function makePlug(extension: ExtensionNode, type: PlugTypeNode): PlugNode {
+  return new PlugNode(extension, type);
+}
+
+export class PlugNode implements model.PlugInfo {
+  readonly kind = 'PlugInfo';
+  readonly id: number;
+  readonly name: string;
+  #pluggedInto: LazySet<SlotNode>;
+
+  constructor(
+    readonly parent: ExtensionNode,
+    readonly type: PlugTypeNode,
+  ) {
+    this.id = type.parent.parent.parent.nextId();
+    this.name = type.name;
+  }
+
+  get pluggedInto(): Set<SlotNode> {
+    return (this.#pluggedInto = asSet(this.#pluggedInto));
+  }
+
+  addSlot(member: SlotNode): void {
+    this.#pluggedInto = withMember(this.#pluggedInto, member);
+  }
+}
+
+export class SlotNode implements model.SlotInfo {
+  readonly kind = 'SlotInfo';
+  readonly id: number;
+  readonly name: string;
+  #registered: LazySet<PlugTypeNode>;
+  #plugged: LazySet<PlugNode>;
+  /** One for each plug type that it has looked at, whether or not that fits. */
+  readonly links = new Map<PlugTypeNode, Link>();
+  isOpen = false;
+  openedAt: number | undefined;
+  /** A slot that should be open is still closed while its host waits for a required one. */
+  shouldBeOpen: boolean;
+  /** Plug types that it has not looked at yet. */
+  arrivals: PlugTypeNode[] = [];
+  /** Links that are worth another try. */
+  due: Link[] = [];
+  /** How many of its links have a `before` or an `after`. */
+  constrained = 0;
+  /** What was plugged (true) or unplugged (false) by hand, by lineage. */
+  choices: Map<string, boolean> | undefined;
+  /** The one lineage that may fill it for now, so that a runner-up does not slip in. */
+  reservedFor: string | undefined;
+  filling = false;
+  closing = false;
+
+  constructor(
+    readonly parent: ExtensionNode,
+    readonly type: SlotTypeNode,
+  ) {
+    this.id = type.parent.parent.parent.nextId();
+    this.name = type.name;
+    this.shouldBeOpen = type.autoOpen;
+  }
+
+  get plugged(): Set<PlugNode> {
+    return (this.#plugged = asSet(this.#plugged));
+  }
+
+  addPlugged(member: PlugNode): void {
+    this.#plugged = withMember(this.#plugged, member);
+  }
+
+  get registered(): Set<PlugTypeNode> {
+    return (this.#registered = asSet(this.#registered));
+  }
+
+  addRegistered(member: PlugTypeNode): void {
+    this.#registered = withMember(this.#registered, member);
+  }
+
+  get ordered(): readonly PlugNode[] {
+    const { ordered } = orderPlugs([...this.registered]);
+    return ordered.flatMap((plugType) => this.links.get(plugType)?.plug ?? []);
+  }
+
+  get fullName(): string {
+    return `${this.parent.name}.${this.name}`;
+  }
+}
+
+/** How things stand between one open slot and one plug type. */
+export class Link {
+  /** The contract that `params` were checked against. */
+  contract: Contract | undefined;
+  params: unknown;
+  /** The slot takes it if it can. */
+  wanted = false;
+  /** The instance that it holds, which may not have started yet. */
+  extension: ExtensionNode | undefined;
+  /** Set while it is plugged. */
+  plug: PlugNode | undefined;
+  failure: PluginError | undefined;
+  /** False once the slot has forgotten it. */
+  live = true;
+
+  constructor(
+    readonly slot: SlotNode,
+    readonly plugType: PlugTypeNode,
+  ) {}
 }

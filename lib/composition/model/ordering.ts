@@ -6,8 +6,8 @@ export interface Orderable {
   readonly parent: {
     readonly name: string;
     readonly fullName: string;
-    readonly parent: { readonly rank: number };
-    readonly blueprint: {
+    readonly spec: {
+      readonly rank: number;
       readonly position: number;
       readonly declared: { readonly before: readonly string[]; readonly after: readonly string[] };
     };
@@ -21,14 +21,14 @@ export interface Ordering<T> {
 }
 
 export function isConstrained(plug: Orderable): boolean {
-  const { before, after } = plug.parent.blueprint.declared;
+  const { before, after } = plug.parent.spec.declared;
   return before.length > 0 || after.length > 0;
 }
 
 export function byDiscovery(a: Orderable, b: Orderable): number {
   return (
-    a.parent.parent.rank - b.parent.parent.rank ||
-    a.parent.blueprint.position - b.parent.blueprint.position ||
+    a.parent.spec.rank - b.parent.spec.rank ||
+    a.parent.spec.position - b.parent.spec.position ||
     a.id - b.id
   );
 }
@@ -62,7 +62,7 @@ function predecessorsOf<T extends Orderable>(plugs: readonly T[]): Map<T, T[]> {
   }
   const predecessors = new Map<T, Set<T>>(plugs.map((plug) => [plug, new Set()]));
   for (const plug of plugs) {
-    const { before, after } = plug.parent.blueprint.declared;
+    const { before, after } = plug.parent.spec.declared;
     const others = (names: readonly string[]): T[] =>
       names.flatMap((name) => byName.get(name) ?? []).filter((o) => o.parent !== plug.parent);
     for (const earlier of others(after)) predecessors.get(plug)!.add(earlier);

@@ -5,13 +5,13 @@ import type { Declared, DeclaredPlug, DeclaredSlot } from '../declarations/decla
 import type { EventHub } from './event-hub';
 import { mapWith } from './map-with';
 import {
-  type Blueprint,
+  type TypeSpec,
   ContractNode,
-  DefinitionNode,
+  SlotDefinitionNode,
   type PluginDetails,
   PluginNode,
   PlugTypeNode,
-  type RootNode,
+  RootNode,
   SlotTypeNode,
   TypeNode,
 } from './nodes';
@@ -24,36 +24,95 @@ export function isCore({ parent, plugTypes }: TypeNode): boolean {
   return parent.name === CORE && plugTypes.length === 0;
 }
 
+/** Modules that the index has described, and that have no elements until they are needed. */
+export interface Unlisted {
+  /** Adds those that offer the contract; with none, all. */
+  add(contract?: string): void;
+}
+
 /** The static half of the model: what is known, as opposed to what runs. */
 export class TypeStore {
-  readonly definitions = new Map<string, DefinitionNode>();
+  readonly definitions = new Map<string, SlotDefinitionNode>();
   readonly #contractModules = new Map<string, ContractNode>();
 
+  readonly root: RootNode;
+  /** The contracts that some slot has been declared for. */
+  readonly wanted = new Set<string>();
+  /** Set once anybody has looked at the whole model, which from then on has all its elements. */
+  isObserved = false;
+  unlisted: Unlisted | undefined;
+  readonly #plugins = new Set<PluginNode>();
+  readonly #contracts = new Set<ContractNode>();
+  #isSorted = true;
+
   constructor(
-    readonly root: RootNode,
+    queue: { readonly length: number },
     private readonly events: EventHub,
-  ) {}
+  ) {
+    this.root = new RootNode(queue, this);
+  }
+
+  /** The plugin modules that have elements now. */
+  get listed(): ReadonlySet<PluginNode> {
+    return this.#plugins;
+  }
+
+  observe(): void {
+    if (this.isObserved) return;
+    this.isObserved = true;
+    this.unlisted?.add();
+  }
+
+  /** All of them, in the order that a restart would give. */
+  plugins(): Set<PluginNode> {
+    this.observe();
+    if (this.#isSorted) return this.#plugins;
+    this.#isSorted = true;
+    const all = [...this.#plugins];
+    if (all.every(({ rank }, index) => index === 0 || all[index - 1]!.rank <= rank)) {
+      return this.#plugins;
+    }
+    this.#plugins.clear();
+    for (const plugin of all.sort((a, b) => a.rank - b.rank)) this.#plugins.add(plugin);
+    return this.#plugins;
+  }
+
+  contracts(): Set<ContractNode> {
+    this.observe();
+    return this.#contracts;
+  }
 
   *types(): Generator<TypeNode> {
-    for (const plugin of this.root.plugins) yield* plugin.extensionTypes;
+    for (const plugin of this.plugins()) yield* plugin.extensionTypes;
   }
 
   addPlugin(name: string, details: PluginDetails = {}): PluginNode {
     const plugin = new PluginNode(this.root, name, details);
-    this.root.plugins.add(plugin);
+    this.#plugins.add(plugin);
+    this.#isSorted = false;
     this.events.emit('added', { element: plugin });
     return plugin;
   }
 
+  /** Tells the listeners, if that changes anything that they can see. */
+  updatePlugin(
+    plugin: PluginNode,
+    { rank, ...details }: PluginDetails & { reloads?: number },
+  ): void {
+    if (rank !== undefined && rank !== plugin.rank) [plugin.rank, this.#isSorted] = [rank, false];
+    if (Object.entries(details).every(([key, value]) => Reflect.get(plugin, key) === value)) return;
+    this.events.emit('updated', { element: Object.assign(plugin, details) });
+  }
+
   removePlugin(plugin: PluginNode): void {
     plugin.removed = true;
-    this.root.plugins.delete(plugin);
+    this.#plugins.delete(plugin);
     this.events.emit('removed', { element: plugin });
   }
 
-  addType(plugin: PluginNode, blueprint: Blueprint): TypeNode {
-    const { plugs, slots } = blueprint.declared;
-    const type = new TypeNode(plugin, blueprint);
+  addType(plugin: PluginNode, spec: TypeSpec): TypeNode {
+    const { plugs, slots } = spec.declared;
+    const type = new TypeNode(plugin, spec);
     if (slots.length > 0) type.slotTypes = mapWith(slots, type, this.#makeSlotType);
     type.plugTypes = mapWith(plugs, type, this.#makePlugType);
     plugin.addType(type);
@@ -62,6 +121,7 @@ export class TypeStore {
         this.events.emit('added', { element });
       }
     }
+    if (slots.length > 0) for (const { contractName } of slots) this.#want(contractName);
     return type;
   }
 
@@ -76,6 +136,7 @@ export class TypeStore {
     const slotType = this.#makeSlotType(type, declared, true);
     type.slotTypes = [...type.slotTypes, slotType];
     this.events.emit('added', { element: slotType });
+    this.#want(declared.contractName);
     return slotType;
   }
 
@@ -115,10 +176,14 @@ export class TypeStore {
     return slotType;
   };
 
-  #use(name: string, contract: Contract | undefined): DefinitionNode {
+  #want(contract: string): void {
+    if (this.wanted.size < this.wanted.add(contract).size) this.unlisted?.add(contract);
+  }
+
+  #use(name: string, contract: Contract | undefined): SlotDefinitionNode {
     let definition = this.definitions.get(name);
     if (!definition) {
-      definition = new DefinitionNode(this.#moduleOf(contract), name);
+      definition = new SlotDefinitionNode(this.#moduleOf(contract), name);
       definition.contract = contract;
       definition.parent.slotDefinitions.add(definition);
       this.definitions.set(name, definition);
@@ -153,7 +218,7 @@ export class TypeStore {
   }
 
   /** A host's idea of the contract goes before a contributor's. */
-  #redefine(definition: DefinitionNode): void {
+  #redefine(definition: SlotDefinitionNode): void {
     const { ofSlots, ofPlugs, parent: previous } = definition;
     const contract = ofSlots.keys().next().value ?? ofPlugs.keys().next().value;
     if (contract === definition.contract) return;
@@ -174,7 +239,7 @@ export class TypeStore {
     if (!module) {
       module = new ContractNode(this.root, basename(key), file);
       this.#contractModules.set(key, module);
-      this.root.contracts.add(module);
+      this.#contracts.add(module);
       this.events.emit('added', { element: module });
     }
     return module;
@@ -183,7 +248,7 @@ export class TypeStore {
   #dropIfEmpty(module: ContractNode): void {
     if (module.slotDefinitions.size > 0) return;
     this.#contractModules.delete(module.file ?? module.name);
-    this.root.contracts.delete(module);
+    this.#contracts.delete(module);
     this.events.emit('removed', { element: module });
   }
 }

@@ -1,63 +1,99 @@
+import { Handle } from '../../block';
 import { DisposalScope } from '../../core/disposal';
 import { PluginError, splitErrors } from '../../core/errors';
 import type { Class } from '../../core/values';
-import type { Composer } from '../wiring/composer';
 import { ownDeclaration } from '../declarations/declaration-reader';
-import type { Listing } from './sources';
-import { ClassBlueprint } from './registry';
-import type { Step } from '../queue/steps';
 import type { PluginNode, TypeNode } from '../model/nodes';
+import type { Step } from '../queue/steps';
+import type { Composer } from '../wiring/composer';
+import { ClassSpec } from './registry';
+
+/** What one provider that makes its own objects has given. */
+export interface OwnObjectList {
+  readonly provider: string;
+  readonly handles: readonly Handle[];
+  readonly rank: number;
+}
+
+interface Member {
+  readonly type: TypeNode;
+  readonly spec: ClassSpec;
+  /** Keeps the provider from disposing of the object while it is still plugged. */
+  readonly claim: Handle;
+}
 
 /**
  * The extensions of providers that make their own objects, as the container provider does. Each
  * object is the only instance of its type, and stays its provider's to dispose of.
  */
-export class ReadyMade {
-  readonly #providers = new Map<string, { plugin: PluginNode; types: Map<object, TypeNode> }>();
+export class OwnObjects {
+  readonly #providers = new Map<string, { plugin: PluginNode; members: Map<unknown, Member> }>();
+  readonly #former: Handle[] = [];
 
   constructor(private readonly composer: Composer) {}
 
-  *update(listed: Listing['readyMade']): Step {
+  *update(lists: readonly OwnObjectList[]): Step {
     const { problems, store } = this.composer;
-    for (const [name, { plugin, types }] of this.#providers) {
-      const current = new Set(listed.find(({ provider }) => provider === name)?.objects);
-      const gone = [...types.keys()].filter((object) => !current.has(object));
-      yield this.composer.withdraw(gone.map((object) => types.get(object)!));
-      for (const object of gone) types.delete(object);
+    for (const [name, { plugin, members }] of this.#providers) {
+      const handles = lists.find(({ provider }) => provider === name)?.handles ?? [];
+      const current = new Set(handles.map(({ value }) => value));
+      const gone = [...members.values()].filter(({ claim }) => !current.has(claim.value));
+      yield this.composer.withdraw(gone.map(({ type }) => type));
+      for (const { claim } of gone) members.delete(claim.value);
+      this.#former.push(...gone.map(({ claim }) => claim));
       if (current.size > 0) continue;
       problems.clear(plugin);
       store.removePlugin(plugin);
       this.#providers.delete(name);
     }
 
-    for (const { provider, objects, rank } of listed) {
-      const extensions = objects.filter(isExtension);
-      if (extensions.length > 0) this.#add(provider, extensions as object[], rank);
+    for (const list of lists) {
+      const handles = list.handles.filter(({ value }) => isExtension(value));
+      if (handles.length > 0) this.#add({ ...list, handles });
     }
   }
 
-  #add(provider: string, objects: readonly object[], rank: number): void {
+  /** Lets the objects that have been withdrawn be disposed of. */
+  releaseFormer(): Promise<PluginError[]> {
+    const batch = new DisposalScope('a plugin');
+    for (const claim of this.#former.splice(0)) claim.release(batch);
+    return batch.dispose();
+  }
+
+  releaseAll(): Promise<PluginError[]> {
+    for (const { members } of this.#providers.values()) {
+      for (const { claim } of members.values()) this.#former.push(claim);
+    }
+    return this.releaseFormer();
+  }
+
+  #add({ provider, handles, rank }: OwnObjectList): void {
     const { problems, store } = this.composer;
-    const { plugin, types } = this.#providers.get(provider) ?? {
-      plugin: store.addPlugin(provider, { provider }),
-      types: new Map<object, TypeNode>(),
+    const { plugin, members } = this.#providers.get(provider) ?? {
+      plugin: store.addPlugin(provider, { provider, rank }),
+      members: new Map<unknown, Member>(),
     };
-    this.#providers.set(provider, { plugin, types });
-    plugin.rank = rank;
+    this.#providers.set(provider, { plugin, members });
+    store.updatePlugin(plugin, { rank });
 
     const mistakes: PluginError[] = [];
-    for (const [position, value] of objects.entries()) {
-      if (types.has(value)) continue;
+    for (const [position, { value, name }] of handles.entries()) {
+      const known = members.get(value);
+      const activate = (_: Class, culprit: string): Handle => {
+        // The empty scope stands in for the object's own way of being disposed of.
+        const lent = { value, scope: new DisposalScope(culprit) };
+        if (members.get(value)?.type.extensions.size === 0) return new Handle(lent, culprit, true);
+        const reason = `Provider "${provider}" makes one ${culprit}, and a second one is asked for.`;
+        const fix = 'Let the slot take the shared instance, or name the class in a list provider.';
+        throw new PluginError('EXTENSION_INVALID', reason, { culprit, fix });
+      };
       try {
-        const blueprint = new ClassBlueprint(value.constructor as Class, position, (_, name) => {
-          if (types.get(value)?.extensions.size === 0)
-            return { value, scope: new DisposalScope(name) };
-          const reason = `Provider "${provider}" makes one ${name}, and a second one is asked for.`;
-          const fix =
-            'Let the slot take the shared instance, or name the class in a list provider.';
-          throw new PluginError('EXTENSION_INVALID', reason, { culprit: name, fix });
-        });
-        types.set(value, this.composer.introduce(plugin, blueprint));
+        if (known) Object.assign(known.spec, { rank, position });
+        else {
+          const spec = new ClassSpec(Object(value).constructor as Class, rank, position, activate);
+          const type = this.composer.introduce(plugin, spec);
+          members.set(value, { type, spec, claim: new Handle({ value }, name) });
+        }
       } catch (error) {
         if (!(error instanceof PluginError)) throw error;
         mistakes.push(...splitErrors(error));
@@ -71,7 +107,7 @@ function isExtension(object: unknown): boolean {
   try {
     return ownDeclaration(Object(object).constructor) !== undefined;
   } catch {
-    // Making its blueprint tells what is wrong with the declaration.
+    // Making its spec tells what is wrong with the declaration.
     return true;
   }
 }

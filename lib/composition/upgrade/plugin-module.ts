@@ -1,145 +1,150 @@
+import { activatorFor, type Definition, isSameCode, type Row } from '../../block';
+import { sameItems } from '../../core/data';
 import type { PluginError } from '../../core/errors';
 import { statOrNothing } from '../../core/watch-plan';
 import { forgetModule } from '../../loading/loader';
 import type { ModuleLocation } from '../../loading/resolve/resolution';
+import type { PluginDetails, PluginNode, TypeNode } from '../model/nodes';
+import { type Step, wait } from '../queue/steps';
 import type { Composer } from '../wiring/composer';
-import { type Blueprints, blueprintsOf, type ModuleBlueprint } from './module-blueprints';
-import { type Description, isSameCode, type ModuleReader } from './extension-reader';
-import { ModuleSource } from './module-source';
-import { misfitsOf, Replacement } from './replacement';
-import type { Step } from '../queue/steps';
+import { DefinedSpec, specOf, type SpecServices } from './defined-spec';
+import { misfitsOf, Replacement, startedOf } from './replacement';
 import { watchSuppliers } from './suppliers';
-import type { PluginNode, TypeNode } from '../model/nodes';
 
-export interface ModuleServices {
+export interface ModuleServices extends SpecServices {
   readonly composer: Composer;
-  readonly reader: ModuleReader;
-  lookAgain(path: string): void;
+  isRepeat(definition: Definition): boolean;
+  /** The module that a row leads to now; undefined once it is no longer listed. */
+  moduleOf(row: Row): PluginModule | undefined;
 }
 
-/** One plugin module in the runtime: which of its code is in force, given what the disk says. */
-export class TrackedModule {
-  readonly source: ModuleSource;
+type Specs = Map<string, DefinedSpec>;
+
+/** One plugin module in the runtime: which of its code is in force, given what its rows say. */
+export class PluginModule {
+  /** The items that lead to it, of whatever provider. */
+  readonly rows = new Set<Row>();
+  /** Modules whose running types belong to items that have since been pointed at this one. */
+  readonly predecessors = new Set<PluginModule>();
   /** Set while its new code is not in force. Tells whether that is worth another try. */
   mayRetry: (() => boolean) | undefined;
-  readonly #composer: Composer;
   #plugin: PluginNode | undefined;
-  #rank = 0;
   /** What was last put into force, or tried and taken back. */
-  #attempted: { description: Description; keys: string } | undefined;
+  #attempted: readonly Definition[] | undefined;
   #rejections: readonly PluginError[] = [];
 
-  constructor(location: ModuleLocation, { composer, reader, lookAgain }: ModuleServices) {
-    this.#composer = composer;
-    this.source = new ModuleSource(location, reader, {
-      lookAgain: () => lookAgain(this.source.location.file),
-      evaluated: ({ loadDuration }) => this.#update({ loadDuration }),
-    });
+  constructor(
+    public location: ModuleLocation,
+    private readonly parts: ModuleServices,
+  ) {}
+
+  /** The types that it answers for, wherever their code came from. */
+  get types(): TypeNode[] {
+    const homes = this.predecessors.size > 0 ? [this, ...this.predecessors] : [this];
+    return homes.flatMap((home) =>
+      home.ownTypes.filter((type) => (this.parts.moduleOf(specOf(type).row) ?? home) === this),
+    );
   }
 
-  get types(): TypeNode[] {
+  get ownTypes(): TypeNode[] {
     return this.#plugin?.listTypes() ?? [];
   }
 
-  set rank(rank: number) {
-    this.#rank = rank;
-    if (this.#plugin) this.#plugin.rank = rank;
+  /** New code must be known to load before such a module is touched. */
+  get isAtWork(): boolean {
+    return this.types.some(({ extensions }) => extensions.size > 0);
   }
 
-  /** Its name leads to another file now, as when a link is pointed at a new release. */
+  /** Its items lead to another file now, as when a link is pointed at a new release. */
   moveTo(location: ModuleLocation): void {
-    this.#composer.problems.forgetIncidents(this.source.location.file);
-    this.source.moveTo(location);
-    this.#update({ file: location.file });
-  }
-
-  /** Looks at the disk. Nothing is plugged or unplugged yet. */
-  *read(): Step {
-    const { source, types } = this;
-    // New code must be known to load before old code that is at work is touched.
-    yield* source.read(types.some(({ extensions }) => extensions.size > 0));
-    const unloadable = types.filter(({ loaded, failure }) => !loaded && failure);
-    if (unloadable.length > 0 && (yield* source.loadsByNow())) {
-      this.#composer.assembly.retry(unloadable);
-    }
+    this.parts.composer.problems.forgetIncidents(this.location.file);
+    forgetModule(this.location);
+    this.location = location;
+    this.update({ file: location.file, name: location.name });
   }
 
   /** The configuration's services have changed, which may cure what has failed. */
   servicesChanged(): void {
-    if (!this.source.uses.some(({ hasContainer }) => hasContainer)) return;
-    this.#composer.assembly.retry(this.types.filter(({ loaded, failure }) => loaded && failure));
+    if (![...this.rows].some(({ item }) => item.provider.containerName !== undefined)) return;
+    this.parts.composer.connector.retry(this.types.filter((type) => type.loaded && type.failure));
     this.#attempted = undefined;
   }
 
-  /** Brings the runtime into line with what was read. A module that is new leaves nothing to do. */
+  /** Brings the runtime into line with its rows. Where it had no types, that leaves nothing to do. */
   apply(): Step | undefined {
-    if (this.#plugin) return this.#revise(this.#plugin);
-    const composer = this.#composer;
-    const { description, location, uses, failure } = this.source;
-    const plugin = composer.store.addPlugin(location.name, {
-      file: location.file,
-      provider: uses[0]?.provider,
-      rank: this.#rank,
-      fileSize: description?.size ?? statOrNothing(location.file)?.size ?? 0,
-      loadDuration: description?.module?.loadDuration,
-    });
-    this.#plugin = plugin;
-    composer.problems.forgetIncidents(plugin.file);
-    if (description && !failure) {
-      blueprintsOf(this.source, description).forEach((each) => composer.introduce(plugin, each));
-    }
-    this.#report(plugin);
+    if (this.#plugin && this.types.length > 0) return this.#revise(this.#plugin);
+    const { composer } = this.parts;
+    if (!this.#plugin) {
+      this.#plugin = composer.store.addPlugin(this.location.name, this.#details());
+      composer.problems.forgetIncidents(this.location.file);
+      if (this.types.length > 0) return this.#revise(this.#plugin);
+    } else this.update(this.#details());
+    this.#rejections = [];
+    this.mayRetry = undefined;
+    for (const spec of this.#wanted([]).values()) composer.introduce(this.#plugin, spec);
+    this.#report(this.#plugin);
     return undefined;
+  }
+
+  /** Adds the types of a row that was left out of the model until now. */
+  introduce(row: Row): void {
+    this.rows.add(row);
+    if (!this.#plugin) return void this.apply();
+    const keys = new Set(this.ownTypes.map((type) => specOf(type).definition.key));
+    for (const [key, spec] of this.#wanted([])) {
+      if (spec.row === row && !keys.has(key)) this.parts.composer.introduce(this.#plugin, spec);
+    }
   }
 
   /** Its types have been withdrawn. `forget` also lets go of its code. */
   remove({ forget }: { forget: boolean }): void {
-    if (forget) forgetModule(this.source.location);
+    if (forget) forgetModule(this.location);
     if (!this.#plugin) return;
-    this.#composer.problems.clear(this.#plugin);
-    this.#composer.store.removePlugin(this.#plugin);
+    this.parts.composer.problems.clear(this.#plugin);
+    this.parts.composer.store.removePlugin(this.#plugin);
+  }
+
+  update(details: PluginDetails & { reloads?: number }): void {
+    if (this.#plugin) this.parts.composer.store.updatePlugin(this.#plugin, details);
   }
 
   *#revise(plugin: PluginNode): Step {
-    const { source, types } = this;
-    const running = types[0] && blueprintIn(types[0]).description;
-
-    // A broken edit leaves the old code in force, if that is in memory.
-    const keepsOld = source.problems.length > 0 && running?.module;
-    const basis = keepsOld ? running : source.failure ? undefined : source.description;
-    const wanted: Blueprints = basis ? blueprintsOf(source, basis) : new Map();
-    const keys = [...wanted.keys()].join('\n');
-    const tried = this.#attempted?.description === basis && this.#attempted?.keys === keys;
-    if (tried && !(this.mayRetry?.() ?? types.some((type) => type.hasRetiredServices))) {
-      for (const type of types) follow(type, wanted);
-    } else {
-      this.#attempted = basis && { description: basis, keys };
-      yield this.#exchange(plugin, wanted, basis ?? source.description, running);
+    const { provider, rank } = this.#details();
+    this.update({ provider, rank });
+    yield* this.#retryUnloadable();
+    const { types } = this;
+    const wanted = this.#wanted(types);
+    const definitions = [...wanted.values()].map(({ definition }) => definition);
+    const isTried = this.#attempted !== undefined && sameItems(this.#attempted, definitions);
+    const outgoing = types.filter(
+      (type) => !specOf(type).follow(type, wanted.get(specOf(type).definition.key)),
+    );
+    const outdated = types.filter((type) => outgoing.includes(type) || type.hasRetiredServices);
+    if (!isTried || (this.mayRetry?.() ?? outdated.length > outgoing.length)) {
+      this.#attempted = definitions;
+      for (const type of types)
+        if (!outdated.includes(type)) wanted.delete(specOf(type).definition.key);
+      yield this.#exchange(plugin, outdated, [...wanted.values()]);
+    }
+    for (const other of this.predecessors) {
+      if (!this.types.some((type) => other.ownTypes.includes(type)))
+        this.predecessors.delete(other);
     }
     this.#report(plugin);
   }
 
-  *#exchange(
-    plugin: PluginNode,
-    wanted: Blueprints,
-    next: Description | undefined,
-    running: Description | undefined,
-  ): Step {
-    const composer = this.#composer;
-    const outgoing: TypeNode[] = [];
-    const lacking = new Map(wanted);
-    for (const type of this.types) {
-      if (type.hasRetiredServices || !follow(type, wanted)) outgoing.push(type);
-      else lacking.delete(blueprintIn(type).key);
-    }
-    const incoming = [...lacking.values()];
-    const isNewCode = next !== undefined && !(running && isSameCode(running, next));
+  *#exchange(plugin: PluginNode, outgoing: TypeNode[], incoming: DefinedSpec[]): Step {
+    const { composer } = this.parts;
+    const running = this.types[0] && specOf(this.types[0]).definition.description;
+    const next = incoming[0]?.definition.description ?? this.#first.description;
+    const isChanged = outgoing.length > 0 && !(running && next && isSameCode(running, next));
 
     // Code that suits no slot as things are might do so once a host has been replaced too.
     this.#rejections = misfitsOf(outgoing, incoming);
     this.mayRetry = this.#rejections.length > 0 ? () => true : undefined;
-    if (this.mayRetry) return;
-    if (isNewCode) composer.problems.forgetIncidents(plugin.file);
+    if (!this.mayRetry) this.#rejections = yield* unmetNeedsOf(outgoing, incoming);
+    if (this.#rejections.length > 0) return void (this.mayRetry ??= () => false);
+    if (isChanged) composer.problems.forgetIncidents(plugin.file);
 
     if (outgoing.length === 0) for (const each of incoming) composer.introduce(plugin, each);
     else if (incoming.length === 0) yield composer.withdraw(outgoing);
@@ -152,33 +157,84 @@ export class TrackedModule {
         return;
       }
     }
-    const details = { fileSize: next?.size ?? 0, loadDuration: next?.module?.loadDuration };
-    if (running && isNewCode) this.#update({ ...details, reloads: plugin.reloads + 1 });
-    else if (plugin.fileSize !== details.fileSize || plugin.loadDuration !== details.loadDuration) {
-      this.#update(details);
+    if (!isChanged) return;
+    const [fileSize, loadDuration] = [next?.size ?? 0, next?.module?.loadDuration];
+    this.update({ fileSize, loadDuration, reloads: plugin.reloads + (next ? 1 : 0) });
+  }
+
+  /** By key: one for each export, own name and options, however many items lead to it. */
+  #wanted(types: readonly TypeNode[]): Specs {
+    const wanted: Specs = new Map();
+    const rows = [...this.rows].sort((a, b) => a.order - b.order);
+    // A module's extensions are replaced together, so one that is broken holds back the others.
+    const isBroken = types.length > 0 && rows.some(({ problems }) => problems.length > 0);
+    for (const row of rows) {
+      const running = isBroken ? types.map(specOf).filter((each) => each.row === row) : [];
+      const [first] = running;
+      const isFine = (): boolean =>
+        row.problems.length === 0 && isSameCode(first!.definition.description, row.description!);
+      const specs =
+        first?.isInMemory && !isFine()
+          ? running
+          : row
+              .definitions()
+              .filter((definition) => !this.parts.isRepeat(definition))
+              .map((definition, index) => new DefinedSpec(row, definition, index, this.parts));
+      for (const spec of specs) {
+        if (!wanted.has(spec.definition.key)) wanted.set(spec.definition.key, spec);
+      }
+    }
+    return wanted;
+  }
+
+  /** Code that did not load when it was first needed may do so by now, say with a new package. */
+  *#retryUnloadable(): Step {
+    for (const type of this.types.filter(({ loaded, failure }) => !loaded && failure)) {
+      const { description, item } = specOf(type).definition;
+      if (description.module) continue;
+      const loads = yield* wait(this.parts.reader.evaluate(description, item).catch(() => false));
+      const unloaded = this.types.filter(({ loaded }) => !loaded);
+      if (loads) this.parts.composer.connector.retry(unloaded);
     }
   }
 
+  get #first(): Row {
+    let first: Row | undefined;
+    for (const row of this.rows) if (!first || row.order < first.order) first = row;
+    return first!;
+  }
+
+  #details(): PluginDetails {
+    const { item, order: rank, description } = this.#first;
+    const { file } = this.location;
+    return {
+      file,
+      rank,
+      provider: item.provider.name,
+      fileSize: description?.size ?? statOrNothing(file)?.size ?? 0,
+      loadDuration: description?.module?.loadDuration,
+    };
+  }
+
   #report(plugin: PluginNode): void {
-    const { problems } = this.source;
-    this.#composer.problems.set(plugin, problems.length > 0 ? problems : this.#rejections, plugin);
-  }
-
-  #update(details: Partial<PluginNode>): void {
-    if (!this.#plugin) return;
-    this.#composer.events.emit('updated', { element: Object.assign(this.#plugin, details) });
+    const problems = [...this.rows].flatMap((row) => row.problems);
+    const shown = problems.length > 0 ? problems : this.#rejections;
+    this.parts.composer.problems.set(plugin, shown, plugin);
   }
 }
 
-function blueprintIn(type: TypeNode): ModuleBlueprint {
-  return type.blueprint as ModuleBlueprint;
-}
-
-/** Whether a type is still wanted as it is; if so, it goes by the entry's newest form. */
-function follow(type: TypeNode, wanted: Blueprints): boolean {
-  const current = blueprintIn(type);
-  const same = wanted.get(current.key);
-  if (!same || !isSameCode(same.description, current.description)) return false;
-  current.use = same.use;
-  return type.failure !== 'outdated';
+/** The options and services that the successors of running extensions lack. */
+function* unmetNeedsOf(
+  outgoing: readonly TypeNode[],
+  incoming: readonly DefinedSpec[],
+): Step<PluginError[]> {
+  const running = outgoing.filter((type) => startedOf(type).length > 0).map(specOf);
+  const problems: PluginError[] = [];
+  for (const { definition } of incoming) {
+    const succeeds = ({ definition: { name, lineage } }: DefinedSpec): boolean =>
+      name === definition.name || lineage === definition.lineage;
+    if (!running.some(succeeds)) continue;
+    problems.push(...(yield* wait(activatorFor(definition.item).check(definition))));
+  }
+  return problems;
 }

@@ -1,78 +1,87 @@
-import { lstatSync } from 'node:fs';
-import { basename, dirname } from 'node:path';
-import { PluginError } from '../../core/errors';
-import { statOrNothing, type WatchTarget } from '../../core/watch-plan';
+import type { Changes, Row } from '../../block';
 import { keyOf } from '../../loading/loader';
-import { isInside } from '../../loading/resolve/paths';
-import type { Composer } from '../wiring/composer';
-import type { ModuleReader } from './extension-reader';
-import type { Listed, Listing, ModuleSearch, Use } from './sources';
-import { ReadyMade } from './own-objects';
-import { markReexports } from './reexports';
+import type { Settings } from '../options';
 import { inTurn, type Step, wait } from '../queue/steps';
-import { type ModuleServices, TrackedModule } from './plugin-module';
+import type { Composer } from '../wiring/composer';
+import { ExtensionReader } from './extension-reader';
+import { OwnObjects } from './own-objects';
+import { type ModuleServices, PluginModule } from './plugin-module';
+import { RepeatedExports } from './repeated-exports';
+import type { Services } from './services';
+import { Sources } from './sources';
+import { UnlistedRows } from './unlisted-rows';
 
-/** Keeps the runtime's plugin modules in line with the providers and the disk. */
-export class Catalog {
-  #modules = new Map<string, TrackedModule>();
-  /** The modules to which a change at a path matters. Entries may linger until the next scan. */
-  #byPath: Map<string, TrackedModule[]> | undefined;
-  #listed: readonly WatchTarget[] = [];
-  #listedCleanly = true;
-  #pathsChanged = false;
+/** Keeps the runtime's plugin modules in line with the inventories of its providers. */
+export class PluginModules {
+  readonly sources: Sources;
+  readonly ownObjects: OwnObjects;
+  readonly #modules = new Map<string, PluginModule>();
+  readonly #byRow = new Map<Row, PluginModule>();
+  /** Items whose module has never been found. */
+  readonly #missing = new Set<Row>();
   /** Those whose new code is not in force. */
-  readonly #heldBack = new Set<TrackedModule>();
-  readonly #readyMade: ReadyMade;
-  readonly #services: ModuleServices;
+  readonly #heldBack = new Set<PluginModule>();
+  /** Those that no item leads to, but whose types still serve for a successor that has failed. */
+  readonly #abandoned = new Set<PluginModule>();
+  readonly #unlisted: UnlistedRows;
+  readonly #repeats: RepeatedExports;
+  readonly #parts: ModuleServices;
 
   constructor(
     private readonly composer: Composer,
-    private readonly search: ModuleSearch,
-    private readonly reader: ModuleReader,
-    lookAgain: (path: string) => void,
+    settings: Settings,
+    services: Services,
+    lookAt: (path: string) => void,
   ) {
-    this.#readyMade = new ReadyMade(composer);
-    this.#services = { composer, reader, lookAgain };
+    const reader = new ExtensionReader(settings);
+    this.sources = new Sources(settings, services, {
+      read: (row, item) => reader.read(row, item, this.#byRow.get(row)?.isAtWork ?? false),
+      timeout: settings.startTimeout,
+      mayGoOn: () => !composer.work.closing,
+    });
+    this.ownObjects = new OwnObjects(composer);
+    this.#repeats = new RepeatedExports(reader);
+    this.#unlisted = new UnlistedRows(composer.store, (row) => this.#place(row)!.introduce(row));
+    composer.store.unlisted = this.#unlisted;
+    this.#parts = {
+      composer,
+      reader,
+      services,
+      lookAt,
+      sources: this.sources,
+      isRepeat: (definition) => this.#repeats.has(definition),
+      moduleOf: (row) => this.#byRow.get(row),
+      evaluated: (row) =>
+        this.#byRow.get(row)?.update({ loadDuration: row.description?.module?.loadDuration }),
+    };
   }
 
-  /** A file in a watched folder needs no target of its own, so these seldom change. */
-  get targets(): WatchTarget[] {
-    const covered = new Set(this.#listed.map(({ path }) => path));
-    const files = [...this.#paths().keys()].filter((path) => !covered.has(dirname(path)));
-    return [...this.#listed, ...files.map((path) => ({ path }))];
-  }
-
-  get heldBack(): TrackedModule[] {
+  get heldBack(): PluginModule[] {
     return [...this.#heldBack];
   }
 
-  /** Whether `targets` may have changed since this was last asked. */
-  takePathsChanged(): boolean {
-    const changed = this.#pathsChanged;
-    this.#pathsChanged = false;
-    return changed;
-  }
-
-  /**
-   * An edit to known modules costs the same however many there are. Anything else takes a scan,
-   * and then the result is true.
-   */
+  /** Looks at these paths, or at everything. The result is true if it took a look at everything. */
   *update(paths: Iterable<string> | undefined, thorough: boolean): Step<boolean> {
-    const edited = paths && this.#editedBy(paths);
-    if (!edited) {
-      yield this.#scan(thorough);
-      return true;
+    const { composer, sources } = this;
+    const followed = paths && (yield* wait(sources.follow([...paths])));
+    const changes = followed ?? (yield* wait(sources.scan(thorough)));
+    const alike = composer.work.closing ? [] : yield* this.#repeats.update(changes);
+    if (composer.work.closing) return false;
+
+    const affected = this.#assign(changes, alike);
+    const missing = [...this.#missing].flatMap(({ problems }) => problems);
+    composer.problems.set(composer.store.root, [...sources.problems, ...missing]);
+    // What leaves goes first, so that a renamed file's successor finds its port free.
+    const gone = [...affected].filter(({ rows }) => rows.size === 0);
+    for (const module of gone) affected.delete(module);
+    yield this.#remove(gone);
+    if (!followed) {
+      yield this.ownObjects.update(sources.objects);
+      if (sources.servicesChanged) for (const module of affected) module.servicesChanged();
     }
-    for (const module of edited) {
-      if (this.composer.agenda.closing) return false;
-      const before = module.source.files;
-      yield module.read();
-      if (before.join('\0') === module.source.files.join('\0')) continue;
-      this.#pathsChanged = true;
-      addPaths(this.#paths(), module);
-    }
-    yield this.#apply(edited);
-    return false;
+    yield this.#apply(affected);
+    if (!followed) this.#parts.reader.save();
+    return !followed;
   }
 
   /** Puts into force the new code that has got what it lacked. */
@@ -82,152 +91,100 @@ export class Catalog {
       waiting = this.#heldBack.size;
       for (const module of this.#heldBack) yield this.#revise(module);
     }
+    if (this.#abandoned.size > 0) yield this.#remove([...this.#abandoned]);
   }
 
   /** Its types have been withdrawn with all the others. */
   dispose(): void {
     for (const module of this.#modules.values()) module.remove({ forget: false });
-    this.reader.save();
+    this.#parts.reader.save();
   }
 
-  *#scan(thorough: boolean): Step {
-    const { composer } = this;
-    const listing = yield* wait(this.search.list(thorough));
-    composer.problems.set(composer.store.root, listing.problems);
-    this.#listed = listing.targets;
-    this.#listedCleanly = listing.problems.length === 0;
-
-    const gone = this.#reconcile(listing);
-    const modules = [...this.#modules.values()];
-    for (const module of modules) {
-      if (composer.agenda.closing) return;
-      yield module.read();
+  /** Gives each row to the module that it leads to, and tells which modules that concerns. */
+  #assign({ added, changed, removed }: Changes, alike: Iterable<Row>): Set<PluginModule> {
+    const affected = new Set<PluginModule>();
+    for (const row of removed) {
+      const module = this.#byRow.get(row);
+      this.#byRow.delete(row);
+      this.#missing.delete(row);
+      this.#unlisted.delete(row);
+      if (module?.rows.delete(row)) affected.add(module);
     }
-    yield markReexports(modules.map(({ source }) => source));
-    this.#byPath = undefined;
-    this.#pathsChanged = true;
-
-    // What leaves goes first, so that a renamed file's successor finds its port free.
-    yield composer.withdraw(gone.flatMap(({ types }) => types));
-    for (const module of gone) {
-      module.remove({ forget: true });
-      this.#heldBack.delete(module);
-    }
-    yield this.#readyMade.update(listing.readyMade);
-    if (this.search.servicesChanged) for (const module of modules) module.servicesChanged();
-    yield this.#apply(modules);
-    this.reader.save();
-  }
-
-  /** Gives the modules that are no longer listed. */
-  #reconcile({ modules, problems }: Listing): TrackedModule[] {
-    const listed = new Map([...modules].map((each) => [keyOf(each.location), each]));
-    const before = this.#modules;
-    const unlisted = new Map([...before].filter(([key]) => !listed.has(key)));
-    // Links and package.json files decide which file a name means. Another file is a new version.
-    const keysByName = new Map(
-      [...unlisted].flatMap(([key, { source }]) => source.uses.map((use) => [nameOf(use), key])),
-    );
-    const predecessor = ({ uses, location }: Listed): TrackedModule | undefined => {
-      for (const use of keysByName.size > 0 ? uses : []) {
-        const key = keysByName.get(nameOf(use)) ?? '';
-        const module = unlisted.get(key);
-        if (!module) continue;
-        unlisted.delete(key);
-        module.moveTo(location);
-        return module;
+    for (const rows of [changed, added, alike]) {
+      for (const row of rows) {
+        const home = this.#byRow.get(row);
+        if (rows !== added) this.#unlisted.delete(row);
+        const isKnown = home ?? (row.found && this.#modules.get(keyOf(row.found.location)));
+        if (!isKnown && this.#unlisted.keep(row)) {
+          this.#missing.delete(row);
+          continue;
+        }
+        const module = this.#place(row);
+        if (home) affected.add(home);
+        if (module) affected.add(module);
       }
-      return undefined;
-    };
+    }
+    return affected;
+  }
 
-    this.#modules = new Map();
-    for (const [key, each] of listed) {
-      const module =
-        before.get(key) ?? predecessor(each) ?? new TrackedModule(each.location, this.#services);
-      module.source.uses = each.uses;
-      module.source.frozen = false;
-      module.rank = each.rank;
-      this.#modules.set(key, module);
+  #place(row: Row): PluginModule | undefined {
+    if (!row.found) return void this.#missing.add(row);
+    this.#missing.delete(row);
+    const { location } = row.found;
+    const key = keyOf(location);
+    const home = this.#byRow.get(row);
+    let module = this.#modules.get(key);
+    // An item whose new module does not load stays with the code that runs for it.
+    if (home && (home === module || (row.problems.length > 0 && home.isAtWork))) return home;
+
+    const goesToo = ({ found }: Row): boolean => keyOf(found!.location) === key;
+    if (home && !module && [...home.rows].every(goesToo)) {
+      this.#modules.delete(keyOf(home.location));
+      (module = home).moveTo(location);
+    } else {
+      module ??= new PluginModule(location, this.#parts);
+      home?.rows.delete(row);
+      for (const other of home ? [home, ...home.predecessors] : []) {
+        if (other !== module) module.predecessors.add(other);
+      }
     }
-    // A half-written package.json is a broken edit like any other, and takes nothing away.
-    const unreadable = new Set(problems.flatMap(faultyFiles));
-    for (const [key, module] of unlisted) {
-      if (!module.source.files.some((file) => unreadable.has(file))) continue;
-      module.source.frozen = true;
-      unlisted.delete(key);
-      this.#modules.set(key, module);
+    this.#abandoned.delete(module);
+    this.#modules.set(key, module);
+    this.#byRow.set(row, module);
+    module.rows.add(row);
+    return module;
+  }
+
+  *#remove(modules: readonly PluginModule[]): Step {
+    yield this.composer.withdraw(modules.flatMap(({ types }) => types));
+    for (const module of modules) {
+      this.#heldBack.delete(module);
+      if (module.ownTypes.length > 0) this.#abandoned.add(module);
+      else {
+        this.#abandoned.delete(module);
+        this.#modules.delete(keyOf(module.location));
+        module.remove({ forget: true });
+      }
     }
-    return [...unlisted.values()];
   }
 
   /** New modules go first, since new code of the others may need them. */
-  *#apply(modules: Iterable<TrackedModule>): Step {
-    const known: TrackedModule[] = [];
-    yield* inTurn([...modules], (module) =>
-      module.types.length > 0 ? void known.push(module) : module.apply(),
-    );
+  *#apply(modules: Iterable<PluginModule>): Step {
+    const known: PluginModule[] = [];
+    yield* inTurn([...modules], (module) => {
+      if (module.types.length > 0) known.push(module);
+      else if (!this.composer.work.closing) return module.apply();
+      return undefined;
+    });
     for (const module of known) yield this.#revise(module);
     yield this.retryHeldBack();
   }
 
-  *#revise(module: TrackedModule): Step {
-    if (this.composer.agenda.closing) return;
-    yield module.apply()!;
+  *#revise(module: PluginModule): Step {
+    if (this.composer.work.closing) return;
+    const rest = module.apply();
+    if (rest) yield rest;
     if (module.mayRetry) this.#heldBack.add(module);
     else this.#heldBack.delete(module);
   }
-
-  /** Worked out on demand, since a runtime that does not watch never asks. */
-  #paths(): Map<string, TrackedModule[]> {
-    if (!this.#byPath) {
-      this.#byPath = new Map();
-      for (const module of this.#modules.values()) addPaths(this.#byPath, module);
-    }
-    return this.#byPath;
-  }
-
-  /** Undefined unless the paths are explained by edits to modules that are known. */
-  #editedBy(paths: Iterable<string>): Set<TrackedModule> | undefined {
-    const edited = new Set<TrackedModule>();
-    for (const path of paths) {
-      const modules = this.#paths().get(path);
-      const stats = statOrNothing(path, lstatSync);
-      if (modules && stats?.isFile() && basename(path) !== 'package.json') {
-        for (const module of modules) edited.add(module);
-      } else if (modules || stats || !this.#listedCleanly || !this.#isTemporary(path))
-        return undefined;
-    }
-    return edited;
-  }
-
-  /** A folder of plugins may have such a name too, as `.plugins` has. */
-  #isTemporary(path: string): boolean {
-    return looksTemporary(path) && !this.#listed.some((target) => isAtOrUnder(path, target.path));
-  }
-}
-
-function nameOf({ provider, reference }: Use): string {
-  return `${provider}\0${reference}`;
-}
-
-function isAtOrUnder(folder: string, path: string): boolean {
-  return path === folder || isInside(folder, path);
-}
-
-function addPaths(byPath: Map<string, TrackedModule[]>, module: TrackedModule): void {
-  for (const path of module.source.files) {
-    const modules = byPath.get(path);
-    if (!modules) byPath.set(path, [module]);
-    else if (!modules.includes(module)) modules.push(module);
-  }
-}
-
-/** What editors and atomic writers call the file that they rename over the real one. */
-function looksTemporary(path: string): boolean {
-  return /^\.|^\d+$|~$|[._]te?mp([._\d-]|$)|\.(part|new|sw[px]|\d{4,})$/.test(basename(path));
-}
-
-function faultyFiles(problem: unknown): string[] {
-  if (!(problem instanceof PluginError) || problem.code !== 'PLUGIN_LOAD_FAILED') return [];
-  return [...(problem.location ? [problem.location.file] : []), ...faultyFiles(problem.cause)];
 }

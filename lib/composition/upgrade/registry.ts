@@ -1,23 +1,25 @@
+import type { Handle } from '../../block';
 import { PluginError, splitErrors } from '../../core/errors';
 import type { Class } from '../../core/values';
 import type { Composer } from '../wiring/composer';
 import type { Declared } from '../declarations/declaration';
 import { ownDeclaration, readDeclaration } from '../declarations/declaration-reader';
 import type { Step } from '../queue/steps';
-import type { Blueprint, Made, PluginNode, TypeNode } from '../model/nodes';
+import type { TypeSpec, PluginNode, TypeNode } from '../model/nodes';
 
 export const REGISTERED = '(registered)';
 
-export type Construct = (type: Class, name: string) => Made;
+export type Activate = (type: Class, name: string) => Handle;
 
-/** The blueprint of a class that is at hand. Throws if it is declared wrongly. */
-export class ClassBlueprint implements Blueprint {
+/** The spec of a class that is at hand. Throws if it is declared wrongly. */
+export class ClassSpec implements TypeSpec {
   readonly declared: Declared;
 
   constructor(
     private readonly type: Class,
-    readonly position: number,
-    private readonly make: Construct,
+    public rank: number,
+    public position: number,
+    private readonly make: Activate,
   ) {
     const raw = ownDeclaration(type);
     if (raw === undefined) {
@@ -29,7 +31,7 @@ export class ClassBlueprint implements Blueprint {
     this.declared = readDeclaration(raw, type);
   }
 
-  construct(): Made {
+  activate(): Handle {
     return this.make(this.type, this.declared.name);
   }
 }
@@ -45,7 +47,7 @@ export class Registry {
 
   constructor(
     private readonly composer: Composer,
-    private readonly construct: Construct,
+    private readonly activate: Activate,
   ) {}
 
   typeOf(type: Class): TypeNode | undefined {
@@ -104,7 +106,7 @@ export class Registry {
 
   #join(type: Class): void {
     const known = this.#types.get(type);
-    if (known?.failure) this.composer.assembly.retry([known]);
+    if (known?.failure) this.composer.connector.retry([known]);
     if (known || !this.#types.has(type)) return;
     try {
       this.#introduce(type);
@@ -116,10 +118,10 @@ export class Registry {
 
   #introduce(type: Class): TypeNode {
     const { composer } = this;
-    const blueprint = new ClassBlueprint(type, this.#position++, this.construct);
+    const spec = new ClassSpec(type, -1, this.#position++, this.activate);
     this.#plugin ??= composer.store.addPlugin(REGISTERED);
-    composer.problems.forgetIncidents(undefined, blueprint.declared.name);
-    const node = composer.introduce(this.#plugin, blueprint);
+    composer.problems.forgetIncidents(undefined, spec.declared.name);
+    const node = composer.introduce(this.#plugin, spec);
     this.#types.set(type, node);
     return node;
   }

@@ -1,11 +1,17 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { PluginError } from '../../core/errors';
 import type { Composer } from '../wiring/composer';
-import type { ExtensionNode, Link } from '../model/instance-nodes';
+import type {
+  ExtensionNode,
+  Link,
+  PluginNode,
+  PlugTypeNode,
+  TypeNode,
+  TypeSpec,
+} from '../model/nodes';
 import { checkMembers, fit } from '../wiring/matching';
 import { isGrounded } from '../wiring/reachability';
 import type { Step } from '../queue/steps';
-import type { Blueprint, PluginNode, PlugTypeNode, TypeNode } from '../model/nodes';
 
 /** An instance that was created by hand, and is created again from the code that takes over. */
 interface Pin {
@@ -19,7 +25,7 @@ interface Pin {
  */
 export function misfitsOf(
   outgoing: readonly TypeNode[],
-  incoming: readonly Blueprint[],
+  incoming: readonly TypeSpec[],
 ): PluginError[] {
   const misfits: PluginError[] = [];
   for (const old of outgoing) {
@@ -40,7 +46,7 @@ export function misfitsOf(
 export class Replacement {
   readonly #running: ReadonlySet<string>;
   /** Old types that go on serving until their successors have started. */
-  readonly #overlapped = new Map<Blueprint, TypeNode>();
+  readonly #overlapped = new Map<TypeSpec, TypeNode>();
   /** For each instance of those, the one that is to take its place. */
   readonly #standbys = new Map<ExtensionNode, ExtensionNode>();
 
@@ -48,20 +54,20 @@ export class Replacement {
     private readonly composer: Composer,
     private readonly plugin: PluginNode,
     private readonly outgoing: readonly TypeNode[],
-    private readonly incoming: readonly Blueprint[],
+    private readonly incoming: readonly TypeSpec[],
   ) {
     const running = outgoing.filter((type) => startedOf(type).length > 0);
     this.#running = new Set(running.map(({ name }) => name));
-    for (const blueprint of incoming) {
-      const old = running.find(({ name }) => name === blueprint.declared.name);
-      if (old && blueprint.declared.overlap) this.#overlapped.set(blueprint, old);
+    for (const spec of incoming) {
+      const old = running.find(({ name }) => name === spec.declared.name);
+      if (old && spec.declared.overlap) this.#overlapped.set(spec, old);
     }
   }
 
   /** Gives the reasons if the old code had to be put back. */
   *run(): Step<PluginError[]> {
     const { composer, plugin } = this;
-    const { agenda, assembly, disassembly, store } = composer;
+    const { work, connector, disconnector, store } = composer;
     const overlapped = new Set(this.#overlapped.values());
     const restarted = this.outgoing.filter((type) => !overlapped.has(type));
     const pins = restarted.flatMap(({ name, extensions }) =>
@@ -69,43 +75,41 @@ export class Replacement {
     );
     const chosen = restarted.flatMap(chosenLinks);
 
-    agenda.reserved = new Set();
-    yield disassembly.retire(restarted);
+    work.reserved = new Set();
+    yield disconnector.retire(restarted);
     this.#followRenaming(restarted);
-    const fresh = this.incoming.map((blueprint) =>
-      this.#overlapped.has(blueprint)
-        ? store.addType(plugin, blueprint)
-        : composer.introduce(plugin, blueprint),
+    const fresh = this.incoming.map((spec) =>
+      this.#overlapped.has(spec) ? store.addType(plugin, spec) : composer.introduce(plugin, spec),
     );
     yield this.#restore(pins, fresh);
-    for (const type of fresh) if (this.#overlapped.has(type.blueprint)) yield this.#prepare(type);
+    for (const type of fresh) if (this.#overlapped.has(type.spec)) yield this.#prepare(type);
     yield this.#plugAgain(chosen, fresh);
 
     const failures = this.#regressions(fresh);
     if (failures.length > 0) {
-      yield disassembly.retire(fresh);
-      const restored = restarted.map(({ blueprint }) => composer.introduce(plugin, blueprint));
+      yield disconnector.retire(fresh);
+      const restored = restarted.map(({ parent, spec }) => composer.introduce(parent, spec));
       yield this.#restore(pins, restored);
       yield this.#plugAgain(chosen, restored);
     } else {
-      for (const type of fresh)
-        if (this.#overlapped.has(type.blueprint)) yield this.#takeOver(type);
+      for (const type of fresh) if (this.#overlapped.has(type.spec)) yield this.#takeOver(type);
     }
-    yield assembly.tendSlots();
-    agenda.endReservations();
+    yield connector.fillSlots();
+    work.endReservations();
     return failures;
   }
 
-  /** A class that was only renamed gets the places that were kept for its old name. */
+  /** A class that was renamed, or moved to another module, gets the places that were kept for it. */
   #followRenaming(retired: readonly TypeNode[]): void {
-    const names = new Set(this.incoming.map(({ declared }) => declared.name));
-    for (const old of retired.filter(({ name }) => !names.has(name))) {
-      for (const slot of this.composer.agenda.reserved ?? []) {
+    const lineageOf = ({ declared }: TypeSpec): string => `${this.plugin.id}#${declared.name}`;
+    const lineages = new Set(this.incoming.map(lineageOf));
+    for (const old of retired.filter(({ lineage }) => !lineages.has(lineage))) {
+      for (const slot of this.composer.work.reserved ?? []) {
         if (slot.reservedFor !== old.lineage) continue;
         const heir = this.incoming.find(({ declared }) =>
           declared.plugs.some(({ contractName }) => contractName === slot.type.definition.name),
         );
-        if (heir) slot.reservedFor = `${this.plugin.id}#${heir.declared.name}`;
+        if (heir) slot.reservedFor = lineageOf(heir);
       }
     }
   }
@@ -121,31 +125,31 @@ export class Replacement {
     for (const { name, shared } of pins) {
       const type = types.find((candidate) => candidate.name === name);
       if (type && !type.loaded) yield this.composer.lifecycle.load(type);
-      const extension = type && !type.failure && this.composer.instantiate(type, shared);
+      const extension = type && !type.failure && (yield* this.composer.instantiate(type, shared));
       if (extension && extension.state === 'waiting')
-        yield this.composer.assembly.bringUp(extension);
+        yield this.composer.connector.bringUp(extension);
     }
   }
 
   /** A host may have chosen long after `onRegistered`, say from a menu, and will not do so again. */
   *#plugAgain(chosen: readonly Link[], types: readonly TypeNode[]): Step {
-    const { agenda, assembly } = this.composer;
-    yield assembly.tendSlots();
+    const { work, connector } = this.composer;
+    yield connector.fillSlots();
     for (const old of chosen) {
       const successor = types.find(({ name }) => name === old.plugType.parent.name);
       const plugType = successor?.plugTypes.find((each) => keepsChoice(old, each));
       const link = plugType && old.slot.links.get(plugType);
       if (!link || link.wanted || link.failure) continue;
       link.wanted = true;
-      agenda.retry(link);
+      work.retry(link);
     }
-    yield assembly.tendSlots();
+    yield connector.fillSlots();
   }
 
   *#prepare(type: TypeNode): Step {
-    const { assembly, lifecycle } = this.composer;
-    for (const old of startedOf(this.#overlapped.get(type.blueprint)!)) {
-      const standby = this.composer.instantiate(type, old.shared);
+    const { connector, lifecycle } = this.composer;
+    for (const old of startedOf(this.#overlapped.get(type.spec)!)) {
+      const standby = yield* this.composer.instantiate(type, old.shared);
       if (!standby) return;
       for (const link of old.holders) {
         const stillOffered = type.plugTypes.some(({ name }) => name === link.plugType.name);
@@ -153,23 +157,23 @@ export class Replacement {
         if (mismatch) return lifecycle.fail(type, mismatch);
       }
       this.#standbys.set(old, standby);
-      yield assembly.bringUp(standby);
+      yield connector.bringUp(standby);
       if (type.failure) return;
     }
   }
 
   *#takeOver(type: TypeNode): Step {
-    const { disassembly } = this.composer;
-    const oldType = this.#overlapped.get(type.blueprint)!;
+    const { disconnector } = this.composer;
+    const oldType = this.#overlapped.get(type.spec)!;
     const pairs = [...this.#standbys].filter(([old]) => old.parent === oldType);
     for (const [old, standby] of pairs)
       if (standby.state === 'started') yield this.#swap(old, standby);
     this.composer.publish(type);
-    yield disassembly.retire([oldType]);
-    yield this.composer.assembly.tendSlots();
+    yield disconnector.retire([oldType]);
+    yield this.composer.connector.fillSlots();
     for (const [old, standby] of pairs) {
       standby.pinned = old.pinned;
-      yield disassembly.releaseIfUnneeded(standby);
+      yield disconnector.releaseIfUnneeded(standby);
     }
   }
 
@@ -178,7 +182,7 @@ export class Replacement {
    * unplugged first, since a host that keeps one object would otherwise clear the new one.
    */
   *#swap(old: ExtensionNode, standby: ExtensionNode): Step {
-    const { assembly, board, disassembly } = this.composer;
+    const { connector, changes, disconnector } = this.composer;
     const handlers = [];
     const slots = [];
     for (const link of [...old.holders]) {
@@ -189,20 +193,20 @@ export class Replacement {
       if (!link.plug || !plugType || slot.links.has(plugType)) continue;
 
       slots.push(slot);
-      handlers.push(board.unplug(link));
+      handlers.push(changes.unplug(link));
       link.extension = undefined;
       old.holders.delete(link);
-      handlers.push(board.unregister(link), board.register(slot, plugType));
+      handlers.push(changes.unregister(link), changes.register(slot, plugType));
       const next = slot.links.get(plugType)!;
       next.wanted ||= !next.failure && keepsChoice(link, plugType);
-      if (next.wanted && assembly.hold(next, standby)) handlers.push(board.plug(next));
+      if (next.wanted && connector.hold(next, standby)) handlers.push(changes.plug(next));
     }
     yield Promise.all(handlers);
     // It may require something that ran only thanks to the old version.
-    if (!isGrounded(standby)) yield disassembly.suspend(standby);
+    if (!isGrounded(standby)) yield disconnector.suspend(standby);
     for (const slot of slots.filter(({ plugged }) => plugged.size === 0)) {
-      if (slot.type.required) yield disassembly.suspend(slot.parent);
-      this.composer.agenda.reconsider(slot);
+      if (slot.type.required) yield disconnector.suspend(slot.parent);
+      this.composer.work.reconsider(slot);
     }
   }
 }
@@ -219,7 +223,7 @@ function keepsChoice({ wanted, plugType }: Link, { name, params }: PlugTypeNode)
   return wanted && name === plugType.name && isDeepStrictEqual(params, plugType.params);
 }
 
-function startedOf(type: TypeNode): ExtensionNode[] {
+export function startedOf(type: TypeNode): ExtensionNode[] {
   return [...type.extensions].filter(({ state }) => state === 'started');
 }
 

@@ -1,19 +1,26 @@
 import { describeCause, maskedError, PluginError, warn } from '../../core/errors';
-import { Agenda } from './pending-work';
-import { Assembly } from './connect';
+import { isThenable } from '../../core/values';
+import { PendingWork } from './pending-work';
+import { Connector } from './connect';
 import { type ContextServices, OWN_WORK } from '../lifecycle/context';
 import { readAddedSlot } from '../declarations/declaration-reader';
-import { Disassembly } from './disconnect';
+import { Disconnector } from './disconnect';
 import { EventHub } from '../model/event-hub';
 import { failureIn } from '../declarations/failures';
 import { type Deadlines, Hooks } from '../lifecycle/hooks';
-import type { ExtensionNode, Link, SlotNode } from '../model/instance-nodes';
+import {
+  type ExtensionNode,
+  type Link,
+  type PluginNode,
+  type SlotNode,
+  type TypeNode,
+  type TypeSpec,
+} from '../model/nodes';
 import { attachSlot, Lifecycle } from '../lifecycle/lifecycle';
 import { ProblemList } from '../model/problem-list';
-import type { Step } from '../queue/steps';
-import { Switchboard } from './slot-changes';
+import { type Step, wait } from '../queue/steps';
+import { SlotChanges } from './slot-changes';
 import { TaskQueue } from '../queue/task-queue';
-import { type Blueprint, type PluginNode, RootNode, type TypeNode } from '../model/nodes';
 import { TypeStore } from '../model/type-store';
 
 /** The parts of one runtime, and the way in for every change to it. */
@@ -24,18 +31,18 @@ export class Composer {
   );
   readonly problems = new ProblemList(this.events);
   readonly queue: TaskQueue = new TaskQueue(this.events);
-  readonly store = new TypeStore(new RootNode(this.queue), this.events);
-  readonly agenda = new Agenda();
+  readonly store = new TypeStore(this.queue, this.events);
+  readonly work = new PendingWork();
   readonly hooks: Hooks;
   readonly lifecycle: Lifecycle;
-  readonly board: Switchboard;
-  readonly disassembly: Disassembly;
-  readonly assembly: Assembly;
+  readonly changes: SlotChanges;
+  readonly disconnector: Disconnector;
+  readonly connector: Connector;
   #settling = false;
   #reportingListener = false;
 
   constructor(runtime: ContextServices['runtime'], deadlines: Deadlines) {
-    const { store, events, problems, agenda } = this;
+    const { store, events, problems, work } = this;
     this.hooks = new Hooks(this.queue, deadlines);
     this.lifecycle = new Lifecycle(store, events, problems, this.hooks, {
       runtime,
@@ -43,36 +50,36 @@ export class Composer {
       removeSlot: (extension, slot) => this.#removeSlot(extension, slot as SlotNode),
       report: (extension, phase, cause) => this.#report(extension, phase, cause),
     });
-    this.board = new Switchboard(events, problems, this.hooks, agenda, {
+    this.changes = new SlotChanges(events, problems, this.hooks, work, {
       plug: (link) => this.#choose(link),
       unplug: (link) => this.#dismiss(link),
     });
-    this.disassembly = new Disassembly(store, events, this.lifecycle, this.board, agenda);
-    this.assembly = new Assembly(problems, this.lifecycle, this.board, agenda, this.disassembly);
+    this.disconnector = new Disconnector(store, events, this.lifecycle, this.changes, work);
+    this.connector = new Connector(problems, this.lifecycle, this.changes, work, this.disconnector);
   }
 
   /** Queues a change, after which composition settles. */
-  change<T>(name: string, work: () => Step<T>): Promise<T> {
-    return this.queue.add(name, () => this.#settleAfter(work));
+  change<T>(name: string, step: () => Step<T>): Promise<T> {
+    return this.queue.add(name, () => this.#settleAfter(step));
   }
 
   /** Queues a change that nobody waits for, so that its failure becomes a problem. */
-  request(name: string, work: () => Step<unknown>): void {
-    this.change(name, work).catch((error: unknown) => {
+  request(name: string, step: () => Step<unknown>): void {
+    this.change(name, step).catch((error: unknown) => {
       if (!(error instanceof PluginError)) throw error;
       this.problems.incident(error);
     });
   }
 
   /** Adds a type and offers its plugs. Hosts that failed for want of them get another try. */
-  introduce(plugin: PluginNode, blueprint: Blueprint): TypeNode {
-    const type = this.store.addType(plugin, blueprint);
+  introduce(plugin: PluginNode, spec: TypeSpec): TypeNode {
+    const type = this.store.addType(plugin, spec);
     this.publish(type);
     return type;
   }
 
   publish(type: TypeNode): void {
-    this.assembly.offer(type);
+    this.connector.offer(type);
     if (this.lifecycle.failed.size > 0) this.#retryHostsOf(type);
   }
 
@@ -83,12 +90,13 @@ export class Composer {
         for (const slot of definition.slots) slot.choices?.delete(type.lineage);
       }
     }
-    yield this.disassembly.retire(types);
+    yield this.disconnector.retire(types);
   }
 
   /** An instance that lives until it is released, whether or not a slot holds it. */
-  instantiate(type: TypeNode, shared: boolean): ExtensionNode | undefined {
-    const extension = (shared && type.shared) || this.lifecycle.construct(type, shared);
+  *instantiate(type: TypeNode, shared: boolean): Step<ExtensionNode | undefined> {
+    const made = (shared && type.shared) || this.lifecycle.construct(type, shared);
+    const extension = isThenable(made) ? yield* wait(made) : made;
     if (extension) extension.pinned = true;
     return extension;
   }
@@ -96,42 +104,44 @@ export class Composer {
   #retryHostsOf(type: TypeNode): void {
     for (const { definition } of type.plugTypes) {
       const hosts = [...definition.slotTypes].map(({ parent }) => parent);
-      this.assembly.retry(hosts.filter((host) => host !== type && this.lifecycle.failed.has(host)));
+      this.connector.retry(
+        hosts.filter((host) => host !== type && this.lifecycle.failed.has(host)),
+      );
     }
   }
 
-  *#settleAfter<T>(work: () => Step<T>): Step<T> {
+  *#settleAfter<T>(step: () => Step<T>): Step<T> {
     this.#settling = true;
     try {
-      return (yield work()) as T;
+      return (yield step()) as T;
     } finally {
       // What `run` asks for as it begins is still part of this task.
-      do yield this.assembly.settle();
-      while (this.agenda.slots.size > 0);
+      do yield this.connector.settle();
+      while (this.work.slots.size > 0);
       this.#settling = false;
     }
   }
 
-  /** The agenda has grown outside a step; any task, under way or waiting, sees to it. */
-  #tend(name: string): void {
+  /** The work has grown outside a step; any task, under way or waiting, sees to it. */
+  #fillLater(name: string): void {
     if (this.#settling || this.queue.length > 0) return;
-    this.request(name, () => this.assembly.tendSlots());
+    this.request(name, () => this.connector.fillSlots());
   }
 
   #choose(link: Link): void {
     const { slot, plugType } = link;
     if (!link.live || link.wanted || slot.choices?.get(plugType.parent.lineage) === false) return;
     link.wanted = true;
-    this.agenda.retry(link);
-    this.#tend(`plug ${plugType.parent.name}`);
+    this.work.retry(link);
+    this.#fillLater(`plug ${plugType.parent.name}`);
   }
 
   #dismiss(link: Link): void {
     if (!link.live || !link.wanted) return;
     link.wanted = false;
-    const { disassembly } = this;
+    const { disconnector } = this;
     this.request(`unplug ${link.plugType.parent.name}`, function* () {
-      if (!link.wanted) yield disassembly.letGo(link);
+      if (!link.wanted) yield disconnector.dropInstance(link);
     });
   }
 
@@ -139,8 +149,8 @@ export class Composer {
     const declared = readAddedSlot(declaration, extension.name);
     const slot = attachSlot(extension, this.store.addSlotType(extension.parent, declared));
     this.events.emit('added', { element: slot });
-    this.agenda.slots.add(slot);
-    this.#tend(`open ${slot.fullName}`);
+    this.work.slots.add(slot);
+    this.#fillLater(`open ${slot.fullName}`);
     return slot;
   }
 
@@ -149,7 +159,7 @@ export class Composer {
       const reason = `${extension.name} can remove only a slot that it has added.`;
       throw new PluginError('INVALID_ARGUMENT', reason, { culprit: extension.name });
     }
-    this.request(`remove ${slot.fullName}`, () => this.disassembly.removeSlot(slot));
+    this.request(`remove ${slot.fullName}`, () => this.disconnector.removeSlot(slot));
   }
 
   #report({ parent: type }: ExtensionNode, name: string, cause: unknown): void {

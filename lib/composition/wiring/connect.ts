@@ -1,24 +1,25 @@
 import { PluginError } from '../../core/errors';
-import type { Agenda } from './pending-work';
-import type { Disassembly } from './disconnect';
-import type { ExtensionNode, Link, SlotNode } from '../model/instance-nodes';
-import type { Lifecycle } from '../lifecycle/lifecycle';
+import { isThenable } from '../../core/values';
+import type { PendingWork } from './pending-work';
+import type { Disconnector } from './disconnect';
+import type { ExtensionNode, Link, PlugTypeNode, SlotNode, TypeNode } from '../model/nodes';
+import type { Constructed, Lifecycle } from '../lifecycle/lifecycle';
 import { checkMembers, contractOf } from './matching';
 import { byDiscovery, orderPlugs } from '../model/ordering';
 import type { ProblemList } from '../model/problem-list';
+import { obstacleOf } from './obstacle';
 import { formatCycle, uniqueCycle, waitingCycles } from './reachability';
-import { inTurn, type Step } from '../queue/steps';
-import type { Pending, Switchboard } from './slot-changes';
-import type { PlugTypeNode, TypeNode } from '../model/nodes';
+import { inTurn, type Step, wait } from '../queue/steps';
+import type { Pending, SlotChanges } from './slot-changes';
 
 /** Puts things together, contributors first: a host sees nothing that has not started. */
-export class Assembly {
+export class Connector {
   constructor(
     private readonly problems: ProblemList,
     private readonly lifecycle: Lifecycle,
-    private readonly board: Switchboard,
-    private readonly agenda: Agenda,
-    private readonly disassembly: Disassembly,
+    private readonly changes: SlotChanges,
+    private readonly work: PendingWork,
+    private readonly disconnector: Disconnector,
   ) {}
 
   /** Puts a type's plugs on offer. The slots look at them when composition settles. */
@@ -29,19 +30,19 @@ export class Assembly {
   /** Makes failed types worth another try. */
   retry(types: Iterable<TypeNode>): void {
     for (const type of types) {
-      this.lifecycle.forgive(type);
+      this.lifecycle.clearFailure(type);
       for (const plugType of type.plugTypes) {
-        for (const slot of plugType.registeredIn) this.agenda.retry(slot.links.get(plugType)!);
+        for (const slot of plugType.registeredIn) this.work.retry(slot.links.get(plugType)!);
       }
     }
   }
 
   /** Plugs all that can be plugged. */
-  *tendSlots(): Step {
-    for (const slot of this.agenda.slots) {
-      this.agenda.slots.delete(slot);
+  *fillSlots(): Step {
+    for (const slot of this.work.slots) {
+      this.work.slots.delete(slot);
       const host = slot.parent;
-      if (host.releasing || this.agenda.closing) continue;
+      if (host.releasing || this.work.closing) continue;
       if (host.state === 'waiting') yield this.bringUp(host);
       else yield this.fill(slot);
     }
@@ -49,51 +50,51 @@ export class Assembly {
 
   /** Ends every task. */
   *settle(): Step {
-    const { slots, doubtful, suspended, runs } = this.agenda;
-    while (slots.size + doubtful.size + suspended.size > 0) {
-      yield this.tendSlots();
-      for (const extension of doubtful) {
-        doubtful.delete(extension);
-        yield this.disassembly.releaseIfUnneeded(extension);
+    const { slots, maybeUnneeded, suspended, runs } = this.work;
+    while (slots.size + maybeUnneeded.size + suspended.size > 0) {
+      yield this.fillSlots();
+      for (const extension of maybeUnneeded) {
+        maybeUnneeded.delete(extension);
+        yield this.disconnector.releaseIfUnneeded(extension);
       }
       for (const host of suspended) {
         suspended.delete(host);
-        if (host.state === 'waiting' && !host.releasing) yield this.#park(host);
+        if (host.state === 'waiting' && !host.releasing) yield this.#leaveStopped(host);
       }
     }
     this.#reportWaitingCycles();
     for (const link of runs) {
       runs.delete(link);
-      if (link.plug && !this.agenda.closing) this.lifecycle.run(link.plug.parent);
+      if (link.plug && !this.work.closing) this.lifecycle.run(link.plug.parent);
     }
   }
 
   /** Fills the slots of an instance that waits, and starts it if the required ones allow. */
   *bringUp(extension: ExtensionNode, requester?: Link): Step {
-    if (extension.rising) return;
-    if (extension.parent.failure) return void (yield this.disassembly.release(extension));
-    extension.rising = true;
+    if (extension.isComingUp) return;
+    if (extension.parent.failure) return void (yield this.disconnector.release(extension));
+    extension.isComingUp = true;
     const { slots } = extension;
     for (const slot of slots) if (slot.type.required) yield this.fill(slot);
     if (isReady(extension)) {
       for (const slot of slots) if (!slot.type.required) yield this.fill(slot);
-      const { agenda, lifecycle } = this;
-      if (!agenda.closing && !lifecycle.startAtOnce(extension)) yield lifecycle.start(extension);
+      const { work, lifecycle } = this;
+      if (!work.closing && !lifecycle.startAtOnce(extension)) yield lifecycle.start(extension);
     }
-    extension.rising = false;
+    extension.isComingUp = false;
 
     if (extension.state === 'started') {
-      for (const link of extension.holders) if (link !== requester) this.agenda.retry(link);
-      for (const slot of extension.slots) if (slot.type.added) this.agenda.slots.add(slot);
-    } else if (extension.parent.failure) yield this.disassembly.release(extension);
+      for (const link of extension.holders) if (link !== requester) this.work.retry(link);
+      for (const slot of extension.slots) if (slot.type.added) this.work.slots.add(slot);
+    } else if (extension.parent.failure) yield this.disconnector.release(extension);
   }
 
   *fill(slot: SlotNode): Step {
     if (slot.filling || !slot.shouldBeOpen) return;
     slot.filling = true;
-    if (!slot.isOpen) this.board.open(slot);
+    if (!slot.isOpen) this.changes.open(slot);
 
-    while ((slot.arrivals.length > 0 || slot.due.length > 0) && !this.agenda.closing) {
+    while ((slot.arrivals.length > 0 || slot.due.length > 0) && !this.work.closing) {
       const { ordered } = orderPlugs(slot.arrivals.splice(0));
       yield* inTurn(ordered, (plugType) => this.#register(slot, plugType));
       yield* inTurn(this.#takeDue(slot), (link) => this.#connect(link));
@@ -107,7 +108,7 @@ export class Assembly {
     link.extension = extension;
     extension.addHolder(link);
     const mismatch = checkMembers(link, extension.object);
-    if (mismatch) this.board.reject(link, mismatch);
+    if (mismatch) this.changes.reject(link, mismatch);
     return !mismatch;
   }
 
@@ -118,7 +119,7 @@ export class Assembly {
     for (const slot of definition.slots) {
       if (!slot.isOpen) continue;
       slot.arrivals.push(plugType);
-      this.agenda.slots.add(slot);
+      this.work.slots.add(slot);
     }
   }
 
@@ -126,7 +127,7 @@ export class Assembly {
     const { parent: type } = plugType;
     // An extension that wraps its own contract must not be handed itself.
     const skipped = type.removed || type.isVersionOf(slot.type.parent) || slot.links.has(plugType);
-    return skipped ? undefined : this.board.register(slot, plugType);
+    return skipped ? undefined : this.changes.register(slot, plugType);
   }
 
   /** The links to try, in order. A single slot that is empty tries them all. */
@@ -151,19 +152,26 @@ export class Assembly {
 
   /** Most contributors have no slot and no `start`, and are plugged without a step of their own. */
   #connect(link: Link): Step | Pending {
-    const { slot } = link;
     const type = link.plugType.parent;
-    if (link.plug || !link.wanted || link.failure || this.agenda.closing) return undefined;
-    if (!slot.type.multiple && slot.plugged.size > 0) return undefined;
-    if (slot.reservedFor !== undefined && slot.reservedFor !== type.lineage) return undefined;
+    if (this.work.closing || obstacleOf(link)) return undefined;
     if (link.extension) return this.#startAndPlug(link, link.extension);
-    if (!type.loaded && !type.failure) return this.#loadAndConnect(link);
+    if (!type.loaded) return this.#loadAndConnect(link);
+    const made = this.#instanceFor(link);
+    return isThenable(made)
+      ? this.#awaitAndPlug(link, made)
+      : made && this.#holdAndPlug(link, made);
+  }
 
-    const extension = this.#instanceFor(link);
-    if (!extension) return undefined;
-    if (!this.hold(link, extension)) return this.disassembly.letGo(link);
+  *#awaitAndPlug(link: Link, made: Promise<Constructed>): Step {
+    const extension = yield* wait(made);
+    const rest = extension && this.#holdAndPlug(link, extension);
+    if (rest) yield rest;
+  }
+
+  #holdAndPlug(link: Link, extension: ExtensionNode): Step | Pending {
+    if (!this.hold(link, extension)) return this.disconnector.dropInstance(link);
     const simple = extension.state === 'waiting' && extension.slots.length === 0;
-    if (simple && this.lifecycle.startAtOnce(extension)) return this.board.plug(link);
+    if (simple && this.lifecycle.startAtOnce(extension)) return this.changes.plug(link);
     return this.#startAndPlug(link, extension);
   }
 
@@ -175,61 +183,60 @@ export class Assembly {
 
   *#startAndPlug(link: Link, extension: ExtensionNode): Step {
     if (extension.state === 'waiting') yield this.bringUp(extension, link);
-    if (link.extension !== extension || this.agenda.closing) return;
+    if (link.extension !== extension || this.work.closing) return;
     if (extension.state === 'started') {
-      const pending = this.board.plug(link);
+      const pending = this.changes.plug(link);
       if (pending) yield pending;
-    } else if (link.slot.type.required && (extension.rising || extension.holders.size > 1)) {
-      this.agenda.suspects.add(extension);
+    } else if (link.slot.type.required && (extension.isComingUp || extension.holders.size > 1)) {
+      this.work.maybeCyclic.add(extension);
     }
   }
 
-  #instanceFor(link: Link): ExtensionNode | undefined {
+  #instanceFor(link: Link): Constructed | Promise<Constructed> {
     const { slot } = link;
     const type = link.plugType.parent;
     const shared = slot.type.unique ? undefined : type.shared;
-    if (type.failure && shared?.state !== 'started') return undefined;
     // Loading the contributor may have brought the first definition of the contract.
-    if (link.contract !== contractOf(slot) && !this.board.refit(link)) return undefined;
+    if (link.contract !== contractOf(slot) && !this.changes.refit(link)) return undefined;
     if (shared) return shared;
 
     const ring = slot.type.unique ? uniqueCycle(type, slot.parent) : undefined;
     if (!ring) return this.lifecycle.construct(type, !slot.type.unique);
     const reason = `Unique slots would make instances without end: ${formatCycle(ring)}.`;
     const fix = 'Let one of these slots take the shared instance.';
-    this.board.reject(link, new PluginError('CYCLE', reason, { culprit: type.name, fix }));
+    this.changes.reject(link, new PluginError('CYCLE', reason, { culprit: type.name, fix }));
     return undefined;
   }
 
   /** Those that were tried first, and had to wait, are no longer needed. */
   *#dropRunnersUp(slot: SlotNode): Step {
     for (const link of slot.links.values()) {
-      if (link.extension && !link.plug) yield this.disassembly.letGo(link);
+      if (link.extension && !link.plug) yield this.disconnector.dropInstance(link);
     }
   }
 
   /** A host that stays stopped keeps only its required slots, like one that has never started. */
-  *#park(host: ExtensionNode): Step {
-    if (isReady(host) && !this.agenda.closing) return void (yield this.bringUp(host));
-    this.agenda.suspects.add(host);
+  *#leaveStopped(host: ExtensionNode): Step {
+    if (isReady(host) && !this.work.closing) return void (yield this.bringUp(host));
+    this.work.maybeCyclic.add(host);
     for (const slot of host.slots.toReversed()) {
-      if (!slot.type.required) yield this.disassembly.close(slot);
+      if (!slot.type.required) yield this.disconnector.close(slot);
     }
   }
 
   #reportWaitingCycles(): void {
-    const { suspects } = this.agenda;
-    if (suspects.size === 0) return;
-    const rings = waitingCycles(suspects);
+    const { maybeCyclic } = this.work;
+    if (maybeCyclic.size === 0) return;
+    const rings = waitingCycles(maybeCyclic);
     // Every ring is looked at again after the next change, which may have broken it.
-    suspects.clear();
+    maybeCyclic.clear();
     const problems = rings.map((ring) => {
-      suspects.add(ring[0]!);
+      maybeCyclic.add(ring[0]!);
       const reason = `Required slots wait for each other: ${formatCycle(ring)}.`;
       const fix = 'Make one of these slots optional.';
       return new PluginError('CYCLE', reason, { culprit: ring[0]!.name, fix });
     });
-    this.problems.set(suspects, problems);
+    this.problems.set(maybeCyclic, problems);
   }
 }
 

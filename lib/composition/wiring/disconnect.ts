@@ -1,22 +1,21 @@
-import type { Agenda } from './pending-work';
+import type { PendingWork } from './pending-work';
 import { walkDepthFirst } from '../model/depth-first';
 import type { EventHub } from '../model/event-hub';
-import type { ExtensionNode, Link, SlotNode } from '../model/instance-nodes';
+import type { ExtensionNode, Link, SlotNode, TypeNode } from '../model/nodes';
 import type { Lifecycle } from '../lifecycle/lifecycle';
 import { isNeeded, survivesWithout } from './reachability';
 import type { Step } from '../queue/steps';
-import type { Switchboard } from './slot-changes';
-import type { TypeNode } from '../model/nodes';
+import type { SlotChanges } from './slot-changes';
 import type { TypeStore } from '../model/type-store';
 
 /** Takes things apart, hosts first: nothing stops while a host can still reach it. */
-export class Disassembly {
+export class Disconnector {
   constructor(
     private readonly store: TypeStore,
     private readonly events: EventHub,
     private readonly lifecycle: Lifecycle,
-    private readonly board: Switchboard,
-    private readonly agenda: Agenda,
+    private readonly changes: SlotChanges,
+    private readonly work: PendingWork,
   ) {}
 
   /** Unplugs a link, which goes on holding its instance. */
@@ -27,15 +26,15 @@ export class Disassembly {
     if (slot.type.required && slot.parent.state === 'started' && !survivesWithout(link)) {
       yield this.suspend(slot.parent);
     }
-    const pending = this.board.unplug(link);
+    const pending = this.changes.unplug(link);
     if (pending) yield pending;
     if (slot.type.multiple || slot.closing) return;
-    this.agenda.reserve(slot, link.plugType.parent.lineage);
-    this.agenda.reconsider(slot);
+    this.work.reserve(slot, link.plugType.parent.lineage);
+    this.work.reconsider(slot);
   }
 
   /** Unplugs a link, and releases its instance if that was the last to need it. */
-  *letGo(link: Link): Step {
+  *dropInstance(link: Link): Step {
     if (link.plug) yield this.disconnect(link);
     const { extension } = link;
     if (!extension) return;
@@ -46,7 +45,7 @@ export class Disassembly {
 
   *releaseIfUnneeded(extension: ExtensionNode): Step {
     const needed = extension.releasing || isNeeded(extension);
-    if (needed === 'for now') this.agenda.doubtful.add(extension);
+    if (needed === 'for now') this.work.maybeUnneeded.add(extension);
     else if (!needed) yield this.release(extension);
   }
 
@@ -57,7 +56,7 @@ export class Disassembly {
     for (const link of [...extension.holders].reverse()) yield this.disconnect(link);
     yield this.lifecycle.stop(extension);
     yield* this.removeAddedSlots(extension);
-    if (!extension.releasing) this.agenda.suspended.add(extension);
+    if (!extension.releasing) this.work.suspended.add(extension);
   }
 
   *release(extension: ExtensionNode): Step {
@@ -66,8 +65,8 @@ export class Disassembly {
     if (extension.state === 'started') yield this.suspend(extension);
     for (const link of extension.holders) {
       link.extension = undefined;
-      if (link.slot.type.multiple) this.agenda.retry(link);
-      else this.agenda.reconsider(link.slot);
+      if (link.slot.type.multiple) this.work.retry(link);
+      else this.work.reconsider(link.slot);
     }
     extension.holders.clear();
     yield* this.removeAddedSlots(extension);
@@ -84,7 +83,7 @@ export class Disassembly {
       if (link) yield this.forget(link);
     }
     for (const link of [...slot.links.values()].reverse()) yield this.forget(link);
-    this.board.closed(slot);
+    this.changes.closed(slot);
   }
 
   *removeSlot(slot: SlotNode): Step {
@@ -104,8 +103,8 @@ export class Disassembly {
   }
 
   *forget(link: Link): Step {
-    if (link.extension) yield this.letGo(link);
-    const pending = link.live && this.board.unregister(link);
+    if (link.extension) yield this.dropInstance(link);
+    const pending = link.live && this.changes.unregister(link);
     if (pending) yield pending;
   }
 
@@ -113,7 +112,7 @@ export class Disassembly {
   *retire(types: readonly TypeNode[]): Step {
     for (const type of types) {
       type.removed = true;
-      for (const plugType of type.plugTypes) plugType.definition.plugTypes.delete(plugType);
+      for (const plugType of type.plugTypes) plugType.definition.removePlugType(plugType);
     }
     // A host among them stops before its contributors, whichever comes first in the list.
     const hostsFirst = hostsBeforeContributors(types.flatMap((type) => [...type.extensions]));
@@ -126,7 +125,7 @@ export class Disassembly {
           if (link) yield this.forget(link);
         }
       }
-      this.lifecycle.forgive(type);
+      this.lifecycle.clearFailure(type);
       this.store.removeType(type);
     }
   }

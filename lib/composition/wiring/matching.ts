@@ -2,12 +2,10 @@ import type { Contract } from '../../core/contract';
 import { checkContract } from '../../core/contract-check';
 import { describeCause, PluginError } from '../../core/errors';
 import { maskSecrets } from '../../core/secrets';
-import { didYouMean } from '../../core/wording';
-import { Startup } from '../core-contracts';
+import { startupContract } from '../declarations/core-slots';
 import type { DeclaredPlug } from '../declarations/declaration';
 import { failureIn, locationOf } from '../declarations/failures';
-import type { Link, SlotNode } from '../model/instance-nodes';
-import type { TypeNode } from '../model/nodes';
+import type { Link, SlotNode, TypeNode } from '../model/nodes';
 import { satisfies } from '../declarations/versions';
 
 export type Fit = { params: unknown; failure?: undefined } | { failure: PluginError };
@@ -62,29 +60,11 @@ function misfit(owner: Pick<TypeNode, 'name' | 'parent'>, reason: string, fix: s
 export function checkMembers(link: Link, object: object): PluginError | undefined {
   const { contract, plugType } = link;
   // An application that does all its work in `start` has no need of `run`.
-  if (!contract || (contract === Startup && 'start' in object)) return undefined;
+  if (!contract || (contract === startupContract && 'start' in object)) return undefined;
   const { name, parent } = plugType.parent;
   try {
     return checkContract(contract, object, name, locationOf.bind(undefined, parent));
   } catch (cause) {
     return failureIn(plugType.parent, { name: 'a getter', code: 'CONTRACT_MISMATCH' }, cause);
   }
-}
-
-/** Handlers may be class fields, so they can be looked for only on an instance. */
-export function checkHandlers(type: TypeNode, object: object): PluginError | undefined {
-  for (const slotType of type.slotTypes) {
-    for (const [key, method] of Object.entries(slotType.handlers)) {
-      if (typeof method !== 'string' || typeof Reflect.get(object, method) === 'function') continue;
-      const members = [object, Object.getPrototypeOf(object)].flatMap((level) =>
-        Object.getOwnPropertyNames(level ?? {}),
-      );
-      return new PluginError(
-        'EXTENSION_INVALID',
-        `${type.name} names "${method}" as ${key} of its slot ${slotType.name}, but has no such method.`,
-        { culprit: type.name, location: locationOf(type.parent), fix: didYouMean(method, members) },
-      );
-    }
-  }
-  return undefined;
 }

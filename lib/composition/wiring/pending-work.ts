@@ -1,15 +1,15 @@
-import type { ExtensionNode, Link, SlotNode } from '../model/instance-nodes';
+import type { ExtensionNode, Link, SlotNode } from '../model/nodes';
 
 /** What the current task still has to look at before composition has settled. */
-export class Agenda {
+export class PendingWork {
   /** Slots that may have something to open, register or plug. */
   readonly slots = new Set<SlotNode>();
   /** Hosts that have stopped for a required slot, and may yet start again in this task. */
   readonly suspended = new Set<ExtensionNode>();
   /** Extensions that may no longer be needed. */
-  readonly doubtful = new Set<ExtensionNode>();
+  readonly maybeUnneeded = new Set<ExtensionNode>();
   /** Extensions that may be waiting for each other. */
-  readonly suspects = new Set<ExtensionNode>();
+  readonly maybeCyclic = new Set<ExtensionNode>();
   /** Links to the Startup slot whose `run` has not been called. */
   readonly runs = new Set<Link>();
   /** During a replacement, the single slots that are kept free for the plug that left them. */

@@ -1,6 +1,5 @@
 import { walkDepthFirst } from '../model/depth-first';
-import type { ExtensionNode, Link, SlotNode } from '../model/instance-nodes';
-import type { TypeNode } from '../model/nodes';
+import type { ExtensionNode, Link, SlotNode, TypeNode } from '../model/nodes';
 
 export function requiredSlots(extension: ExtensionNode): SlotNode[] {
   return extension.slots.filter((slot) => slot.type.required);
@@ -32,8 +31,8 @@ export function isNeeded(extension: ExtensionNode): boolean | 'for now' {
   return false;
 }
 
-function isBusy({ rising, slots }: ExtensionNode): boolean {
-  return rising || slots.some(({ filling }) => filling);
+function isBusy({ isComingUp, slots }: ExtensionNode): boolean {
+  return isComingUp || slots.some(({ filling }) => filling);
 }
 
 /** Whether the host of a required slot can go on without `leaving`. */

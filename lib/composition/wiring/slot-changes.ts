@@ -1,15 +1,20 @@
 import { isThenable } from '../../core/values';
-import type { Agenda } from './pending-work';
-import { Startup } from '../core-contracts';
+import type { PendingWork } from './pending-work';
+import { startupContract } from '../declarations/core-slots';
 import type { HandlerName } from '../declarations/declaration';
 import type { EventHub } from '../model/event-hub';
 import type { PlugEvent, RegisterEvent } from '../model/events';
 import type { Hooks, Outcome, Phase } from '../lifecycle/hooks';
-import { Link, type PlugNode, type SlotNode } from '../model/instance-nodes';
+import {
+  Link,
+  type PluginNode,
+  type PlugNode,
+  type PlugTypeNode,
+  type SlotNode,
+} from '../model/nodes';
 import { contractOf, fit } from './matching';
 import { isConstrained } from '../model/ordering';
 import type { ProblemList } from '../model/problem-list';
-import type { PluginNode, PlugTypeNode } from '../model/nodes';
 import { CORE } from '../model/type-store';
 
 /** A handler that has not finished yet. It never rejects. */
@@ -24,12 +29,12 @@ export interface LinkRequests {
  * The smallest changes to a slot. Each is synchronous, and tells the listeners and then the host.
  * Which to make, and in what order, is decided elsewhere.
  */
-export class Switchboard {
+export class SlotChanges {
   constructor(
     private readonly events: EventHub,
     private readonly problems: ProblemList,
     private readonly hooks: Hooks,
-    private readonly agenda: Agenda,
+    private readonly work: PendingWork,
     private readonly requests: LinkRequests,
   ) {}
 
@@ -83,7 +88,7 @@ export class Switchboard {
 
     plugType.registeredIn.delete(slot);
     // It may have been part of a cycle of `before` and `after`.
-    if (slot.constrained > 0 && this.problems.of(slot).length > 0) this.agenda.reconsider(slot);
+    if (slot.constrained > 0 && this.problems.of(slot).length > 0) this.work.reconsider(slot);
     if (isConstrained(plugType) && --slot.constrained === 0) this.problems.clear(slot);
     return this.#tellRegistration(link, 'unregistered', 'onUnregistered');
   }
@@ -95,8 +100,8 @@ export class Switchboard {
     link.plug = plug;
     slot.addPlugged(plug);
     plug.addSlot(slot);
-    if (link.contract === Startup && slot.type.parent.parent.name === CORE) {
-      this.agenda.runs.add(link);
+    if (link.contract === startupContract && slot.type.parent.parent.name === CORE) {
+      this.work.runs.add(link);
     }
     return this.#tellPlugging(link, plug, 'plugged', 'onPlugged');
   }

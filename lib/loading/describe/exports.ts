@@ -92,7 +92,7 @@ function hasDefault(exports: unknown): boolean {
   return Object(value) === value;
 }
 
-function isAbstract(value: unknown): boolean {
+export function isAbstract(value: unknown): boolean {
   return (
     typeof value === 'function' &&
     Object.getOwnPropertyDescriptor(value, 'abstract')?.value === true

@@ -1,4 +1,4 @@
-import { Startup } from '../../composition/core-contracts';
+import { Startup } from '../../composition/startup';
 import type { ExtensionDeclaration } from '../../composition/declarations/declaration';
 import type { ExtensionContext } from '../../composition/extension-context';
 import type { ConfigurationSource } from '../../configuration/sources/source';

@@ -1,27 +1,25 @@
 import { resolve } from 'node:path';
+import { Handle } from '../../block';
 import { PluginError } from '../../core/errors';
-import { cacheDirectory } from '../../core/files';
 import type { WatchTarget } from '../../core/watch-plan';
-import type { Catalog } from '../upgrade/plugin-modules';
+import type { PluginModules } from '../upgrade/plugin-modules';
 import type { Composer } from '../wiring/composer';
 import { CoreHost, type DiscoveryTarget } from '../built-in/core-host';
 import { failureIn } from '../declarations/failures';
-import type { ModuleSearch } from '../upgrade/sources';
-import type { Settings } from './options';
-import { ClassBlueprint, type Registry } from '../upgrade/registry';
-import type { Services } from './services';
+import type { Settings } from '../options';
+import { ClassSpec, type Registry } from '../upgrade/registry';
+import type { Services } from '../upgrade/services';
 import { type Step, wait } from '../queue/steps';
-import type { Made, PluginNode, TypeNode } from '../model/nodes';
+import type { PluginNode, TypeNode } from '../model/nodes';
 import { CORE } from '../model/type-store';
 
 /** One run of a runtime, from its start to its stop: the core, and where plugins come from. */
-export class Session implements DiscoveryTarget {
+export class Run implements DiscoveryTarget {
   readonly #host = new CoreHost(this);
   #corePlugin: PluginNode | undefined;
   #watcher: { mode: true | 'poll'; type: TypeNode } | undefined;
-  /** Neither exists, nor is its code loaded, while there is nothing but registered classes. */
-  #search: ModuleSearch | undefined;
-  #catalog: Catalog | undefined;
+  /** It does not exist, nor is its code loaded, while there is nothing but registered classes. */
+  #modules: PluginModules | undefined;
   #unsubscribe: (() => void) | undefined;
   /** What the update that waits in the queue is to look at. */
   #pending: Set<string> | 'everything' | undefined;
@@ -36,7 +34,7 @@ export class Session implements DiscoveryTarget {
   ) {}
 
   get targets(): readonly WatchTarget[] {
-    return this.#catalog?.targets ?? [];
+    return this.#modules?.sources.targets ?? [];
   }
 
   *begin(): Step {
@@ -44,54 +42,58 @@ export class Session implements DiscoveryTarget {
     const { configuration, directories, watch } = this.settings;
     composer.store.root.startedAt = Date.now();
     this.#corePlugin = composer.store.addPlugin(CORE, { rank: -2 });
-    const coreType = composer.introduce(this.#corePlugin, this.#host.blueprint());
+    const coreType = composer.introduce(this.#corePlugin, this.#host.spec());
     yield this.registry.apply();
-    if (configuration || directories.length > 0) yield this.#catalogue().update(undefined, false);
+    if (configuration || directories.length > 0) yield this.#openModules().update(undefined, false);
     yield this.#matchWatcher();
     // A file is the watcher's business; any other source tells of its changes by itself.
     if (configuration && watch !== false && configuration.watchTargets.length === 0) {
       this.#unsubscribe = configuration.onChange(() => this.changed(undefined));
     }
-    yield composer.assembly.bringUp(composer.instantiate(coreType, true)!);
+    yield composer.connector.bringUp((yield* composer.instantiate(coreType, true))!);
     yield this.#publishTargets();
   }
 
   *register(): Step {
     yield this.registry.apply();
-    if (this.#catalog) yield this.#catalog.retryHeldBack();
+    if (this.#modules) yield this.#modules.retryHeldBack();
   }
 
   *update(paths: Iterable<string> | undefined, thorough = false): Step {
-    if (this.#ended || this.composer.agenda.closing || !this.#catalog) return;
-    const scanned = yield* this.#catalog.update(paths, thorough);
+    if (this.#ended || this.composer.work.closing || !this.#modules) return;
+    const scanned = yield* this.#modules.update(paths, thorough);
     // What an interrupted scan has left in place still needs its services.
-    if (this.composer.agenda.closing) return;
+    if (this.composer.work.closing) return;
     if (scanned) {
-      yield this.registry.renew(this.#search!.servicesChanged && this.services.hasContainer);
-      yield* this.#cleanUp(this.#search!.releaseFormer());
+      yield this.registry.renew(
+        this.#modules.sources.servicesChanged && this.settings.container !== undefined,
+      );
+      yield* this.#cleanUp(this.#modules.ownObjects.releaseFormer());
       if (!this.#usesRetiredServices()) yield* this.#cleanUp(this.services.disposeRetired());
     }
     yield this.#matchWatcher();
-    yield this.composer.assembly.tendSlots();
+    yield this.composer.connector.fillSlots();
     yield this.#publishTargets();
   }
 
   *end(): Step {
-    const { disassembly, store } = this.composer;
+    const { disconnector, store } = this.composer;
     this.#ended = true;
     this.#unsubscribe?.();
+    store.unlisted = undefined;
+    const types = (): TypeNode[] => [...store.listed].flatMap((plugin) => plugin.listTypes());
     // Each of these roots takes along what it alone holds, and stops before that does.
-    const extensions = [...store.types()].flatMap((type) => [...type.extensions]);
+    const extensions = types().flatMap((type) => [...type.extensions]);
     const roots = extensions.filter(({ pinned }) => pinned).sort((a, b) => b.id - a.id);
     for (const root of roots) {
       root.pinned = false;
-      if (root.holders.size === 0) yield disassembly.release(root);
+      if (root.holders.size === 0) yield disconnector.release(root);
     }
-    yield disassembly.retire([...store.types()]);
-    this.#catalog?.dispose();
-    for (const plugin of store.root.plugins) store.removePlugin(plugin);
+    yield disconnector.retire(types());
+    this.#modules?.dispose();
+    for (const plugin of store.listed) store.removePlugin(plugin);
     store.root.startedAt = undefined;
-    if (this.#search) yield* this.#cleanUp(this.#search.releaseAll());
+    if (this.#modules) yield* this.#cleanUp(this.#modules.ownObjects.releaseAll());
     yield* this.#cleanUp(this.services.dispose());
   }
 
@@ -111,8 +113,7 @@ export class Session implements DiscoveryTarget {
 
   setModules(modules: readonly string[]): void {
     if (this.#ended) return;
-    this.#catalogue();
-    this.#search!.added = modules;
+    this.#openModules().sources.setAdded(modules);
     this.changed(undefined);
   }
 
@@ -124,25 +125,17 @@ export class Session implements DiscoveryTarget {
 
   /** An old version that goes on, since its successor did not start, keeps its services too. */
   #usesRetiredServices(): boolean {
-    return this.#catalog!.heldBack.some(({ types }) =>
+    return this.#modules!.heldBack.some(({ types }) =>
       types.some((type) => type.hasRetiredServices),
     );
   }
 
-  #catalogue(): Catalog {
-    if (this.#catalog) return this.#catalog;
-    const { Catalog } =
+  #openModules(): PluginModules {
+    if (this.#modules) return this.#modules;
+    const { PluginModules } =
       require('../upgrade/plugin-modules') as typeof import('../upgrade/plugin-modules');
-    const { ModuleReader } =
-      require('../upgrade/extension-reader') as typeof import('../upgrade/extension-reader');
-    const { ModuleSearch } = require('../upgrade/sources') as typeof import('../upgrade/sources');
-    const { cache, configuration, baseDirectory, startTimeout } = this.settings;
-    const project = configuration?.baseDirectory ?? baseDirectory;
-    const folder = cache === undefined ? cacheDirectory(project) : cache || undefined;
-    const reader = new ModuleReader({ cache }, folder, project, startTimeout);
-    const lookAgain = (path: string): void => this.changed([path]);
-    this.#search = new ModuleSearch(this.settings, this.services);
-    return (this.#catalog = new Catalog(this.composer, this.#search, reader, lookAgain));
+    const lookAt = (path: string): void => this.changed([path]);
+    return (this.#modules = new PluginModules(this.composer, this.settings, this.services, lookAt));
   }
 
   *#cleanUp(pending: Promise<PluginError[]>): Step {
@@ -165,13 +158,14 @@ export class Session implements DiscoveryTarget {
     if (!mode) return;
     const { FileSystemWatcher } =
       require('../built-in/file-system-watcher') as typeof import('../built-in/file-system-watcher');
-    const make = (): Made => ({ value: new FileSystemWatcher(mode === 'poll') });
-    const blueprint = new ClassBlueprint(FileSystemWatcher, 1, make);
-    this.#watcher = { mode, type: this.composer.introduce(this.#corePlugin!, blueprint) };
+    const make = (_: unknown, name: string): Handle =>
+      new Handle({ value: new FileSystemWatcher(mode === 'poll') }, name, true);
+    const spec = new ClassSpec(FileSystemWatcher, -2, 1, make);
+    this.#watcher = { mode, type: this.composer.introduce(this.#corePlugin!, spec) };
   }
 
   *#publishTargets(): Step {
-    if (!this.#host.isWatched || !this.#catalog?.takePathsChanged()) return;
+    if (!this.#host.isWatched || !this.#modules?.sources.takeTargetsChanged()) return;
     const targets = JSON.stringify(this.targets);
     if (targets === this.#published) return;
     this.#published = targets;

@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
-import type { ConfigurationSource } from '../../configuration/sources/source';
-import type { ParentContainer } from '../../container/parent';
-import { PluginError } from '../../core/errors';
-import { isRecord } from '../../core/values';
-import { didYouMean, listOf } from '../../core/wording';
+import type { ConfigurationSource } from '../configuration/sources/source';
+import type { ParentContainer } from '../container/parent';
+import { PluginError } from '../core/errors';
+import { isRecord } from '../core/values';
+import { didYouMean, listOf } from '../core/wording';
 
 export interface RuntimeOptions {
   /** Folders to scan for extensions. A sub-folder with an index file or a package.json is one plugin. */

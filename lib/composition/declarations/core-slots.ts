@@ -1,13 +1,8 @@
-import { type Contract, defineContract, type Params } from '../core/contract';
-import type { WatchTarget } from '../core/watch-plan';
-import type { ExtensionContext } from './extension-context';
+import { type Contract, defineContract, type Params } from '../../core/contract';
+import type { WatchTarget } from '../../core/watch-plan';
 
-/** An application. `run` is called once composition has settled, and is not waited for. */
-export type Startup =
-  { run(context: ExtensionContext): unknown } | { start(context: ExtensionContext): unknown };
-export const Startup: Contract<Startup, Params, Params> = defineContract<Startup>('Startup', {
-  methods: ['run' as never],
-});
+/** The package exports it with the type of an application, which names the `Runtime` above this. */
+export const startupContract: Contract = defineContract('Startup', { methods: ['run'] });
 
 /** How an extension in the Discovery slot tells the runtime of plugins. */
 export interface DiscoveryReporter {

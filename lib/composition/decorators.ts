@@ -1,13 +1,13 @@
-import type { Contract, Params, PluginOf } from '../../core/contract';
-import { PluginError } from '../../core/errors';
-import type { Class } from '../../core/values';
+import type { Contract, Params, PluginOf } from '../core/contract';
+import { PluginError } from '../core/errors';
+import type { Class } from '../core/values';
 import type {
   ExtensionDeclaration,
   ExtensionOptions,
   PlugOptions,
   SlotOptions,
-} from './declaration';
-import type { PlugEvent, RegisterEvent } from '../model/events';
+} from './declarations/declaration';
+import type { PlugEvent, RegisterEvent } from './model/events';
 
 /** Works as a legacy decorator, as a standard one, and as a plain call. */
 export type ExtensionDecorator<Instance = object> = (

@@ -1,0 +1,71 @@
+import type { Owned } from '../../core/disposal';
+import { PluginError } from '../../core/errors';
+import { type Class, isRecord } from '../../core/values';
+import type { Services } from '../inventory/provider';
+
+/** A new object. Without a `scope`, its own `dispose` method is all that there is to call. */
+export type Made<T = unknown> = Pick<Owned<T>, 'value' | 'isCurrent'> & Partial<Pick<Owned, 'scope'>>;
+
+/** Tells a throw from the constructor itself from what a container says. */
+export class ConstructorThrew {
+  constructor(readonly cause: unknown) {}
+}
+
+/** The class asks for services, and there is no container to give them. */
+export class NeedsContainer {
+  constructor(readonly names: readonly string[]) {}
+}
+
+/**
+ * Constructs a plugin: through its container, through the application's own if it asks for
+ * services, or else with `new`. Its caller words the two failures above.
+ */
+export function construct(
+  type: Class,
+  parameters: readonly unknown[],
+  name: string,
+  services: Services,
+): Made<object> {
+  if (services.containerName !== undefined) {
+    return services.getContainer().construct(type, parameters, name);
+  }
+  const wanted = declaredDependencies(type);
+  if (wanted.length > 0 || (services.hasParent && hasTypedParameters(type, parameters.length))) {
+    try {
+      return services.getBareContainer().construct(type, parameters, name);
+    } catch (error) {
+      const isMissing = error instanceof PluginError && error.code === 'DEPENDENCY_NOT_FOUND';
+      throw isMissing && !services.hasParent ? new NeedsContainer(wanted.map(nameOf)) : error;
+    }
+  }
+  try {
+    return { value: parameters.length > 0 ? new type(parameters[0] as never) : new type() };
+  } catch (cause) {
+    throw new ConstructorThrew(cause);
+  }
+}
+
+const NONE: readonly never[] = [];
+const metadata = Reflect as { getOwnMetadata?(key: string, target: object): unknown };
+
+/** Those of `static inject`, or of tsyringe's `@inject`, which it notes under this metadata key. */
+function declaredDependencies(type: Class): readonly unknown[] {
+  // Unlike `.inject`, this does not build an inline cache for each of thousands of classes.
+  const inject: unknown = Reflect.get(type, 'inject');
+  if (Array.isArray(inject)) return inject;
+  const tokens = metadata.getOwnMetadata?.('injectionTokens', type);
+  return tokens ? Object.values(tokens) : NONE;
+}
+
+/** Whether the compiler has noted a class as the type of a parameter that the options do not fill. */
+function hasTypedParameters(type: Class, given: number): boolean {
+  const types = metadata.getOwnMetadata?.('design:paramtypes', type);
+  return Array.isArray(types) && types.slice(0, types.length - given).some((each) => each !== Object);
+}
+
+function nameOf(dependency: unknown): string {
+  const token = isRecord(dependency)
+    ? (dependency.dependency ?? dependency.optional ?? dependency.all ?? dependency.token ?? dependency)
+    : dependency;
+  return typeof token === 'string' ? token : String((Object(token) as Class).name ?? 'a value');
+}

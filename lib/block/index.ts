@@ -1,0 +1,33 @@
+// All that other layers may import.
+
+// For providers
+export { PluginProvider } from './providers/plugin-provider';
+export { amendKey } from './providers/provider-types';
+export { byCodePoint, type PathFilter, pathFilter } from './providers/patterns';
+export type { Amendment } from './inventory/provider';
+export type { PluginReference } from './inventory/reference';
+
+// The configuration's entries
+export type { ProviderEntry } from './entries/provider-entry';
+export { ProviderSet } from './entries/provider-set';
+export { unlistedProvider } from './factories/unlisted-provider';
+export { ProviderHost } from './providers/provider-host';
+
+// The pipeline
+export type { Provider, Services } from './inventory/provider';
+export { type Item, itemFailure } from './inventory/item';
+export { type Changes, Inventory, type ReadingPolicy } from './inventory/inventory';
+export { touches, wasTemporary } from './inventory/changed-paths';
+export type { Row } from './inventory/row';
+export { Attempt } from './inventory/attempt';
+export { expectedExports } from './inventory/choose-exports';
+export { exportedBy, isSameCode, sourceOf } from './inventory/definition';
+export type { Definition, Description, Export } from './inventory/definition';
+export { findRepeats } from './inventory/repeats';
+export { type Activator, activatorFor } from './activation/activator';
+export { checkPlugin } from './activation/check';
+export { construct, ConstructorThrew, type Made, NeedsContainer } from './activation/construct';
+export { Handle } from './activation/handle';
+
+// For the commands
+export { type Findings, Inspection } from './facade/inspection';

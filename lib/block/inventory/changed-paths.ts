@@ -1,0 +1,64 @@
+import { lstatSync } from 'node:fs';
+import { basename } from 'node:path';
+import { statOrNothing, type WatchTarget } from '../../core/watch-plan';
+import { isInside } from '../../loading/resolve/paths';
+import type { Row } from './row';
+
+/** The rows to which a change at a path matters. It may name more rows than that, but never fewer. */
+export class RowsByPath {
+  readonly #byPath = new Map<string, Row[]>();
+  readonly #byReference = new Map<string, Row>();
+
+  constructor(rows: readonly Row[]) {
+    for (const row of rows) this.add(row);
+  }
+
+  get paths(): Iterable<string> {
+    return this.#byPath.keys();
+  }
+
+  at(path: string): readonly Row[] | undefined {
+    return this.#byPath.get(path);
+  }
+
+  listedAs(reference: string): Row | undefined {
+    return this.#byReference.get(reference);
+  }
+
+  /** Gives the paths that no row had. */
+  add(row: Row): string[] {
+    const added: string[] = [];
+    this.#byReference.set(row.item.reference, row);
+    for (const path of row.files) {
+      const rows = this.#byPath.get(path);
+      if (!rows) this.#byPath.set(added[added.push(path) - 1]!, [row]);
+      else if (!rows.includes(row)) rows.push(row);
+    }
+    return added;
+  }
+
+  delete(row: Row): void {
+    this.#byReference.delete(row.item.reference);
+    for (const path of row.files) {
+      const others = this.#byPath.get(path)?.filter((other) => other !== row) ?? [];
+      if (others.length > 0) this.#byPath.set(path, others);
+      else this.#byPath.delete(path);
+    }
+  }
+}
+
+/** Whether a change at `path` may be one at the target: at it, inside it, or of a folder above it. */
+export function touches(path: string, target: WatchTarget): boolean {
+  return path === target.path || isInside(target.path, path) || isInside(path, target.path);
+}
+
+/** A link or a package.json decides which file a name means, so it is more than an edit. */
+export function isPlainFile(path: string): boolean {
+  return basename(path) !== 'package.json' && statOrNothing(path, lstatSync)?.isFile() === true;
+}
+
+/** What editors and atomic writers call the file that they have renamed over the real one. */
+export function wasTemporary(path: string): boolean {
+  const pattern = /^\.|^\d+$|~$|[._]te?mp([._\d-]|$)|\.(part|new|sw[px]|\d{4,})$/;
+  return pattern.test(basename(path)) && !statOrNothing(path, lstatSync);
+}

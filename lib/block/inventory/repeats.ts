@@ -1,0 +1,56 @@
+import { snapshotOf } from '../../loading/loader';
+import { type Definition, exportedBy } from './definition';
+
+/** For an export that several modules have given, the key of the one that it belongs to. */
+const owners = new WeakMap<object, string>();
+
+/**
+ * The definitions that only repeat another: the same export reached in two ways, or one that a
+ * module such as an index file passes on. That stays a repeat when its own module is reloaded.
+ */
+export function findRepeats(definitions: Iterable<Definition>): Set<Definition> {
+  const repeats = new Set<Definition>();
+  const byKey = new Map<string, Definition>();
+  const byValue = new Map<object, Definition[]>();
+  for (const definition of definitions) {
+    const { key, item } = definition;
+    if (byKey.has(key)) {
+      repeats.add(definition);
+      continue;
+    }
+    byKey.set(key, definition);
+    const value = objectOf(definition);
+    const same = value && byValue.get(value);
+    const at = same?.findIndex((other) => other.item.variant === item.variant) ?? -1;
+    if (at >= 0) {
+      const rival = same![at]!;
+      const owner = (same![at] = imports(rival, definition) ? definition : rival);
+      repeats.add(owner === rival ? definition : rival);
+      owners.set(value!, owner.key);
+    } else if (value && !same?.push(definition)) byValue.set(value, [definition]);
+  }
+  for (const [value, same] of byValue) {
+    const owner = byKey.get(owners.get(value) ?? '');
+    for (const other of owner ? same : []) {
+      if (other !== owner && other.item.variant === owner!.item.variant) repeats.add(other);
+    }
+  }
+  return repeats;
+}
+
+function objectOf(definition: Definition): object | undefined {
+  try {
+    const value = exportedBy(definition);
+    return Object(value) === value ? (value as object) : undefined;
+  } catch {
+    // It is reported when the plugin is activated.
+    return undefined;
+  }
+}
+
+/** An item that names its export keeps its place, wherever that is defined. */
+function imports({ description: { module }, item }: Definition, other: Definition): boolean {
+  const snapshot = item.selector === '*' && module && snapshotOf(module);
+  const { file } = other.description.location;
+  return Boolean(snapshot && (snapshot.borrowed.includes(file) || snapshot.sources.has(file)));
+}

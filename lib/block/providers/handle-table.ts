@@ -1,0 +1,77 @@
+import type { PluginError } from '../../core/errors';
+import { activatorFor } from '../activation/activator';
+import type { Handle } from '../activation/handle';
+import { Attempt } from '../inventory/attempt';
+import type { Definition } from '../inventory/definition';
+
+/** How activating one version of a plugin has gone so far. */
+export interface Activation {
+  readonly definition: Definition;
+  handle?: Handle | undefined;
+  error?: unknown;
+  /** Set while it has to be waited for. */
+  attempt?: Attempt<Handle> | undefined;
+}
+
+/** The activation of each plugin identity, so that none is made, or fails, twice. */
+export class HandleTable {
+  #known = new Map<string, Activation>();
+  #wanted = new Map<string, Activation>();
+
+  /** `discard` gets the handles that arrive when nobody wants them any more. */
+  constructor(private readonly discard: (handle: Handle) => void) {}
+
+  /** `isWorthRemaking` judges a plugin that was let go, as when it did not fit its contract. */
+  obtain(definition: Definition, isWorthRemaking: (value: unknown) => boolean): Activation {
+    const { key } = definition;
+    let activation = this.#wanted.get(key) ?? this.#known.get(key);
+    const handle = activation?.handle;
+    const isSpent = handle && (handle.isReleased ? isWorthRemaking(handle.value) : !handle.isCurrent);
+    if (!activation || isSpent || !isSameVersion(activation.definition, definition)) {
+      activation?.attempt?.abandon(this.discard);
+      activation = { definition };
+      try {
+        const made = activatorFor(definition.item).activate(definition);
+        if (made instanceof Attempt) activation.attempt = made;
+        else activation.handle = made;
+      } catch (error) {
+        activation.error = error;
+      }
+    }
+    const outcome = activation.attempt?.outcome;
+    if (outcome?.state === 'done') activation.handle = outcome.value;
+    else if (outcome?.state === 'failed') activation.error = outcome.error;
+    if (outcome?.state !== 'waiting') activation.attempt = undefined;
+    this.#wanted.set(key, activation);
+    return activation;
+  }
+
+  /** Keeps an activation through a pass in which its module does not load; the edit may be undone. */
+  spare(key: string): void {
+    const activation = this.#known.get(key);
+    if (activation && !this.#wanted.has(key)) this.#wanted.set(key, activation);
+  }
+
+  /** Forgets those that nobody has asked for since the last call. */
+  endPass(): void {
+    for (const [key, { attempt }] of this.#known) {
+      if (!this.#wanted.has(key)) attempt?.abandon(this.discard);
+    }
+    this.#known = this.#wanted;
+    this.#wanted = new Map();
+  }
+
+  /** True if there were any. */
+  forgetFailures(only: (error: PluginError) => boolean = () => true): boolean {
+    const before = this.#known.size;
+    for (const [key, { error }] of this.#known) {
+      if (error && only(error as PluginError)) this.#known.delete(key);
+    }
+    return this.#known.size < before;
+  }
+}
+
+/** A module that passes on another's export gives the very same one after its own edit. */
+function isSameVersion(a: Definition, b: Definition): boolean {
+  return a.description.version === b.description.version || (a.value !== undefined && a.value === b.value);
+}
