@@ -1,4 +1,4 @@
-import { describeCause, maskedError, PluginError } from './errors';
+import { describeCause, fixOf, maskedError, PluginError } from './errors';
 import { isThenable } from './values';
 
 export type Cleanup = () => unknown;
@@ -102,5 +102,5 @@ export class DisposalScope {
 function disposalFailure(culprit: string, cause: unknown): PluginError {
   if (cause instanceof PluginError && cause.code === 'TIMEOUT') return maskedError(cause);
   const reason = `Disposing of ${culprit} failed: ${describeCause(cause)}`;
-  return new PluginError('DISPOSE_FAILED', reason, { culprit, cause });
+  return new PluginError('DISPOSE_FAILED', reason, { culprit, cause, fix: fixOf(cause) });
 }

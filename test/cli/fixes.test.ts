@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer } from 'node:net';
-import { onTestEnd, Project } from '../support/project';
+import { onTestEnd, Project, until } from '../support/project';
 
 async function busyPort() {
   const server = createServer().listen(0, '127.0.0.1');
@@ -68,4 +68,38 @@ it('says that a service which it cannot find may be registered in code', async (
   const remark = /DEPENDENCY_NOT_FOUND[^]*If the application registers it in its code/;
   expect((await project.command(['validate'])).stderr).toMatch(remark);
   expect((await project.command(['list', '--json'])).stdout).toMatch(remark);
+});
+
+it('suggests run for a start that never ends', async () => {
+  const project = new Project({
+    'plugins/app.js': application(
+      'async start({ signal }) { while (!signal.aborted) await new Promise((wake) => setTimeout(wake, 10)); }',
+    ),
+    'main.js': `
+      const runtime = new (require('plugin-block').Runtime)({ directories: ['plugins'], startTimeout: 500 });
+      runtime.on('problem', ({ message }) => console.log(message));
+      runtime.start().then(() => runtime.stop());`,
+  });
+  expect((await project.node(['main.js'])).stdout).toMatch(
+    /TIMEOUT\n.*\nMove a loop .* to run\(\)/,
+  );
+});
+
+it('blames the configuration for refused options, and the module for its syntax', async () => {
+  const withOptions = (max: string) =>
+    listing(`type: list, plugins: [{ type: ./app.js, options: { max: ${max} } }]`);
+  const project = new Project({
+    'app.config.yaml': withOptions('1'),
+    'app.js': application(
+      "static options = ((z) => z.object({ max: z.number() }))(require('zod').z);",
+    ),
+  }).link('zod');
+  const why = project.startCommand(['why', 'App', '--watch']);
+  await until(() => why.stdout.includes('App is plugged.'));
+  project.write({ 'app.config.yaml': withOptions('lots') });
+  await until(() => why.stdout.includes('The latest change to the configuration of App is not'));
+  expect(why.stdout).not.toContain('change to app.js');
+
+  project.write({ 'app.config.yaml': withOptions('1'), 'app.js': 'class {' });
+  await until(() => why.stdout.includes('The latest change to app.js is not'));
 });

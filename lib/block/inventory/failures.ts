@@ -1,4 +1,10 @@
-import { describeCause, maskedError, PluginError, type PluginErrorCode } from '../../core/errors';
+import {
+  describeCause,
+  fixOf,
+  maskedError,
+  PluginError,
+  type PluginErrorCode,
+} from '../../core/errors';
 import type { Origin } from '../../core/origin';
 import { didYouMean, listOf } from '../../core/wording';
 
@@ -29,7 +35,7 @@ export function providerFailure(
   cause: unknown,
 ): PluginError {
   if (cause instanceof PluginError) return maskedError(cause);
-  const options = { culprit, cause, location: origin.location };
+  const options = { culprit, cause, location: origin.location, fix: fixOf(cause) };
   return new PluginError('PROVIDER_FAILED', `${lead}: ${describeCause(cause)}`, options);
 }
 

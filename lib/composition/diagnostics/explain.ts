@@ -60,6 +60,16 @@ function isNamedAfter({ name, extensionTypes }: PluginNode, className: string): 
   return extensionTypes.size === 0 && letters(name) === letters(className);
 }
 
+/** New options can fail a start as well as new code can, so some problems do not tell which it was. */
+function whatChanged({ name, parent }: TypeNode, problems: readonly PluginError[]): string {
+  if (problems.every(({ code }) => code === 'CONFIG_INVALID'))
+    return `the configuration of ${name}`;
+  const isInCode = ({ code, location }: PluginError): boolean =>
+    (code === 'PLUGIN_LOAD_FAILED' || code === 'EXTENSION_INVALID') &&
+    location?.file === parent.file;
+  return problems.every(isInCode) ? parent.name : `${parent.name} or its configuration`;
+}
+
 function isPlugged({ extensions }: TypeNode): boolean {
   return [...extensions].some(({ holders }) => [...holders].some(({ plug }) => plug));
 }
@@ -119,7 +129,7 @@ class Explainer {
       }
     }
     if (kept.length === 0) return;
-    this.say(`The latest change to ${type.parent.name} is not in force, or not all of it.`);
+    this.say(`The latest change to ${whatChanged(type, kept)} is not in force, or not all of it.`);
     this.#blame(kept);
   }
 

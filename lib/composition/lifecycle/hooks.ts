@@ -77,7 +77,10 @@ export class Hooks {
     return new PluginError('TIMEOUT', reason, {
       culprit: type.name,
       location: locationOf(type.parent),
-      fix: `Make it finish sooner, or raise ${deadline}.`,
+      fix:
+        name === 'start'
+          ? 'Move a loop or other work that goes on to run(), which is not waited for; or raise startTimeout.'
+          : `Make it finish sooner, or raise ${deadline}.`,
     });
   }
 }
