@@ -5,6 +5,7 @@ import { PluginError } from '../core/errors';
 import { isRecord } from '../core/values';
 import { didYouMean, listOf } from '../core/wording';
 
+/** The options of a `Runtime`. */
 export interface RuntimeOptions {
   /** Folders to scan for extensions. A sub-folder with an index file or a package.json is one plugin. */
   directories?: readonly string[];

@@ -45,6 +45,7 @@ export class Runtime {
     this.#registry = this.#controller.registry;
   }
 
+  /** The source that it was given, if any. */
   get configuration(): ConfigurationSource | undefined {
     return this.#controller.settings.configuration;
   }
@@ -66,6 +67,7 @@ export class Runtime {
     this.#controller.applyRegistrations();
   }
 
+  /** Takes away classes that `register` was given, and releases their instances. */
   unregister(...types: Class[]): void {
     requireClasses('unregister', types);
     for (const type of types) this.#registry.remove(type);
@@ -108,10 +110,12 @@ export class Runtime {
     return explain(this.#composer, String(name));
   }
 
+  /** The live elements of one kind. */
   elements<K extends ElementKind>(kind: K): ElementOf<K>[] {
     return inspection().elementsOf(this.info, kind);
   }
 
+  /** A copy of the whole model, as plain data. */
   snapshot(): RuntimeSnapshot {
     return inspection().takeSnapshot(this.info, this.problems);
   }
@@ -159,10 +163,12 @@ export class Runtime {
     );
   }
 
+  /** Opens a slot, which is then filled as its options say. */
   open(slot: SlotInfo): Promise<void> {
     return this.#byHand(`open ${nameOf(slot)}`, (manual) => manual.open(slot));
   }
 
+  /** Empties and closes a slot. Closing a required slot stops its host. */
   close(slot: SlotInfo): Promise<void> {
     return this.#byHand(`close ${nameOf(slot)}`, (manual) => manual.close(slot));
   }

@@ -4,11 +4,15 @@ import type { Told } from './watching';
 
 /** What a listener of `watch` is told besides the plugins. A reloaded plugin is in both lists. */
 export interface PluginChange<T> {
+  /** The plugins that are new since the listener was last called. */
   readonly added: readonly T[];
+  /** The plugins that have left since then. */
   readonly removed: readonly T[];
+  /** All the problems that stand now. */
   readonly problems: readonly PluginError[];
 }
 
+/** The options of a manager's `watch`. */
 export interface WatchOptions {
   /** For mounts that send no events. */
   readonly poll?: boolean;

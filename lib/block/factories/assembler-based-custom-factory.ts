@@ -15,7 +15,9 @@ import { copyData } from '../../core/data';
 
 /** The part of a section that a custom factory builds from. */
 export interface BlockConfiguration<Data extends NameTypeConfigurationElement> {
+  /** The entries. */
   readonly elements: NameTypeConfigurationElementCollection<Data>;
+  /** The short names that an entry's `type` may use. */
   readonly typeAliases: TypeAliases;
   /** Without it, the only enabled entry is the default. */
   readonly defaultName?: string | undefined;
@@ -33,8 +35,12 @@ export abstract class AssemblerBasedCustomFactory<
   /** What messages call an entry. */
   protected readonly noun: string = 'entry';
 
-  constructor(protected readonly source: ConfigurationSource) {}
+  constructor(
+    /** The configuration that it builds from. */
+    protected readonly source: ConfigurationSource,
+  ) {}
 
+  /** The entries to build from, as the source has them now. */
   protected abstract getConfiguration(): BlockConfiguration<Data>;
 
   create(name: string): T {
@@ -72,6 +78,7 @@ export abstract class AssemblerBasedCustomFactory<
     return loadType(reference, origin.directory).value;
   }
 
+  /** Makes the object, through the assembler of the data class if that has one. */
   protected assemble(data: Data, context: AssemblyContext<T>): T {
     const Assembler = boundTo(data.constructor, 'assembler');
     if (!Assembler) return new context.type(context.settings);

@@ -18,16 +18,19 @@ export interface AssemblyContext<T = unknown> {
   readonly type: new (...args: unknown[]) => T;
   /** The entry's own keys, after the class's `static settings` schema if it has one. */
   readonly settings: unknown;
+  /** The configuration that holds the entry. */
   readonly source: ConfigurationSource;
 }
 
 /** Builds an object from its entry. */
 export interface Assembler<T = unknown, Data = NameTypeConfigurationElement> {
+  /** Gives the object for the entry `data`. */
   assemble(data: Data, context: AssemblyContext<T>): T;
 }
 
 /** Builds the objects of one base class, by the names of their entries. */
 export interface CustomFactory<T = unknown> {
+  /** A new object for the entry of that name. Throws if there is none. */
   create(name: string): T;
   /** The name that `createDefault()` takes. Throws if there is none. */
   defaultName(): string;

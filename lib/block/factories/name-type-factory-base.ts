@@ -4,6 +4,7 @@ import { type BaseClass, boundTo, type CustomFactory } from './bindings';
 
 /** The public face of a block: finds the custom factory of a base class, and asks it by name. */
 export abstract class NameTypeFactoryBase<T> {
+  /** The custom factory that is bound to the base class. */
   protected readonly factory: CustomFactory<T>;
 
   /** `options` go to the custom factory's constructor, after the source. */
@@ -31,6 +32,7 @@ export abstract class NameTypeFactoryBase<T> {
     return this.factory.create(name);
   }
 
+  /** A new object for the default entry. */
   createDefault(): T {
     return this.create(this.factory.defaultName());
   }

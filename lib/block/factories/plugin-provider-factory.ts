@@ -47,6 +47,7 @@ export class PluginProviderFactory<T = unknown> extends NameTypeFactoryBase<Plug
     return provider;
   }
 
+  /** A container of the configuration: the one that this factory's plugins get services from. */
   getContainer(name: string): Container {
     this.host.follow(this.#source);
     return this.host.containers.get(name);

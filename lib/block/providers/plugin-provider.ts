@@ -13,8 +13,11 @@ import {
 
 /** For a provider that is constructed by hand, as in its own tests. */
 export interface PluginProviderOptions<T = unknown, Settings = unknown> {
+  /** Stands for the entry's name. */
   readonly name?: string;
+  /** The contract that each plugin is checked against. */
   readonly pluginType?: Contract<T> | undefined;
+  /** Stands for the entry's own keys. */
   readonly settings?: Settings;
   /** Where its references resolve from. The default is the working directory. */
   readonly baseDirectory?: string;
@@ -25,6 +28,7 @@ export interface PluginProviderOptions<T = unknown, Settings = unknown> {
  * `getPlugins()` or `loadPlugins()`, to make them itself. It may have a `static settings` schema.
  */
 export abstract class PluginProvider<T = unknown, Settings = Record<string, unknown>> {
+  /** The name of its entry. */
   declare readonly name: string;
   /** The entry's contract. */
   declare readonly pluginType: Contract<T> | undefined;
@@ -43,10 +47,12 @@ export abstract class PluginProvider<T = unknown, Settings = Record<string, unkn
   /** Where the plugins are. The base class loads, checks, keeps and reloads them. */
   discover?(): readonly PluginReference[] | PromiseLike<readonly PluginReference[]>;
 
+  /** Its plugins, in order. One that has to be waited for is skipped as `ASYNC_REQUIRED`. */
   getPlugins(): readonly T[] {
     return linkOf(this).getPlugins() as readonly T[];
   }
 
+  /** The same, and also serves top-level await, async factories and an async `discover()`. */
   loadPlugins(): Promise<readonly T[]> {
     return linkOf(this).loadPlugins() as Promise<readonly T[]>;
   }

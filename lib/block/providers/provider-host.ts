@@ -10,6 +10,7 @@ import type { PluginError } from '../../core/errors';
 import { originIn } from '../../core/origin';
 import { Disposals } from './disposals';
 
+/** The options of `PluginFactory.configure` and of the factories. */
 export interface PluginFactoryOptions {
   /** The application's own tsyringe container, which every named container falls back on. */
   readonly parentContainer?: ParentContainer | undefined;

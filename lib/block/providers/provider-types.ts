@@ -6,9 +6,11 @@ import type { Origin } from '../../core/origin';
 
 /** What `keepPlugin` is given to keep. */
 export interface KeptPlugin<T> {
+  /** The plugin. */
   readonly value: T;
   /** Shown by `plugin-block list`, as is `source`. */
   readonly name?: string;
+  /** Where it comes from. */
   readonly source?: string;
   /** Once it is false, the plugin is disposed of and made again. */
   isCurrent?(): boolean;

@@ -8,11 +8,13 @@ export const startupContract: Contract = defineContract('Startup', { methods: ['
 export interface DiscoveryReporter {
   /** The files and folders that the runtime's plugins and configuration come from. */
   readonly targets: readonly WatchTarget[];
+  /** Calls `listener` whenever `targets` is different. */
   onTargetsChanged(listener: () => void): void;
   /** Something at these paths may have changed; with none, anything may have. */
   changed(paths?: Iterable<string>): void;
   /** Adds a plugin module, by path or package name, for as long as the reporter is plugged. */
   add(module: string): void;
+  /** Takes away a module that `add` was given. */
   remove(module: string): void;
 }
 

@@ -1,21 +1,26 @@
 import type { Contract, Params } from '../../core/contract';
 
+/** The options of `@extension`. */
 export interface ExtensionOptions {
   /** The class's name if left out. */
   name?: string;
   /** Names of extensions that come earlier than this one, among the plugs of one slot. */
   after?: readonly string[];
+  /** Names of extensions that come later than this one. Unknown names are ignored. */
   before?: readonly string[];
   /** `overlap` starts new code before it stops the old, so that hosts never see a gap. */
   replace?: 'restart' | 'overlap';
 }
 
+/** The options of `@plug`. */
 export interface PlugOptions<P = Params> {
+  /** What hosts can learn of it without creating it. The contract's schema checks them. */
   params?: P;
   /** The versions of the contract that it works with, as a semver range. */
   version?: string;
 }
 
+/** The options of a slot, its handlers aside. */
 export interface SlotOptions {
   /** Tells two slots of one contract apart; the contract's name if left out. */
   name?: string;
@@ -36,7 +41,9 @@ export type HandlerName = (typeof HANDLERS)[number];
 
 /** The value of an extension's `static extension` field. */
 export interface ExtensionDeclaration extends ExtensionOptions {
+  /** The contracts that it offers. */
   plugs?: readonly (PlugOptions & { contract: Contract | string })[];
+  /** The contracts that it takes. A handler is given as the name of a method. */
   slots?: readonly (SlotOptions & { contract: Contract | string } & {
     [K in HandlerName]?: string;
   })[];

@@ -15,6 +15,7 @@ import { formatCycle, waitingCycles } from '../wiring/reachability';
 import { performNow, type Step } from '../queue/steps';
 import { isCore, type TypeStore } from '../model/type-store';
 
+/** What `runtime.explain` answers. */
 export interface Explanation {
   /** Whether it is plugged into at least one slot. */
   plugged: boolean;

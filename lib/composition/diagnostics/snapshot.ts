@@ -2,7 +2,9 @@ import type { Params } from '../../core/contract';
 import type { ExtensionState, ParamDefinition } from '../model/model';
 
 export interface ElementSnapshot {
+  /** Unique within one runtime. */
   id: number;
+  /** The element's name. */
   name: string;
   /** The id of its parent; the runtime's is 0. */
   parent: number;
@@ -10,6 +12,7 @@ export interface ElementSnapshot {
 
 /** The whole model as plain data. Elements refer to each other by id. */
 export interface RuntimeSnapshot {
+  /** Each `PluginInfo`. */
   plugins: (ElementSnapshot & {
     file?: string;
     provider?: string;
@@ -18,10 +21,15 @@ export interface RuntimeSnapshot {
     reloads: number;
     failures: number;
   })[];
+  /** Each `ContractInfo`. */
   contracts: (ElementSnapshot & { file?: string; fileSize: number })[];
+  /** Each `SlotDefinition`. */
   slotDefinitions: (ElementSnapshot & { version?: string; params: ParamDefinition[] })[];
+  /** Each `ExtensionTypeInfo`. */
   extensionTypes: ElementSnapshot[];
+  /** Each `PlugTypeInfo`. */
   plugTypes: (ElementSnapshot & { definition: number; params: Params; version?: string })[];
+  /** Each `SlotTypeInfo`. */
   slotTypes: (ElementSnapshot & {
     definition: number;
     multiple: boolean;
@@ -30,13 +38,16 @@ export interface RuntimeSnapshot {
     unique: boolean;
     required: boolean;
   })[];
+  /** Each `ExtensionInfo`. */
   extensions: (ElementSnapshot & {
     shared: boolean;
     state: ExtensionState;
     createdAt: number;
     startDuration?: number;
   })[];
+  /** Each `PlugInfo`. */
   plugs: (ElementSnapshot & { type: number })[];
+  /** Each `SlotInfo`. */
   slots: (ElementSnapshot & {
     type: number;
     isOpen: boolean;
@@ -46,5 +57,6 @@ export interface RuntimeSnapshot {
     /** Ids of plugs, in the order of `SlotInfo.ordered`. */
     plugged: number[];
   })[];
+  /** Each of `runtime.problems`. */
   problems: { code: string; culprit?: string; message: string }[];
 }
