@@ -2,6 +2,7 @@ import type { ExtensionDeclaration } from '../composition/declarations/declarati
 import type { ExtensionContext } from '../composition/extension-context';
 import type { ModelElement } from '../composition/model/model';
 import type { Runtime } from '../composition/runtime';
+import { STOPS_LAST } from '../composition/stops-last';
 import { PluginError } from '../core/errors';
 import { didYouMean, listOf } from '../core/wording';
 import { figureKey } from './catalogue';
@@ -115,6 +116,8 @@ function labelsOf(element: ModelElement): Labels {
 /** Holds the exported figures. */
 class MetrixExporter {
   static readonly extension: ExtensionDeclaration = { name: 'MetrixExporter' };
+  /** An application may flush its metrics in its own `stop`. */
+  readonly [STOPS_LAST] = true;
   #context: ExtensionContext | undefined;
 
   start(context: ExtensionContext): void {

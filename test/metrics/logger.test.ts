@@ -95,9 +95,37 @@ describe('MetrixLogger', () => {
     });
     await add(exporter('A'), exporter('B'));
     await runtime.stop();
-    expect(withoutTimes(project.read('a.csv')).slice(1)).toEqual(['T,0', 'T,2']);
-    expect(project.read('a.html').match(/(?<=Z<\/td><td>)[^<]+/g)).toEqual(['0', '1', '2']);
+    expect(withoutTimes(project.read('a.csv')).slice(1)).toEqual(['T,0', 'T,2', 'T,n/a']);
+    expect(project.read('a.html').match(/(?<=Z<\/td><td>)[^<]+/g)).toEqual(['0', '1', '2', 'n/a']);
     expect(project.read('a.html')).toMatch(/last 2, least 0, most 2.*<path d="M.*<\/html>\n$/s);
+  });
+
+  it('records the shutdown, from code and from the configuration, though other loggers stop too', async () => {
+    const measurements = [exporters, 'PluginInfo[(registered)].Failures'];
+    const project = new Project({
+      'app.config.json': JSON.stringify({
+        metrix: { loggers: [{ measurements, onEvents: true, file: 'a.csv' }] },
+      }),
+    });
+    const stop = () => Promise.reject(new Error('no'));
+    const brittle = extensionClass('B', { plugs: [{ contract: 'IExporter' }] }, { stop });
+    const { runtime } = await startRuntime([host('Reports'), exporter('A'), brittle], {
+      configuration: new FileConfigurationSource(project.path('app.config.json')),
+    });
+    await MetrixLogger.start(runtime, {
+      measurements,
+      onEvents: true,
+      file: project.path('b.csv'),
+    });
+    await runtime.stop();
+    for (const file of ['a.csv', 'b.csv']) {
+      const rows = withoutTimes(project.read(file)).slice(1);
+      const column = (at: number) => [...new Set(rows.map((row) => row.split(',')[at]))];
+      expect([column(1), column(2)]).toEqual([
+        ['2', '1', '0', 'n/a'],
+        ['0', '1'],
+      ]);
+    }
   });
 
   it("can be started from an extension's start", async () => {

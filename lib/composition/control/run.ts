@@ -7,6 +7,7 @@ import type { Composer } from '../wiring/composer';
 import { CoreHost, type DiscoveryTarget } from '../built-in/core-host';
 import { failureIn } from '../declarations/failures';
 import type { Settings } from '../options';
+import { STOPS_LAST } from '../stops-last';
 import { ClassSpec, type Registry } from '../upgrade/registry';
 import type { Services } from '../upgrade/services';
 import { type Step, wait } from '../queue/steps';
@@ -84,7 +85,10 @@ export class Run implements DiscoveryTarget {
     const types = (): TypeNode[] => [...store.listed].flatMap((plugin) => plugin.listTypes());
     // Each of these roots takes along what it alone holds, and stops before that does.
     const extensions = types().flatMap((type) => [...type.extensions]);
-    const roots = extensions.filter(({ pinned }) => pinned).sort((a, b) => b.id - a.id);
+    const isLast = ({ object }: { object: object }): number => Number(STOPS_LAST in object);
+    const roots = extensions
+      .filter(({ pinned }) => pinned)
+      .sort((a, b) => isLast(a) - isLast(b) || b.id - a.id);
     for (const root of roots) {
       root.pinned = false;
       if (root.holders.size === 0) yield disconnector.release(root);

@@ -32,7 +32,7 @@ export class ChartSeries {
     const summary =
       values.length === 0
         ? 'no value so far'
-        : `last ${show(points.at(-1)!.value)}, least ${show(least)}, most ${show(most)}` +
+        : `last ${show(values.at(-1))}, least ${show(least)}, most ${show(most)}` +
           (unit === undefined || unit === 'count' ? '' : ` (${unit})`);
     return (
       `<figure><figcaption><b>${escapeHtml(name)}</b><span class="faint">${escapeHtml(summary)}</span></figcaption>\n` +
@@ -56,9 +56,10 @@ function thin(points: readonly Point[]): Point[] {
   }
   return [...slices.values()].flatMap((slice) => {
     const known = slice.filter(({ value }) => value !== undefined);
+    const latest = known.at(-1);
     known.sort((a, b) => a.value! - b.value!);
     const gap = slice.find(({ value }) => value === undefined);
-    const kept = new Set([slice[0], slice.at(-1), known[0], known.at(-1), gap]);
+    const kept = new Set([slice[0], slice.at(-1), latest, known[0], known.at(-1), gap]);
     return slice.filter((point) => kept.has(point));
   });
 }

@@ -3,6 +3,7 @@ import type { PlugEvent, RegisterEvent } from '../../composition/model/events';
 import type { ExtensionContext } from '../../composition/extension-context';
 import type { PlugTypeInfo } from '../../composition/model/model';
 import type { Runtime } from '../../composition/runtime';
+import { STOPS_LAST } from '../../composition/stops-last';
 import type { PluginError } from '../../core/errors';
 import { LogWriter } from './log-writer';
 import type { LoggerOptions, LogPlan } from './options';
@@ -26,6 +27,8 @@ export class MetrixLogger {
     ],
   };
 
+  /** @internal */
+  readonly [STOPS_LAST] = true;
   readonly #offers = new Map<PlugTypeInfo, RegisterEvent<typeof LogWriter>>();
   #context: ExtensionContext | undefined;
   #recording: Recording | undefined;

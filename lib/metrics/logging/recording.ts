@@ -47,8 +47,8 @@ export class Recording {
       });
       context.onDispose(() => resolve(undefined));
     });
-    // The log ends with the program as it ran, and not with each step of taking it apart.
-    context.on(context.runtime, 'taskStarted', ({ task }) => task === 'stop' && this.#finish());
+    // A log at an interval would otherwise miss the last values of the program as it ran.
+    context.on(context.runtime, 'taskStarted', ({ task }) => task === 'stop' && this.#catchUp());
     if (plan.interval === undefined) return;
     // Measuring a program must not keep it from ending.
     const timer = setInterval(() => this.#write(), plan.interval).unref();
@@ -71,7 +71,8 @@ export class Recording {
   }
 
   end(): Promise<void> | undefined {
-    this.#finish();
+    this.#catchUp();
+    this.#finished = true;
     return this.#close();
   }
 
@@ -102,10 +103,9 @@ export class Recording {
     return channel?.close();
   }
 
-  #finish(): void {
+  #catchUp(): void {
     this.#noteChange();
     this.#writeDraft();
-    this.#finished = true;
   }
 
   #read(): LogRow {
