@@ -196,3 +196,41 @@ it('lets the compiler infer the params of a contract from any library', async ()
     status: 0,
   });
 });
+
+describe('an asynchronous schema', () => {
+  const waiting = {
+    valibot:
+      'v.objectAsync({ port: v.pipeAsync(v.number(), v.checkAsync(async (port) => port !== 22)) })',
+    zod: 'z.object({ port: z.number().refine(async (port) => port !== 22) })',
+    yup: "yup.object({ port: yup.number().test('free', 'is taken', async (port) => port !== 22) })",
+  };
+  const heading = `${imports.valibot} ${imports.yup} import { z } from 'zod';`;
+
+  it.each(Object.entries(waiting))('of %s is awaited by loadPlugins()', async (_, schema) => {
+    const result = await run({
+      'app.config.yaml': listOf('{ port: "80" }', '{ port: 22 }'),
+      'p.mjs': plugin(schema, heading),
+      'main.mjs': report('loadPlugins'),
+    });
+    expect(result).toMatchObject({
+      options: [{ port: 80 }],
+      problems: [{ code: 'CONFIG_INVALID', line: 7 }],
+    });
+  });
+
+  it('is never skipped where nothing can wait, and its rejection does not end the process', async () => {
+    const schema =
+      "{ '~standard': { version: 1, vendor: 'own', validate: async () => { throw new Error('no'); } } }";
+    const { options, problems } = await run({
+      'app.config.yaml': `${listOf('{ port: 80 }')}    - { name: b, type: ./provider.mjs }\n`,
+      'p.mjs': plugin(schema),
+      'provider.mjs': `import { PluginProvider } from 'plugin-block';
+        export default class extends PluginProvider { static settings = ${schema}; getPlugins() { return [{}]; } }`,
+      'main.mjs': report(),
+    });
+    expect([options, problems.map(({ code }: { code: string }) => code)]).toEqual([
+      [],
+      ['ASYNC_REQUIRED', 'ASYNC_REQUIRED'],
+    ]);
+  });
+});
