@@ -173,6 +173,12 @@ export class Runtime {
     return this.#byHand(`close ${nameOf(slot)}`, (manual) => manual.close(slot));
   }
 
+  /** @internal For the test host: its constructor gets `parameters` in place of default options. */
+  registerWith(type: Class, parameters: readonly unknown[]): void {
+    this.#registry.parameters.set(type, parameters);
+    this.register(type);
+  }
+
   /** @internal For commands that only look: applications are started, but not run. */
   withholdRuns(): void {
     this.#composer.lifecycle.callsRun = false;

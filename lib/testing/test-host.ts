@@ -4,8 +4,12 @@ import type { PlugEvent, RegisterEvent } from '../composition/model/events';
 import type { RuntimeOptions } from '../composition/options';
 import { REGISTERED } from '../composition/upgrade/registry';
 import { Runtime } from '../composition/runtime';
+import { validateOptions } from '../configuration/validation/validate-value';
 import { type Contract, isContract, type Params } from '../core/contract';
-import { combineErrors, PluginError } from '../core/errors';
+import { copyData } from '../core/data';
+import { combineErrors, PluginError, splitErrors } from '../core/errors';
+import { originIn } from '../core/origin';
+import { isSchema } from '../core/schema';
 import { type Class, isRecord } from '../core/values';
 import { didYouMean, listOf } from '../core/wording';
 
@@ -14,6 +18,8 @@ export interface TestHostOptions extends Pick<
   RuntimeOptions,
   'startTimeout' | 'stopTimeout' | 'parentContainer'
 > {
+  /** What its entry would give it as `options`. They are checked by its `static options`. */
+  options?: unknown;
   /** Definitions for the contracts that the extension gives by name, so that they are checked. */
   contracts?: readonly Contract[];
   /** Stand-ins for what its slots take, each with the plug that it is offered through. */
@@ -41,7 +47,14 @@ export async function plugIntoTestHost<T extends object>(
 ): Promise<TestHost<T>> {
   const declared = declarationOf(type);
   checkOptions(options);
-  const { contracts = [], fakes = [], with: others = [], ...runtimeOptions } = options;
+  const {
+    contracts = [],
+    fakes = [],
+    with: others = [],
+    options: given,
+    ...runtimeOptions
+  } = options;
+  const parameters = await parametersFor(type, declared.name, given);
   const runtime = new Runtime(runtimeOptions);
   // Problems are thrown, so they need no warning too.
   runtime.on('problem', () => {});
@@ -52,7 +65,8 @@ export async function plugIntoTestHost<T extends object>(
     runtime.elements('ExtensionTypeInfo').find(({ parent }) => parent.name === REGISTERED);
   runtime.on('plugged', (event) => event.extension.parent === subject() && events.push(event));
   const host = hostFor(declared, contracts, subject);
-  runtime.register(type, host, ...fakeClasses(declared, fakes), ...others);
+  runtime.registerWith(type, parameters);
+  runtime.register(host, ...fakeClasses(declared, fakes), ...others);
   await runtime.start();
 
   const stop = async (): Promise<void> => {
@@ -76,7 +90,32 @@ export async function plugIntoTestHost<T extends object>(
   }
 }
 
-const OPTIONS = ['contracts', 'fakes', 'with', 'parentContainer', 'startTimeout', 'stopTimeout'];
+/** As a provider would pass them. Throws what is wrong with them. */
+async function parametersFor(type: Class, name: string, given: unknown): Promise<unknown[]> {
+  const schema: unknown = Reflect.get(type, 'options');
+  const options = copyData(given);
+  if (!isSchema(schema)) return options == null ? [] : [options];
+  try {
+    return [await validateOptions(schema, options, originIn(process.cwd()), `Options of ${name}`)];
+  } catch (error) {
+    if (options != null || !(error instanceof PluginError)) throw error;
+    const reasons = splitErrors(error).map(({ reason }) => reason);
+    throw new PluginError('START_FAILED', `${name} is given no options.\n${reasons.join('\n')}`, {
+      culprit: name,
+      fix: 'Pass them to the test host, as in { options: { port: 80 } }.',
+    });
+  }
+}
+
+const OPTIONS = [
+  'options',
+  'contracts',
+  'fakes',
+  'with',
+  'parentContainer',
+  'startTimeout',
+  'stopTimeout',
+];
 
 function checkOptions(options: TestHostOptions): void {
   if (!isRecord(options as unknown))

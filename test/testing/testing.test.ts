@@ -1,5 +1,7 @@
+import 'reflect-metadata';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
+import { container } from 'tsyringe';
 import { z } from 'zod';
 import { defineContract, plug, slot, Startup } from '../../lib';
 import { assertNoLeaks, plugIntoTestHost } from '../../lib/testing';
@@ -66,6 +68,33 @@ describe('a test host', () => {
     [{ fake: [] }, 'Did you mean fakes?'],
   ])('rejects the options %j', async (options, message) => {
     await expect(plugIntoTestHost(Csv, options)).rejects.toThrow(message);
+  });
+
+  it('gives options after the dependencies, through the schema, or as they are without one', async () => {
+    class Plain {
+      static extension = {};
+      static inject = ['IClock'];
+      constructor(...given) {
+        this.given = given;
+      }
+    }
+    class Checked extends Plain {
+      static extension = {};
+      static options = z.object({
+        port: z.number().refine(async (port) => port !== 22),
+        tls: z.boolean().default(true),
+      });
+    }
+    const parentContainer = container.createChildContainer().registerInstance('IClock', 'clock');
+    const given = async (type, options) => {
+      const host = await plugIntoTestHost(type, { options, parentContainer });
+      await host.stop();
+      return host.object.given;
+    };
+    expect(await given(Plain, { port: '80' })).toEqual(['clock', { port: '80' }]);
+    expect(await given(Checked, { port: '80' })).toEqual(['clock', { port: 80, tls: true }]);
+    await expect(given(Checked, { port: 22 })).rejects.toMatchObject({ code: 'CONFIG_INVALID' });
+    await expect(given(Checked)).rejects.toThrow(/START_FAILED[^]*port is missing.\nPass them/);
   });
 
   it('throws from stop what went wrong there', async () => {

@@ -19,7 +19,7 @@ export class Controller {
     this.settings = readOptions(options);
     this.composer = new Composer(runtime, this.settings);
     this.registry = new Registry(this.composer, (type, name) =>
-      this.#run!.services.activate(type, name),
+      this.#run!.services.activate(type, name, this.registry.parameters.get(type)),
     );
   }
 

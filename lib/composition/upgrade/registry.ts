@@ -38,6 +38,8 @@ export class ClassSpec implements TypeSpec {
 
 /** The classes that the application gave in code. They outlast a stop. */
 export class Registry {
+  /** What some of them are constructed with, after their dependencies. */
+  readonly parameters = new WeakMap<Class, readonly unknown[]>();
   /** Every class that is wanted, with its type once it has one. */
   readonly #types = new Map<Class, TypeNode | undefined>();
   #joining: Class[] = [];

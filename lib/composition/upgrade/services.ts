@@ -56,8 +56,9 @@ export class Services implements ServiceSource {
   }
 
   /** Makes an instance of a class that is registered, or found in `directories`. */
-  activate(type: Class, name: string): Handle {
-    const parameters = Reflect.has(type, 'options') ? defaultOptions(type, name) : NO_PARAMETERS;
+  activate(type: Class, name: string, given?: readonly unknown[]): Handle {
+    const parameters =
+      given ?? (Reflect.has(type, 'options') ? defaultOptions(type, name) : NO_PARAMETERS);
     // No entry could give it anything else, so any further parameter is taken for a service.
     const usesParent = this.hasParent && !this.containerName && type.length > parameters.length;
     try {
