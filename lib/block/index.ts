@@ -29,5 +29,14 @@ export { checkPlugin } from './activation/check';
 export { construct, ConstructorThrew, type Made, NeedsContainer } from './activation/construct';
 export { Handle } from './activation/handle';
 
+// For the activator in another process
+export { treatmentOf, unusedOptions } from './activation/activate';
+export { inThisProcess } from './activation/activator';
+export type { ActivateOptions, ProcessActivator, ReadOptions } from './activation/activator';
+export { checkMembers } from './activation/check';
+export { asksForServices } from './activation/construct';
+export type { ProcessStatus } from './activation/handle';
+export type { IsolateSettings } from './inventory/reference';
+
 // For the commands
 export { type Findings, Inspection } from './facade/inspection';

@@ -1,4 +1,5 @@
 import type { ContainerData } from '../configuration/sections/container-settings';
+import type { Contract } from '../core/contract';
 import type { Owned } from '../core/disposal';
 import { PluginError } from '../core/errors';
 import type { Origin } from '../core/origin';
@@ -101,6 +102,21 @@ export class Container {
       return { key: `inherited ${name} ${index}`, name, source: 'the parent container', create };
     });
     return [...first, ...plugins];
+  }
+
+  /**
+   * The contract that a dependency is registered under. It constructs nothing.
+   * @internal
+   */
+  contractOf(dependency: Dependency): { contract: Contract | undefined; isAbsent: boolean } {
+    const trail = new Trail();
+    const kind = dependency.kind === 'all' ? 'all' : 'optional';
+    const { registrations, inherited, contract } = this.#current().match(
+      { ...dependency, kind },
+      trail,
+    );
+    const isAbsent = registrations.length === 0 && inherited === undefined;
+    return { contract: registrations[0]?.type(trail).contract ?? contract, isAbsent };
   }
 
   /** @internal */

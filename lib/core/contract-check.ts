@@ -25,7 +25,7 @@ export function checkContract(
   );
 }
 
-function memberNames(plugin: unknown): string[] {
+export function memberNames(plugin: unknown): string[] {
   const names: string[] = [];
   let level: object = Object(plugin);
   for (; Object.getPrototypeOf(level) !== null; level = Object.getPrototypeOf(level)) {

@@ -1,5 +1,5 @@
 /** Node fires a timer at once if its delay is longer than this. */
-const LONGEST_DELAY = 2 ** 31 - 1;
+export const LONGEST_DELAY = 2 ** 31 - 1;
 
 /** Settles as `pending` does, or as `late` does once the time is up. */
 export function race<T>(

@@ -1,3 +1,4 @@
+import type { ProcessStatus } from '../block';
 import type { Mapping } from '../core/data';
 import { describeCause, PluginError, type SourceLocation } from '../core/errors';
 import { Call, Callee, type Carrier } from './channel/call';
@@ -26,15 +27,6 @@ export interface Started {
   readonly properties: Mapping;
 }
 
-export interface ProcessStatus {
-  /** Undefined between a death and the restart. */
-  readonly pid: number | undefined;
-  /** Resident bytes of the process, which a group shares. */
-  readonly memory: number | undefined;
-  readonly restarts: number;
-  readonly group: string | undefined;
-}
-
 /** So many deaths within so many ms end the restarts. The pause doubles with each. */
 const MAX_DEATHS = 5;
 const DEATH_WINDOW = 60_000;
@@ -46,7 +38,8 @@ let lastId = 0;
 export class Supervisor implements Carrier {
   /** The same object for as long as the supervisor lasts. There is one once `start` resolves. */
   standIn!: object;
-  readonly #id = ++lastId;
+  /** The number that each of its processes serves it under. */
+  readonly id = ++lastId;
   readonly #callee: Callee;
   readonly #waiting = new Set<Call>();
   /** Where the plugin runs now. */
@@ -66,8 +59,13 @@ export class Supervisor implements Carrier {
     this.#callee = new Callee(plugin.placement.name, plugin.placement.settings.callTimeout);
   }
 
+  /** Undefined between a death and the restart. */
+  get process(): PluginProcess | undefined {
+    return this.#lease?.process;
+  }
+
   get status(): ProcessStatus {
-    const process = this.#lease?.process;
+    const { process } = this;
     const { group } = this.plugin.placement.settings;
     return { pid: process?.pid, memory: process?.memory, restarts: this.#restarts, group };
   }
@@ -86,6 +84,11 @@ export class Supervisor implements Carrier {
     });
   }
 
+  /** The results of its calls that `process` has yet to answer. */
+  openCalls(process: PluginProcess): Promise<unknown>[] {
+    return process.peer.openCalls(this.#callee);
+  }
+
   aborted(call: Call, _index: number, reason: unknown): void {
     call.reject(reason);
   }
@@ -96,8 +99,8 @@ export class Supervisor implements Carrier {
 
   readonly #call = (method: string, args: unknown[]): Promise<unknown> => {
     if (this.#refusal !== undefined) throw this.#unavailable();
-    const call = new Call(this.#callee, this.#id, method, args);
-    const process = this.#lease?.process;
+    const call = new Call(this.#callee, this.id, method, args);
+    const { process } = this;
     if (process?.isAnswering && this.#waiting.size === 0) return process.peer.send(call);
     call.carrier = this;
     this.#waiting.add(call);
@@ -105,7 +108,7 @@ export class Supervisor implements Carrier {
   };
 
   readonly #sendWaiting = (): void => {
-    const process = this.#lease?.process;
+    const { process } = this;
     if (!process?.isAnswering) return;
     for (const call of this.#waiting) void process.peer.send(call);
     this.#waiting.clear();
@@ -121,7 +124,7 @@ export class Supervisor implements Carrier {
     const { plugin, pool } = this;
     const lease: Lease = pool.acquire(plugin.placement, () => this.#move(lease));
     try {
-      const { methods, properties } = await plugin.start(lease.process, this.#id);
+      const { methods, properties } = await plugin.start(lease.process, this.id);
       this.standIn ??= makeStandIn(plugin.placement.name, methods, this.#call);
       setProperties(this.standIn, properties);
       return lease;
@@ -153,9 +156,9 @@ export class Supervisor implements Carrier {
 
   async #retire(lease: Lease): Promise<readonly PluginError[]> {
     const { process } = lease;
-    const failures = process.isAlive ? await this.plugin.stop(process, this.#id) : [];
+    const failures = await this.plugin.stop(process, this.id);
     // In the host, a call that is under way outlasts stop(). So it does here.
-    const open = process.peer.openCalls(this.#callee);
+    const open = this.openCalls(process);
     if (open.length > 0) void Promise.allSettled(open).then(() => lease.release());
     else await lease.release();
     return failures;
@@ -191,7 +194,7 @@ export class Supervisor implements Carrier {
   /** Another plugin of the group has a new version, and so the group has a new process. */
   #move(from: Lease): void {
     const leave = async (): Promise<void> => {
-      await Promise.allSettled(from.process.peer.openCalls(this.#callee));
+      await Promise.allSettled(this.openCalls(from.process));
       for (const failure of await this.#retire(from)) this.plugin.report(failure);
     };
     void this.#inTurn(async () => {

@@ -1,3 +1,4 @@
+import type { Contract } from '../../core/contract';
 import type { PluginError } from '../../core/errors';
 import type { LoadOptions } from '../../loading/loader';
 import type { Attempt } from '../inventory/attempt';
@@ -7,18 +8,57 @@ import { activate, read } from './activate';
 import { checkNeeds } from './check';
 import type { Handle } from './handle';
 
+/** What an activator in another process has to be told, since it cannot be asked again later. */
+export interface ActivateOptions extends LoadOptions {
+  /** Milliseconds that its caller is ready to wait. */
+  readonly timeout?: number;
+  /** Those that the plugin will be called by, beside its entry's. */
+  readonly contracts?: readonly Contract[];
+}
+
+export interface ReadOptions extends ActivateOptions {
+  /** Set by a runtime, which wants the plugs and slots of the exports. */
+  readonly declarations?: { readonly wasPlugin: boolean };
+}
+
 /** Runs plugins' code, in this process or in another. An `Attempt` says that it has to wait. */
 export interface Activator {
   /** Describes the item's module as it is on disk. Throws if that does not load. */
-  read(item: Item, options?: LoadOptions): Description | Attempt<Description>;
+  read(item: Item, options?: ReadOptions): Description | Attempt<Description>;
   /** What would keep it from being activated, as far as that shows without constructing anything. */
-  check(definition: Definition): Promise<PluginError[]>;
+  check(definition: Definition, options?: ActivateOptions): Promise<PluginError[]>;
   /** Makes the plugin. Throws, or fails with, a problem that names its item. */
-  activate(definition: Definition): Handle | Attempt<Handle>;
+  activate(definition: Definition, options?: ActivateOptions): Handle | Attempt<Handle>;
 }
 
-const inThisProcess: Activator = { read, check: checkNeeds, activate };
+export interface ProcessActivator extends Activator {
+  /** Ends the processes that are left. */
+  dispose(): Promise<void>;
+}
 
-export function activatorFor(_item: Item): Activator {
-  return inThisProcess;
+export const inThisProcess: Activator = {
+  read,
+  check: checkNeeds,
+  activate: (definition) => activate(definition),
+};
+
+/** By what the providers of one factory or runtime share. */
+const inChildren = new WeakMap<object, ProcessActivator>();
+
+export function activatorFor({ isolate, provider: { host } }: Item): Activator {
+  if (!isolate) return inThisProcess;
+  let activator = inChildren.get(host);
+  if (!activator) {
+    const { ChildActivator } = require('../../isolation/activator') as {
+      ChildActivator: new () => ProcessActivator;
+    };
+    inChildren.set(host, (activator = new ChildActivator()));
+  }
+  return activator;
+}
+
+export async function endProcesses(host: object): Promise<void> {
+  const activator = inChildren.get(host);
+  inChildren.delete(host);
+  await activator?.dispose();
 }

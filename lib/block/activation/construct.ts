@@ -29,13 +29,12 @@ export function construct(
   if (services.containerName !== undefined) {
     return services.getContainer().construct(type, parameters, name);
   }
-  const wanted = declaredDependencies(type);
-  if (wanted.length > 0 || (services.hasParent && hasTypedParameters(type, parameters.length))) {
+  if (asksForServices(type, parameters.length, services)) {
     try {
       return services.getBareContainer().construct(type, parameters, name);
     } catch (error) {
       const isMissing = error instanceof PluginError && error.code === 'DEPENDENCY_NOT_FOUND';
-      throw isMissing && !services.hasParent ? new NeedsContainer(wanted.map(nameOf)) : error;
+      throw isMissing && !services.hasParent ? new NeedsContainer(declaredDependencies(type).map(nameOf)) : error;
     }
   }
   try {
@@ -43,6 +42,12 @@ export function construct(
   } catch (cause) {
     throw new ConstructorThrew(cause);
   }
+}
+
+/** Whether a container constructs it. `given` is the number of arguments that the options fill. */
+export function asksForServices(type: Class, given: number, services: Services): boolean {
+  if (services.containerName !== undefined || declaredDependencies(type).length > 0) return true;
+  return services.hasParent && hasTypedParameters(type, given);
 }
 
 const NONE: readonly never[] = [];

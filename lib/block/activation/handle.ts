@@ -1,4 +1,5 @@
 import { type DisposalScope, disposerOf } from '../../core/disposal';
+import type { PluginError } from '../../core/errors';
 import type { Made } from './construct';
 
 interface Share {
@@ -15,10 +16,24 @@ export function wasDisposed(value: unknown): boolean {
   return disposed.has(value as object);
 }
 
+/** Where an isolated plugin runs. */
+export interface ProcessStatus {
+  /** Undefined between a death and the restart. */
+  readonly pid: number | undefined;
+  /** Resident bytes of the process, which a group shares. */
+  readonly memory: number | undefined;
+  readonly restarts: number;
+  readonly group: string | undefined;
+}
+
 /** One live plugin: a claim on its value, and the duty to dispose of it. */
 export class Handle {
   readonly value: unknown;
   isReleased = false;
+  /** Set for a plugin in a process of its own. */
+  declare process?: () => ProcessStatus;
+  /** Set by whoever lists the plugin. An activator calls it when the plugin has ended by itself. */
+  declare lose?: (problem: PluginError) => void;
   readonly #made: Made;
   readonly #share: Share | undefined;
 

@@ -24,6 +24,8 @@ export interface Description {
   readonly size: number;
   /** Undefined while none of its code has run in this process. */
   module?: LoadedModule | undefined;
+  /** Set if its code has run in a child process, and never will in this one. */
+  readonly remote?: { readonly imports: readonly string[]; readonly loadDuration: number };
   /** Those that the item gives. Without them, they are chosen from `module`, for each contract. */
   readonly exports?: readonly Export[];
   /** Of exports that are missing, or declared wrongly. */

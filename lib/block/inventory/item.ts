@@ -4,6 +4,7 @@ import type { Origin } from '../../core/origin';
 import type { ModuleLocation } from '../../loading/resolve/resolution';
 import { blame } from './failures';
 import type { Provider } from './provider';
+import type { IsolateSettings } from './reference';
 
 /** Which exports an item asks for: a path of names, or a scan. */
 export type Selector = readonly string[] | '*';
@@ -26,6 +27,7 @@ export interface Item extends Written {
   readonly selector: Selector;
   readonly options: unknown;
   readonly as: 'class' | 'factory' | 'value' | undefined;
+  readonly isolate?: IsolateSettings | undefined;
   /** Tells two uses of one export apart: own name, options (hashed), `as` and container. */
   readonly variant: string;
   /** The real file, the selector and the variant. */

@@ -1,3 +1,4 @@
+import type { PluginLoaderSettings } from '../../configuration/sections/plugin-loader-settings';
 import type { TypeAliases } from '../../configuration/sections/type-aliases';
 import type { Container } from '../../container/container';
 import type { Contract } from '../../core/contract';
@@ -40,6 +41,12 @@ export interface Provider extends Services {
   /** The contract of its entry. */
   readonly pluginType: Contract | undefined;
   readonly aliases: TypeAliases | undefined;
+  /** What the providers of one factory or runtime share. */
+  readonly host: {
+    readonly settings: PluginLoaderSettings | undefined;
+    /** Those that managers were asked for by. */
+    readonly contracts: ReadonlyMap<string, Contract>;
+  };
   /** What it has told of through `reportProblem` and `watchPath`. */
   readonly reported: readonly PluginError[];
   readonly watched: ReadonlyMap<string, WatchTarget>;

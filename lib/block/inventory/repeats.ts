@@ -12,6 +12,7 @@ export function findRepeats(definitions: Iterable<Definition>): Set<Definition> 
   const repeats = new Set<Definition>();
   const byKey = new Map<string, Definition>();
   const byValue = new Map<object, Definition[]>();
+  const remote: Definition[] = [];
   for (const definition of definitions) {
     const { key, item } = definition;
     if (byKey.has(key)) {
@@ -19,6 +20,7 @@ export function findRepeats(definitions: Iterable<Definition>): Set<Definition> 
       continue;
     }
     byKey.set(key, definition);
+    if (definition.description.remote && definition.digest) remote.unshift(definition);
     const value = objectOf(definition);
     const same = value && byValue.get(value);
     const at = same?.findIndex((other) => other.item.variant === item.variant) ?? -1;
@@ -35,7 +37,18 @@ export function findRepeats(definitions: Iterable<Definition>): Set<Definition> 
       if (other !== owner && other.item.variant === owner!.item.variant) repeats.add(other);
     }
   }
+  for (const definition of remote) {
+    if (remote.some((other) => !repeats.has(other) && passesOn(definition, other)))
+      repeats.add(definition);
+  }
   return repeats;
+}
+
+/** A child's class cannot be compared, but one with the text of an imported module's is that one. */
+function passesOn(one: Definition, other: Definition): boolean {
+  if (one === other || one.digest !== other.digest || one.item.variant !== other.item.variant)
+    return false;
+  return one.description.remote!.imports.includes(other.description.location.file);
 }
 
 function objectOf(definition: Definition): object | undefined {

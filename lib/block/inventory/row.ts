@@ -84,7 +84,7 @@ export class Row {
   get files(): readonly string[] {
     const { description, found, isTried } = this;
     if (!found) return NONE;
-    return (this.#files ??= description && !isTried ? description.files : moduleFiles(found.location));
+    return (this.#files ??= description && (!isTried || (description.remote && !this.error)) ? description.files : moduleFiles(found.location));
   }
 
   /** Takes in the end of a reading. */

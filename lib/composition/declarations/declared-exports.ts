@@ -4,6 +4,7 @@ import { PluginError, splitErrors } from '../../core/errors';
 import { hashOf } from '../../core/hash';
 import { isRecord } from '../../core/values';
 import { isMadeUpName, scanExports } from '../../loading/describe/exports';
+import { declaredExtensions } from '../../loading/describe/manifest';
 import type { LoadedModule } from '../../loading/loader';
 import type { Declared } from './declaration';
 import { ownDeclaration, readDeclaration } from './declaration-reader';
@@ -18,15 +19,23 @@ export interface DeclaredExports {
   readonly problems: PluginError[];
 }
 
-/**
- * A runtime passes over what declares nothing, so a scanned module need not export a plugin at
- * all. But one that `wasPlugin`, and now exports nothing, is broken or half saved.
- */
-export function declaredExports(
+/** The extensions of a module that has been loaded. Its package.json goes before its code. */
+export function extensionsOf(
   module: LoadedModule,
   item: Item,
   wasPlugin: boolean,
 ): DeclaredExports {
+  const listed = declaredExtensions(item.location);
+  return listed === undefined
+    ? declaredExports(module, item, wasPlugin)
+    : manifestExports(item, listed);
+}
+
+/**
+ * A runtime passes over what declares nothing, so a scanned module need not export a plugin at
+ * all. But one that `wasPlugin`, and now exports nothing, is broken or half saved.
+ */
+function declaredExports(module: LoadedModule, item: Item, wasPlugin: boolean): DeclaredExports {
   const found: DeclaredExports = { exports: [], problems: [] };
   const { file } = module.location;
   const declare = ({ exportPath, name, value }: Export): void => {

@@ -73,7 +73,7 @@ export class Lifecycle {
   construct(type: TypeNode, shared: boolean): Constructed | Promise<Constructed> {
     let handle: Handle | Promise<Handle>;
     try {
-      handle = type.spec.activate();
+      handle = type.spec.activate(type);
     } catch (cause) {
       return void this.fail(type, constructionFailure(type, cause));
     }

@@ -21,7 +21,7 @@ export interface TypeSpec {
    */
   load?: () => Promise<Declared | undefined>;
   /** Makes an instance. Throws, or rejects with, the reason why it cannot. */
-  activate(): Handle | Promise<Handle>;
+  activate(type: TypeNode): Handle | Promise<Handle>;
   /** Why an instance does not fit the contract of the entry that lists it. */
   check?(object: object): PluginError | undefined;
 }

@@ -44,6 +44,7 @@ export class DefinedSpec implements TypeSpec {
     const declared = declaration as Declared;
     this.declared = name === declared.name ? declared : { ...declared, name };
     this.#isConfigured = parts.sources.isConfigured(row);
+    if (description.remote) return;
     if (!description.module || definition.value === undefined) this.load = this.#load;
   }
 
@@ -53,15 +54,20 @@ export class DefinedSpec implements TypeSpec {
 
   /** Whether it can be activated again whatever becomes of its files. */
   get isInMemory(): boolean {
-    return this.definition.description.module !== undefined;
+    const { module, remote } = this.definition.description;
+    return (module ?? remote) !== undefined;
   }
 
-  activate(): Handle | Promise<Handle> {
+  activate(type: TypeNode): Handle | Promise<Handle> {
     const { definition } = this;
     if (!this.#isConfigured) {
       return this.parts.services.activate(exportedBy(definition) as Class, definition.name);
     }
-    const made = activatorFor(definition.item).activate(definition);
+    const options = definition.item.isolate && {
+      ...this.parts.reader.options,
+      contracts: type.plugTypes.flatMap((plug) => plug.definition.contract ?? []),
+    };
+    const made = activatorFor(definition.item).activate(definition, options);
     return made instanceof Attempt ? made.result() : made;
   }
 

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import {
+  type ActivateOptions,
   activatorFor,
   Attempt,
   type Description,
@@ -17,7 +18,7 @@ import { moduleFiles, moduleVersion } from '../../loading/loader';
 import { isInside } from '../../loading/resolve/paths';
 import {
   type DeclaredExport,
-  declaredExports,
+  extensionsOf,
   manifestExports,
 } from '../declarations/declared-exports';
 import type { Settings } from '../options';
@@ -44,7 +45,7 @@ export class ExtensionReader {
   /** Gives the description that the row has, if that still holds. */
   read(row: Row, item: Item, mustRun: boolean): Description | Attempt<Description> {
     const known = row.description;
-    const peeked = mustRun ? undefined : this.#peek(item);
+    const peeked = mustRun || item.isolate ? undefined : this.#peek(item);
     if (peeked) return known && isSameCode(known, peeked) ? known : peeked;
 
     const take = (loaded: Description): Description => {
@@ -52,19 +53,24 @@ export class ExtensionReader {
       known.module ??= loaded.module;
       return known;
     };
-    const loading = this.#load(item);
+    const loading = this.#load(item, known);
     if (!(loading instanceof Attempt)) return take(loading);
     return new Attempt(() => loading.result().then(take), true, loading.delay);
   }
 
   /** Runs the code of what was only described. False if the file has changed since. */
   async evaluate(description: Description, item: Item): Promise<boolean> {
-    if (description.module) return true;
+    if (description.module ?? description.remote) return true;
     const loading = this.#load(item);
     const loaded = loading instanceof Attempt ? await loading.result() : loading;
     if (!isSameCode(loaded, description)) return false;
     description.module = loaded.module;
     return true;
+  }
+
+  /** For an activator that loads the code elsewhere. */
+  get options(): ActivateOptions {
+    return { cache: this.settings.cache, timeout: this.settings.startTimeout };
   }
 
   save(): void {
@@ -93,14 +99,17 @@ export class ExtensionReader {
     };
   }
 
-  #load(item: Item): Description | Attempt<Description> {
-    const { cache, startTimeout } = this.settings;
+  #load(item: Item, known?: Description): Description | Attempt<Description> {
+    const { startTimeout } = this.settings;
     const { location } = item;
-    const loading = activatorFor(item).read(item, { cache });
+    const loading = activatorFor(item).read(item, {
+      ...this.options,
+      declarations: { wasPlugin: wasPlugin(known) },
+    });
     if (!(loading instanceof Attempt)) return loading;
     const version = moduleVersion(location);
-    const known = this.#overdue.get(location.file);
-    if (known && known.version === version) throw known.error;
+    const overdue = this.#overdue.get(location.file);
+    if (overdue && overdue.version === version) throw overdue.error;
     return loading.limit(startTimeout, () => {
       const reason = `${location.name} did not finish loading within ${startTimeout} ms.`;
       const error = new PluginError('TIMEOUT', reason, {
@@ -114,13 +123,12 @@ export class ExtensionReader {
   }
 
   #describe(loaded: Description, item: Item, known: Description | undefined): Description {
-    const listed = declaredExtensions(item.location);
-    if (listed !== undefined) return { ...loaded, ...manifestExports(item, listed) };
-
+    if (loaded.remote) return loaded;
     const module = loaded.module!;
-    const wasPlugin = Boolean(known?.exports?.length || known?.problems?.length);
-    const found = declaredExports(module, item, wasPlugin);
-    const data = found.problems.length === 0 ? toIndexData(found.exports) : undefined;
+    const found = extensionsOf(module, item, wasPlugin(known));
+    const isWorthKeeping =
+      found.problems.length === 0 && declaredExtensions(item.location) === undefined;
+    const data = isWorthKeeping ? toIndexData(found.exports) : undefined;
     if (data) {
       const others = this.#index.get(item.location);
       const kept = others?.version === module.version ? others.data : undefined;
@@ -128,6 +136,10 @@ export class ExtensionReader {
     }
     return { ...loaded, ...found };
   }
+}
+
+function wasPlugin(known: Description | undefined): boolean {
+  return Boolean(known?.exports?.length || known?.problems?.length);
 }
 
 /** What is watched for a module includes folders, and files of the package manager's. */

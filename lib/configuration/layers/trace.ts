@@ -65,13 +65,18 @@ export function originOf(layer: Layer): TracedOrigin {
 export function keyOf(origin: Origin): Pick<Origin, 'location'> {
   return {
     get location() {
-      return (origin instanceof TracedOrigin && origin.place.keyLocation) || origin.location;
+      return placeOf(origin)?.keyLocation ?? origin.location;
     },
   };
 }
 
 export function typedAt(origin: Origin): string | undefined {
-  return origin instanceof TracedOrigin ? origin.place.typed : undefined;
+  return placeOf(origin)?.typed;
+}
+
+/** The copy of an origin that a child process gets has one too. */
+function placeOf(origin: Origin): Place | undefined {
+  return (origin as { place?: Place }).place;
 }
 
 /** Equal data means something else once a part of it resolves its paths from another folder. */

@@ -1,4 +1,5 @@
 import { AsyncResource } from 'node:async_hooks';
+import { LONGEST_DELAY } from '../../core/deadline';
 import { PluginError } from '../../core/errors';
 import type { Payload } from './channel';
 import { MAX_OPEN_BYTES, MAX_OPEN_CALLS, MEGABYTE } from './limits';
@@ -53,7 +54,7 @@ export class Call implements Subject {
   constructor(
     readonly callee: Callee,
     target: number,
-    private readonly member: string | number,
+    readonly member: string | number,
     args: readonly unknown[],
   ) {
     if (callee.openCalls >= MAX_OPEN_CALLS) throw this.#refused(`${MAX_OPEN_CALLS} calls`);
@@ -68,7 +69,9 @@ export class Call implements Subject {
       this.#resolve = resolve;
       this.#reject = reject;
     });
-    if (callee.timeout !== undefined) this.#timer = setTimeout(Call.#expire, callee.timeout, this);
+    if (callee.timeout !== undefined) {
+      this.#timer = setTimeout(Call.#expire, Math.min(callee.timeout, LONGEST_DELAY), this);
+    }
     if (this.links.length > 0) this.#connectLinks();
   }
 

@@ -118,6 +118,11 @@ export class PluginProcess {
     }
   }
 
+  /** A request whose outcome does not matter. */
+  tell(method: string, ...args: unknown[]): void {
+    this.peer.send(new Call(this.#pings, CHILD, method, args)).catch(() => {});
+  }
+
   /** Lets it exit, and kills it if it does not. */
   end(): Promise<Death> {
     if (this.isAlive) {

@@ -1,4 +1,5 @@
 import { sameData } from '../../core/data';
+import { PluginError } from '../../core/errors';
 import type { ProcessSettings } from './environment';
 import { PluginProcess } from './plugin-process';
 
@@ -24,6 +25,8 @@ interface Entry {
   readonly process: PluginProcess;
   readonly key: string;
   readonly contents: Map<string, string>;
+  /** Set once a plugin that is in no group has it for itself. */
+  isTaken: boolean;
   /** Each with the way to ask its holder to move to a newer process. */
   readonly leases: Map<Lease, Holder | undefined>;
 }
@@ -42,8 +45,9 @@ export class ProcessPool {
   /** Oldest first. */
   readonly #entries = new Map<PluginProcess, Entry>();
   readonly #spares = new Map<Lease, NodeJS.Timeout>();
+  #isDisposed = false;
 
-  /** The newest process that fits, or a new one. `move` is called when its group has moved on. */
+  /** The newest process that fits, or a new one. A plugin gives `move`, for when its group moves on. */
   acquire(placement: Placement, move?: () => void): Lease {
     const entry = this.#newestFitting(placement) ?? this.#start(placement);
     for (const item of Object.entries(placement.contents)) entry.contents.set(...item);
@@ -54,7 +58,9 @@ export class ProcessPool {
       },
     };
     entry.leases.set(lease, move && { placement, move });
-    if (move) for (const other of entry.leases.keys()) this.#dropSpare(other);
+    if (!move) return lease;
+    entry.isTaken = placement.settings.group === undefined;
+    for (const other of entry.leases.keys()) this.#dropSpare(other);
     return lease;
   }
 
@@ -80,6 +86,7 @@ export class ProcessPool {
 
   /** Ends every process, whoever holds it. */
   async dispose(): Promise<void> {
+    this.#isDisposed = true;
     for (const lease of this.#spares.keys()) this.#dropSpare(lease);
     await Promise.all([...this.#entries.keys()].map((process) => process.end()));
   }
@@ -89,9 +96,13 @@ export class ProcessPool {
   }
 
   #start({ name, key, settings }: Placement): Entry {
+    if (this.#isDisposed) {
+      const reason = `${name} is not started, since its host has been stopped.`;
+      throw new PluginError('PLUGIN_UNAVAILABLE', reason, { culprit: name });
+    }
     const title = settings.group === undefined ? name : `group ${settings.group}`;
     const process = new PluginProcess(title, settings);
-    const entry = { process, key, contents: new Map(), leases: new Map() };
+    const entry = { process, key, contents: new Map(), leases: new Map(), isTaken: false };
     this.#entries.set(process, entry);
     void process.ended.then(() => this.#entries.delete(process));
     return entry;
@@ -103,9 +114,10 @@ export class ProcessPool {
   }
 }
 
-function fits({ process, key, contents }: Entry, placement: Placement): boolean {
+function fits({ process, key, contents, isTaken }: Entry, placement: Placement): boolean {
   return (
     key === placement.key &&
+    !isTaken &&
     process.isAlive &&
     sameData(process.settings, placement.settings) &&
     Object.entries(placement.contents).every(

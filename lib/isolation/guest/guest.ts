@@ -1,0 +1,129 @@
+import { Attempt, checkMembers, type Handle, inThisProcess, unusedOptions } from '../../block';
+import { memberNames } from '../../core/contract-check';
+import type { Mapping } from '../../core/data';
+import { DisposalScope } from '../../core/disposal';
+import { PluginError, splitErrors } from '../../core/errors';
+import { Call, Callee } from '../channel/call';
+import type { Peer } from '../channel/peer';
+import { type Members, readProperties, serve } from '../channel/stand-in';
+import type { Requests } from '../requests';
+import { constructorWith, needsOf } from './dependencies';
+import { definitionFrom } from './item';
+import { Lifetime } from '../../composition/lifecycle/context';
+import { read } from './reading';
+
+interface Plugin {
+  readonly handle: Handle;
+  readonly members: Members;
+  lifetime?: Lifetime | undefined;
+}
+
+/** Does in the child what the host asks, with the code that the host has for its own plugins. */
+export function answerRequests(host: Peer): Requests {
+  const plugins = new Map<number, Plugin>();
+  const listeners = new Callee('the host', undefined);
+  const unsupplied = constructorWith(host, []);
+
+  const tell = (listener: number, error: unknown): void => {
+    const send = (value: unknown): Promise<unknown> =>
+      host.send(new Call(listeners, listener, 'report', [value]));
+    // Once the host has let go of the plugin, there is nobody to tell but its output.
+    new Promise((resolve) => resolve(send(error))).catch(() => console.error(error));
+  };
+
+  const stop = async (id: number): Promise<void> => {
+    const plugin = plugins.get(id);
+    const lifetime = plugin?.lifetime;
+    if (!plugin || !lifetime) return;
+    plugin.lifetime = undefined;
+    lifetime.abort();
+    try {
+      await callHook(plugin.handle.value, 'stop');
+    } finally {
+      (await lifetime.release((pending) => pending)).forEach(lifetime.context.report);
+    }
+  };
+
+  return {
+    read,
+
+    async check(data) {
+      const definition = await definitionFrom(data, unsupplied);
+      const mismatch = checkMembers(definition, definition.item.provider.pluginType);
+      const problems = mismatch ? [mismatch] : await inThisProcess.check(definition);
+      try {
+        return { problems, needs: needsOf(definition) };
+      } catch (error) {
+        return { problems: [...problems, ...splitErrors(error as PluginError)], needs: [] };
+      }
+    },
+
+    needs: async (data) => needsOf(await definitionFrom(data, unsupplied)),
+
+    async construct(id, data, wanted, services) {
+      const definition = await definitionFrom(data, constructorWith(host, services));
+      const made = inThisProcess.activate(definition);
+      const handle = made instanceof Attempt ? await made.result() : made;
+      const object = Object(handle.value) as Mapping;
+      const methods = wanted.methods.filter((name) => typeof object[name] === 'function');
+      const members = { methods, properties: wanted.properties.filter((name) => name in object) };
+      plugins.set(id, { handle, members });
+      host.served.set(id, serve(data.name, object, methods));
+      // The host finds what is missing on the stand-in, and points out a misspelt member there.
+      const fits = methods.length === wanted.methods.length;
+      const others = fits
+        ? []
+        : memberNames(object).filter((name) => !wanted.methods.includes(name));
+      return {
+        methods: [
+          ...methods,
+          ...others.filter((name) => name !== 'constructor' && name !== 'then'),
+        ],
+        properties: readProperties(object, members),
+        warning: unusedOptions(definition),
+      };
+    },
+
+    async start(id, listener) {
+      const plugin = plugins.get(id)!;
+      const { value, name } = plugin.handle;
+      const report = (error: unknown): void => tell(listener, error);
+      const lifetime = (plugin.lifetime = lifetimeOf(name, report));
+      try {
+        await callHook(value, 'start', lifetime.context);
+      } catch (error) {
+        plugin.lifetime = undefined;
+        lifetime.abort();
+        (await lifetime.release((pending) => pending)).forEach(report);
+        throw error;
+      }
+      return readProperties(value, plugin.members);
+    },
+
+    abort: (id) => plugins.get(id)?.lifetime?.abort(),
+
+    stop,
+
+    async dispose(id) {
+      const plugin = plugins.get(id);
+      if (!plugin) return [];
+      const scope = new DisposalScope(plugin.handle.name);
+      plugin.handle.release(scope);
+      scope.add(() => stop(id));
+      const failures = await scope.dispose();
+      plugins.delete(id);
+      host.served.delete(id);
+      return failures;
+    },
+  };
+}
+
+function callHook(plugin: unknown, name: 'start' | 'stop', ...args: unknown[]): unknown {
+  const hook = (Object(plugin) as Mapping)[name];
+  return typeof hook === 'function' ? Reflect.apply(hook, plugin, args) : undefined;
+}
+
+function lifetimeOf(name: string, report: (error: unknown) => void): Lifetime {
+  const services = { report: (_: unknown, _phase: string, cause: unknown) => report(cause) };
+  return new Lifetime({ name, slots: [] } as never, services as never);
+}
