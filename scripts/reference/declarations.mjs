@@ -12,7 +12,7 @@ const KINDS = [
 
 /**
  * Gives for each entry point its `exports`, and the other types that they mention as `mentioned`.
- * Each is `{ kind, name, signature, comment, members }`.
+ * Each is `{ kind, name, signature, comment, bases, members }`.
  */
 export function readDeclarations(manifest, noteMissing) {
   const targets = Object.entries(manifest.exports)
@@ -61,6 +61,10 @@ export function readDeclarations(manifest, noteMissing) {
       signature: declarations.map(headOf).join('\n'),
       // An alias that only shortens a signature explains itself.
       comment: commentOf(symbol, name, exported.has(symbol)),
+      bases: declarations
+        .flatMap(({ heritageClauses = [] }) => heritageClauses)
+        .filter(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)
+        .flatMap(({ types }) => types.map(({ expression }) => expression.getText())),
       members: [...members].map(([member, signatures]) => {
         const [node] = member.declarations;
         const label = `${name}.${node.name?.getText()}`;

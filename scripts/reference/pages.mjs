@@ -19,22 +19,36 @@ export function indexPage(entries) {
   ];
 }
 
-export function entryPage({ name, exports, mentioned }) {
+export function entryPage(entry, entries) {
+  const { name, exports, mentioned } = entry;
   const groups = [
     ['Classes', exports.filter(({ kind }) => kind === 'class')],
     ['Functions and values', exports.filter(({ kind }) => kind === 'function' || kind === 'const')],
     ['Types', exports.filter(({ kind }) => kind === 'interface' || kind === 'type')],
     ['Mentioned, but not exported', mentioned],
   ].filter(([, items]) => items.length > 0);
-  const link = ({ kind, name }) => `[${code(name)}](#${kind}-${name.toLowerCase()})`;
+  const link = (wanted) => {
+    for (const it of [entry, ...entries]) {
+      const item = [...it.exports, ...it.mentioned].find(({ name }) => name === wanted);
+      const page = it === entry ? '' : it.page;
+      if (item) return `[${code(wanted)}](${page}#${item.kind}-${wanted.toLowerCase()})`;
+    }
+    return undefined;
+  };
   return [
     `# ${name}`,
-    groups.map(([title, items]) => `- ${title}: ${items.map(link).join(', ')}`).join('\n'),
-    ...groups.flatMap(([title, items]) => [`## ${title}`, ...items.flatMap(section)]),
+    groups
+      .map(([title, items]) => `- ${title}: ${items.map(({ name }) => link(name)).join(', ')}`)
+      .join('\n'),
+    ...groups.flatMap(([title, items]) => [
+      `## ${title}`,
+      ...items.flatMap((item) => section(item, link)),
+    ]),
   ];
 }
 
-function section({ kind, name, signature, comment, members }) {
+function section({ kind, name, signature, comment, bases, members }, link) {
+  const inherited = bases.flatMap((base) => link(base) ?? []);
   const item = ({ signatures, comment }) =>
     `- ${[...signatures.map(code), comment].filter(Boolean).join('\\\n')}`.replace(
       /\n(?!\n)/g,
@@ -44,6 +58,7 @@ function section({ kind, name, signature, comment, members }) {
     `### ${kind} ${name}`,
     `\`\`\`ts\n${signature}\n\`\`\``,
     comment,
+    inherited.length > 0 && `It also has the members of ${inherited.join(' and ')}.`,
     members.map(item).join('\n'),
   ];
 }

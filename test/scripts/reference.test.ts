@@ -38,6 +38,9 @@ export declare class Worker implements Base {
     add(job: string): void;
     add(job: number): void;
 }
+/** A worker's options. */
+export interface Options extends Base {
+}
 declare const catalogue: {
     /** It broke. */
     readonly BROKEN: "Mend it.";
@@ -81,6 +84,7 @@ Runs jobs, as \`Base\` says.
   \`add(job: number): void\`\\
   Adds one.
 `);
+    expect(page).toContain('It also has the members of [`Base`](#interface-base).');
     expect(page).toContain('## Mentioned, but not exported\n\n### interface Base');
     expect(project.read('docs/reference/errors.md')).toContain(
       '| `BROKEN` | It broke. | Mend it. |',
