@@ -3,6 +3,6 @@ module.exports = {
   ...require('./jest.config'),
   roots: ['<rootDir>/test/package'],
   testPathIgnorePatterns: [],
-  globalSetup: undefined,
+  globalSetup: '<rootDir>/test/package/pack.ts',
   testTimeout: 600_000,
 };

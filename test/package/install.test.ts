@@ -1,53 +1,12 @@
-import { execFileSync, spawnSync } from 'node:child_process';
-import * as fs from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { deadLinks } from '../support/links';
-import { entryPoints, manifest } from '../support/manifest';
+import { entryPoints } from '../support/manifest';
 import { packageRoot } from '../support/project';
 import { application, expectedReport, greetings } from './application';
+import { packed, quietly, run, write, writeAll } from './support';
 
-const scratch = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'plugin-block-package-')));
-const repository = join(scratch, 'repository');
-const tarball = join(scratch, `${manifest.name}-${manifest.version}.tgz`);
-
-/** Gives standard output, and fails with all that was printed unless the command succeeds. */
-function run(cwd: string, command: string, ...args: string[]) {
-  const env = { ...process.env, NODE_ENV: undefined, JEST_WORKER_ID: undefined };
-  const options = { cwd, env, encoding: 'utf8', timeout: 600_000 } as const;
-  const { status, stdout, stderr, error } = spawnSync(command, args, options);
-  if (status !== 0) throw new Error(`${command} ${args.join(' ')}\n${error ?? stdout + stderr}`);
-  return stdout;
-}
-
-function write(file: string, content: string | Uint8Array) {
-  fs.mkdirSync(dirname(file), { recursive: true });
-  fs.writeFileSync(file, content);
-}
-
-// A repository of the working tree, so that edits count and an old build does not.
-beforeAll(() => {
-  const names = execFileSync('git', ['ls-files', '-z', '-co', '--exclude-standard'], {
-    cwd: packageRoot,
-    encoding: 'utf8',
-  });
-  for (const name of names.split('\0')) {
-    const source = join(packageRoot, name);
-    if (fs.statSync(source, { throwIfNoEntry: false })?.isFile()) {
-      write(join(repository, name), fs.readFileSync(source));
-    }
-  }
-  const git = (...args: string[]) => run(repository, 'git', ...args);
-  git('init', '-q');
-  git('add', '.');
-  const settings = ['user.name=test', 'user.email=test@localhost', 'commit.gpgsign=false'];
-  git(...settings.flatMap((setting) => ['-c', setting]), 'commit', '-qm', 'Snapshot');
-  fs.symlinkSync(join(packageRoot, 'node_modules'), join(repository, 'node_modules'), 'junction');
-  run(repository, 'npm', 'pack', '--pack-destination', scratch);
-});
-
-afterAll(() => fs.rmSync(scratch, { recursive: true, force: true }));
+const { scratch, repository, tarball } = packed();
 
 describe('the tarball', () => {
   const tool = (name: string) => join(packageRoot, 'node_modules/.bin', name);
@@ -80,12 +39,11 @@ describe.each([
 
   beforeAll(() => {
     write(join(root, 'package.json'), '{ "name": "app", "private": true }');
-    for (const [name, text] of Object.entries(application)) write(join(root, name), text);
+    writeAll(root, application);
     const tools = ['jest', 'tsx', 'typescript', '@types/node'].map(
       (name) => `${name}@${require(`${name}/package.json`).version}`,
     );
-    const flags = ['--install-links', '--prefer-offline', '--no-audit', '--no-fund'];
-    run(root, 'npm', 'install', ...flags, source, './packaged', ...tools);
+    run(root, 'npm', 'install', '--install-links', ...quietly, source, './packaged', ...tools);
   });
 
   it.each(['main.cjs', 'main.mjs'])('runs plugins of every kind from %s', (main) => {
