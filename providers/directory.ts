@@ -12,15 +12,24 @@ import {
 import { describeCause, displayPath, PluginError } from '../lib/core/errors';
 import { statOrNothing } from '../lib/core/watch-plan';
 import { closest } from '../lib/core/wording';
-import { moduleExtensions, readManifest, realPath, statOf } from '../lib/loading/resolve/paths';
+import {
+  hasModuleExtension,
+  indexFile,
+  readManifest,
+  realPath,
+  statOf,
+} from '../lib/loading/resolve/paths';
 import type { DirectorySettings } from '../schemas/providers';
 
 /** Helpers, hidden files, and the locks and copies that editors leave. */
 const privateName = /^[_.#~]/;
+const moduleName = /\.([cm]?[jt]s|tsx)$/;
 const notPluginFile = /\.(d|test|spec)\.[cm]?[jt]sx?$|\.d\.[^.]+\.ts$/;
 const notPluginFolder = /^(node_modules|tests?)$/;
 /** Such a file makes one plugin of the folder that holds it. */
 const decidesFolder = /^(index\.|package\.json$)/i;
+/** A quick test that every stray copy passes, so that a usual folder needs no closer one. */
+const mayBeCopy = /[ (の]|[._]\d+(\.\w+)?$|\.(orig|bak|old|sync-)/i;
 
 interface Scan {
   readonly filter: PathFilter;
@@ -31,6 +40,7 @@ interface Scan {
   readonly prefixes: Map<string, string>;
   /** In order, once the walk is over. */
   readonly found: { path: string; module: string }[];
+  readonly possibleCopies: Set<string>;
 }
 
 /** The modules in a folder: each file, and each sub-folder that has an index file or a package.json. */
@@ -54,10 +64,12 @@ export class DirectoryProvider extends PluginProvider<unknown, DirectorySettings
       visited: new Set(),
       prefixes: new Map(),
       found: [],
+      possibleCopies: new Set(),
     };
     this.walk(root, '', scan);
     this.lastScan = scan;
     scan.found.sort((a, b) => byCodePoint(a.path, b.path));
+    this.warnOfCopies(scan);
     return scan.found.map(({ module }) => this.itemFor(module));
   }
 
@@ -74,17 +86,26 @@ export class DirectoryProvider extends PluginProvider<unknown, DirectorySettings
     const isListed = found[index]?.path === path;
     const wasFolder = prefixes.has(file) || (isListed && found[index]!.module !== file);
     if (wasFolder || decidesFolder.test(name)) return undefined;
-    const isPlugin = isModule(name) && filter.includes(path) && !filter.excludes(path);
+    const isPlugin = isWantedFile(name, path, filter) && !filter.excludes(path);
     if (!isPlugin || privateName.test(name)) return {};
 
     if (stats && !isListed) found.splice(index, 0, { path, module: file });
     else if (!stats && isListed) found.splice(index, 1);
+    if (mayBeCopy.test(name)) scan.possibleCopies.add(file);
+    this.warnOfCopies(scan);
     const next = stats && found[index + 1];
     return {
       type: `${file}#*`,
       item: stats && this.itemFor(file),
       before: next && `${next.module}#*`,
     };
+  }
+
+  private warnOfCopies({ possibleCopies, found }: Scan): void {
+    if (possibleCopies.size === 0) return;
+    const { warnOfCopies } = require('./stray-copies') as typeof import('./stray-copies');
+    const listed = new Set(found.map(({ module }) => module));
+    warnOfCopies(this.name, possibleCopies, (module) => listed.has(module));
   }
 
   private itemFor(module: string): PluginReference {
@@ -113,8 +134,8 @@ export class DirectoryProvider extends PluginProvider<unknown, DirectorySettings
       const kind = entry.isSymbolicLink() ? statOf(base + name) : entry;
       if (kind?.isDirectory()) this.takeFolder(base + name, path, scan);
       // A broken link is taken too, and so is reported.
-      else if ((kind?.isFile() ?? true) && isModule(name) && scan.filter.includes(path)) {
-        scan.found.push({ path, module: base + name });
+      else if ((kind?.isFile() ?? true) && isWantedFile(name, path, scan.filter)) {
+        take(scan, path, base + name);
       }
     }
   }
@@ -130,7 +151,7 @@ export class DirectoryProvider extends PluginProvider<unknown, DirectorySettings
     const isWanted =
       includes(path) || includes(`${path}/${entry}`) || includes(path + extname(entry));
     // The slash keeps a file of the same name from being taken for the folder.
-    if (isWanted && !excludes(`${path}/${entry}`)) scan.found.push({ path, module: `${folder}/` });
+    if (isWanted && !excludes(`${path}/${entry}`)) take(scan, path, `${folder}/`);
   }
 
   private entriesOf(folder: string): fs.Dirent[] {
@@ -184,8 +205,17 @@ function placeOf(path: string, found: Scan['found']): number {
   return low;
 }
 
-function isModule(name: string): boolean {
-  return moduleExtensions.includes(extname(name)) && !notPluginFile.test(name);
+function take({ found, possibleCopies }: Scan, path: string, module: string): void {
+  found.push({ path, module });
+  if (mayBeCopy.test(path)) possibleCopies.add(module);
+}
+
+function isWantedFile(name: string, path: string, { includes, excludes }: PathFilter): boolean {
+  if (moduleName.test(name)) return !notPluginFile.test(name) && includes(path);
+  if (!hasModuleExtension(name) || notPluginFile.test(name.toLowerCase())) return false;
+  // An extension in capitals also matches a pattern that has it in small letters.
+  const usual = path.replace(/\.\w+$/, (extension) => extension.toLowerCase());
+  return (includes(path) || includes(usual)) && !excludes(usual);
 }
 
 /** The name of the file that makes a folder one plugin, for patterns to match; else undefined. */
@@ -199,8 +229,8 @@ function entryOf(folder: string, recursive: boolean): string | undefined {
   }
   const named = [manifest?.exports, manifest?.main].find((entry) => typeof entry === 'string');
   if (named && extname(named)) return basename(named);
-  const index = moduleExtensions.map((extension) => `index${extension}`);
-  const file = index.find((name) => statOf(join(folder, name))?.isFile());
+  const index = indexFile(folder);
+  const file = index && `index${extname(index).toLowerCase()}`;
   // A package.json that only sets `type` marks a folder of plugins, where we may look inside.
   const isPackage = manifest && (!recursive || (manifest.exports ?? manifest.main) != null);
   return file ?? (isPackage ? 'index.js' : undefined);

@@ -25,6 +25,35 @@ describe('the directory provider', () => {
     expect(found([...sorted].reverse(), 'recursive: true')).toEqual(sorted);
   });
 
+  it.each(['', 'pattern: "*.js"'])('takes names in capitals (%s)', (settings) => {
+    const paths = ['A.TEST.JS', 'FOLDER/INDEX.JS', 'NOTES.TXT', 'REPORT.JS'];
+    expect(found(paths, settings)).toEqual(['FOLDER/INDEX.JS', 'REPORT.JS']);
+  });
+
+  it('warns once of each copy that runs beside its original', async () => {
+    const copies = [
+      'a - Copy.js',
+      'a - Copy (2).js',
+      'a (1).js',
+      'a copy 2.js',
+      'a - копия.js',
+      'Copy of a.js',
+      'a_BACKUP_123.js',
+      'a.orig.js',
+      "a (Al's conflicted copy 2026-01-02).js",
+      'b copy/index.js',
+    ];
+    const others = ['a.js', 'b/index.js', 'alone (1).js', 'a (fast).js', 'a-2.js', 'a_2.js'];
+    const app = new App(tree([...copies, ...others]), directory());
+    const manager = app.factory.create();
+    expect(manager.getPlugins()).toHaveLength(copies.length + others.length);
+    await manager.refresh();
+    const named = app.warnings.map(
+      (text) => /runs .*?plugins\/(.+), which looks like a copy of/.exec(text)?.[1],
+    );
+    expect(named.sort()).toEqual(copies.map((name) => name.replace('index.js', '')).sort());
+  });
+
   it.each(['', 'pattern: "**/*"'])('never runs what is no plugin (%s)', (settings) => {
     const never = [
       ...[

@@ -30,13 +30,15 @@ export function hasModuleExtension(name: string): boolean {
   return moduleExtensions.includes(name.slice(name.lastIndexOf('.')).toLowerCase());
 }
 
-/** The file that stands for a folder whose package.json names none. */
+/** The module that stands for a folder whose package.json names none. Links are not followed. */
 export function indexFile(folder: string): string | undefined {
-  const usual = findFile(join(folder, 'index'));
+  const usual = moduleExtensions
+    .map((extension) => join(folder, `index${extension}`))
+    .find((file) => statOf(file)?.isFile());
   if (usual) return usual;
   const isIndex = (name: string): boolean => /^index\.\w+$/i.test(name) && hasModuleExtension(name);
   const name = namesIn(folder).find(isIndex);
-  return name && findFile(join(folder, name));
+  return name && statOf(join(folder, name))?.isFile() ? join(folder, name) : undefined;
 }
 
 export function namesIn(folder: string): string[] {
@@ -53,6 +55,10 @@ export function isPath(specifier: string): boolean {
 
 export function isInside(folder: string, path: string): boolean {
   return path.startsWith(folder.endsWith(sep) ? folder : folder + sep);
+}
+
+export function isInstalled(path: string): boolean {
+  return path.includes(`${sep}node_modules${sep}`);
 }
 
 export function pathOf(urlOrPath: string): string {

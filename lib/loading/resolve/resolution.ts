@@ -135,11 +135,12 @@ function mainFile(folder: string): string | undefined {
   if (!statOf(folder)?.isDirectory()) return undefined;
   const main = manifestOf(folder)?.main;
   const paths = typeof main === 'string' && main ? [main, join(main, 'index')] : [];
-  for (const path of paths) {
+  for (const path of [...paths, 'index']) {
     const file = findFile(join(folder, path));
     if (file) return file;
   }
-  return indexFile(folder);
+  const index = indexFile(folder);
+  return index && modulePath(index);
 }
 
 function notFound(culprit: string, reason: string, fix: string | undefined): PluginError {
