@@ -2,8 +2,10 @@ import { join } from 'node:path';
 import { byCodePoint, pathFilter, PluginProvider, type PluginReference } from '../lib/block';
 import { describeCause, displayPath, PluginError } from '../lib/core/errors';
 import { projectRoot } from '../lib/core/files';
+import { noteBaseFolder } from '../lib/loading/resolve/links';
 import { packageFolder } from '../lib/loading/resolve/packages';
 import { readManifest } from '../lib/loading/resolve/paths';
+import { planSurvey } from '../lib/loading/versions/used-packages';
 import type { PackageSettings } from '../schemas/providers';
 
 type Manifest = Record<string, unknown>;
@@ -14,6 +16,9 @@ export class PackageProvider extends PluginProvider<unknown, PackageSettings> {
     const { pattern, exclude, as, options } = this.settings;
     const root = projectRoot(this.baseDirectory) ?? this.baseDirectory;
     this.watchPath(join(root, 'package.json'));
+    // The first plugin may be installed later, with newer packages than the application has loaded.
+    noteBaseFolder(root);
+    planSurvey();
     const manifest = this.manifestIn(root);
     const { includes, excludes } = pathFilter(pattern, exclude);
 

@@ -1,3 +1,4 @@
+import { renameSync, symlinkSync } from 'node:fs';
 import { DictionaryConfigurationSource, type PluginManager, PluginManagerFactory } from '../../lib';
 import { onTestEnd, Project, until } from '../support/project';
 import { App, codes, directory, ids, list, plugin, thrown } from './kit';
@@ -36,6 +37,36 @@ describe('manager.watch', () => {
       expect(calls).toHaveLength(3);
     },
   );
+
+  it('takes in a module that is added to a folder which a listed plugin reads', async () => {
+    const index = `exports.id = require('fs').readdirSync(__dirname + '/parts').join();`;
+    const app = new App({ 'bot/index.js': index, 'bot/parts/a.js': '' }, list('./bot'));
+    const { reaches } = follow(app.factory.create());
+    app.write({ 'bot/parts/b.js': '' });
+    await reaches({ now: ['a.js,b.js'] });
+  });
+
+  it('follows a link to a new release, and stays with the last where that needs a restart', async () => {
+    const release = (n: number, shared: string) => ({
+      [`${n}/plugins/a.js`]: `exports.id = 'A${n}'; exports.shared = require('../shared.js');`,
+      [`${n}/shared.js`]: shared,
+    });
+    const files = { ...release(1, ''), ...release(2, ''), ...release(3, '// edited') };
+    const app = new App(files, 'name: main, type: directory, path: ./current/plugins');
+    const deploy = (n: number) => {
+      symlinkSync(String(n), app.path('next'));
+      renameSync(app.path('next'), app.path('current'));
+    };
+    deploy(1);
+    const manager = app.factory.create();
+    const { shared } = manager.getPlugins()[0]!;
+    const { reaches } = follow(manager);
+    deploy(2);
+    await reaches({ now: ['A2'], problems: [] });
+    expect(manager.getPlugins()[0]!.shared).toBe(shared);
+    deploy(3);
+    await reaches({ now: ['A2'], problems: ['RESTART_REQUIRED'] });
+  });
 
   it('follows the configuration, a listed module that arrives, and its helper', async () => {
     const app = new App({ 'a.js': plugin('A') }, list('./a.js'));

@@ -1,5 +1,5 @@
 import { lstatSync } from 'node:fs';
-import { basename } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { statOrNothing, type WatchTarget } from '../../core/watch-plan';
 import { isInside } from '../../loading/resolve/paths';
 import type { Row } from './row';
@@ -17,8 +17,10 @@ export class RowsByPath {
     return this.#byPath.keys();
   }
 
+  /** A module that reads a folder while it loads has that folder among its paths. */
   at(path: string): readonly Row[] | undefined {
-    return this.#byPath.get(path);
+    const [own, readers] = [this.#byPath.get(path), this.#byPath.get(dirname(path))];
+    return own && readers ? [...own, ...readers] : (own ?? readers);
   }
 
   listedAs(reference: string): Row | undefined {

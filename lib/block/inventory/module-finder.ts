@@ -1,5 +1,6 @@
-import { readdirSync, realpathSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { sep } from 'node:path';
+import { modulePath } from '../../loading/resolve/paths';
 import { type ModuleLocation, resolveModule } from '../../loading/resolve/resolution';
 
 /** Asking about this many files one by one costs more than listing their folder. */
@@ -53,7 +54,7 @@ export class ModuleFinder {
 
 function list(path: string): Folder['listing'] {
   try {
-    const real = realpathSync.native(path);
+    const real = modulePath(path);
     const entries = readdirSync(real, { withFileTypes: true });
     const files = new Set(entries.filter((entry) => entry.isFile()).map(({ name }) => name));
     return { real: real.endsWith(sep) ? real : real + sep, files };

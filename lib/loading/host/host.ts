@@ -6,6 +6,10 @@ import { runInThisContext } from 'node:vm';
 /** True under Jest, whose globals and `require` are not Node's own. */
 export const isSandboxed = runInThisContext('Object') !== Object;
 
+export function isUnderVitest(): boolean {
+  return '__vitest_worker__' in globalThis;
+}
+
 export const processStart = Date.now() - process.uptime() * 1000;
 
 let nodeHandler: unknown;

@@ -9,17 +9,10 @@ interface Worker {
   readonly moduleCache?: Map<string, Evaluated>;
 }
 
-function worker(): Worker | undefined {
-  return (globalThis as { __vitest_worker__?: Worker }).__vitest_worker__;
-}
-
-export function isUnderVitest(): boolean {
-  return worker() !== undefined;
-}
-
 /** The namespace that the running test has for the file, or for its mock, if it has imported it. */
 export function importedByVitest(file: string): object | undefined {
-  const { evaluatedModules, moduleCache } = worker() ?? {};
+  const { evaluatedModules, moduleCache } =
+    (globalThis as { __vitest_worker__?: Worker }).__vitest_worker__ ?? {};
   const id = file.replaceAll('\\', '/');
   const find = (key: string): Evaluated | undefined =>
     evaluatedModules?.getModuleById(key) ??

@@ -1,17 +1,15 @@
 import { Module } from 'node:module';
-import { sep } from 'node:path';
 import { ownCode } from '../../core/files';
 import {
   hasRequireHook,
   hostLoadsTypeScript,
   hostModule,
   importedByHost,
-  isImportedByHost,
   isSandboxed,
+  isUnderVitest,
   nodeRequire,
 } from '../host/host';
-import { importedByVitest, isUnderVitest } from '../host/vitest';
-import { isInside, isTypeScript, statOf } from '../resolve/paths';
+import { isInside, isInstalled, isTypeScript } from '../resolve/paths';
 import type { Home, Instance, Scope } from '../scope';
 import { currentSource } from './sources';
 
@@ -51,25 +49,13 @@ export function hostHome(file: string, scope: Scope, isOwn = false): Home {
   return { ...home, native: !isOwn };
 }
 
-/** Whether the process has an instance of the file that is the host's. */
-export function hasHostInstance(file: string): boolean {
-  return hostInstances.has(file) || hostModule(file) !== undefined || isImportedByHost(file);
-}
-
-/** Node cannot be asked for a file that has been deleted since, as an old release's are. */
-export function keepIfDeleted(file: string): void {
-  if (hostInstances.has(file) || statOf(file)) return;
-  const module = hostModule(file);
-  const instance = module ? { exports: module.exports as unknown } : importedByHost(file);
-  if (instance) hostInstances.set(file, instance);
-}
-
 function isVitestsToLoad(file: string): boolean {
-  return !file.includes(`${sep}node_modules${sep}`) && !isInside(ownCode, file);
+  return !isInstalled(file) && !isInside(ownCode, file);
 }
 
 /** Asked each time, since a test may reset its modules. */
 function takeFromVitest(file: string): void {
+  const { importedByVitest } = require('../host/vitest') as typeof import('../host/vitest');
   const namespace = importedByVitest(file);
   if (!namespace) return;
   // Vitest shows CommonJS and JSON as an ES module's default export.

@@ -24,6 +24,7 @@ export class OwnedFiles {
 
   /** Call before evaluating it. The result gives the folders that it has read since. */
   record(snapshot: Snapshot): () => readonly FolderRead[] {
+    if (importsNothing(snapshot)) return () => [];
     const sources = [...snapshot.sources.values()];
     const importsFs = sources.some(({ specifiers }) =>
       specifiers.some((each) => /^(node:)?fs\b/.test(each)),
@@ -91,6 +92,12 @@ export class OwnedFiles {
 
 /** Whether it imports any package but this one. */
 export function usesLibraries(snapshot: Snapshot): boolean {
+  if (importsNothing(snapshot)) return false;
   const names = importedPackages(snapshot);
   return names.size > (names.has('plugin-block') ? 1 : 0);
+}
+
+function importsNothing({ sources }: Snapshot): boolean {
+  for (const { specifiers } of sources.values()) if (specifiers.length > 0) return false;
+  return true;
 }
