@@ -38,5 +38,6 @@ export { asksForServices } from './activation/construct';
 export type { ProcessStatus } from './activation/handle';
 export type { IsolateSettings } from './inventory/reference';
 
-// For the commands
+// For the commands, and for tests of plugins
+export { isCulpritListener } from './activation/culprit';
 export { type Findings, Inspection } from './facade/inspection';

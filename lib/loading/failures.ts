@@ -140,6 +140,12 @@ function describe(module: ModuleLocation, cause: unknown): PluginError {
 
 /** The innermost frame that is not Node's or ours, and not an installed package's if any is. */
 function thrownAt(cause: unknown): SourceLocation | undefined {
+  const places = placesIn(cause);
+  return places.find(({ file }) => !/[\\/]node_modules[\\/]/.test(file)) ?? places[0];
+}
+
+/** The frames of its stack that are not Node's or ours, innermost first. */
+export function placesIn(cause: unknown): SourceLocation[] {
   const places: SourceLocation[] = [];
   for (const frame of textOf(cause, 'stack').split('\n    at ').slice(1)) {
     const match = /^(?:async )?(?:[^/]*? \()?(.+):(\d+):(\d+)\)?$/.exec(frame);
@@ -150,7 +156,7 @@ function thrownAt(cause: unknown): SourceLocation | undefined {
     if (isInside(ownCode, file) || /[\\/]node_modules[\\/]jest-/.test(file)) continue;
     places.push({ file, line: Number(match[2]), column: Number(match[3]) });
   }
-  return places.find(({ file }) => !/[\\/]node_modules[\\/]/.test(file)) ?? places[0];
+  return places;
 }
 
 function missingImport(module: ModuleLocation, cause: MissingImport): Failure {

@@ -1,5 +1,6 @@
 import { AsyncLocalStorage, createHook } from 'node:async_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isCulpritListener } from '../block';
 import { PluginError } from '../core/errors';
 import { ownCode } from '../core/files';
 import type { Class } from '../core/values';
@@ -104,5 +105,8 @@ function callSite(): string | undefined {
 }
 
 function processListeners(): Map<string | symbol, number> {
-  return new Map(process.eventNames().map((event) => [event, process.listenerCount(event)]));
+  const count = (event: string | symbol): number =>
+    (process as NodeJS.EventEmitter).listeners(event).filter((each) => !isCulpritListener(each))
+      .length;
+  return new Map(process.eventNames().map((event) => [event, count(event)]));
 }

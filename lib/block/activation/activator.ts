@@ -6,6 +6,7 @@ import type { Definition, Description } from '../inventory/definition';
 import type { Item } from '../inventory/item';
 import { activate, read } from './activate';
 import { checkNeeds } from './check';
+import { forgetSuspects, suspect } from './culprit';
 import type { Handle } from './handle';
 
 /** What an activator in another process has to be told, since it cannot be asked again later. */
@@ -42,11 +43,24 @@ export const inThisProcess: Activator = {
   activate: (definition) => activate(definition),
 };
 
+/** A plugin here can end the host, and is then named. */
+const inTheHost: Activator = {
+  check: checkNeeds,
+  read(item, options) {
+    suspect(item.provider.host, item.location);
+    return read(item, options);
+  },
+  activate(definition) {
+    suspect(definition.item.provider.host, definition.description.location, definition.name);
+    return activate(definition);
+  },
+};
+
 /** By what the providers of one factory or runtime share. */
 const inChildren = new WeakMap<object, ProcessActivator>();
 
 export function activatorFor({ isolate, provider: { host } }: Item): Activator {
-  if (!isolate) return inThisProcess;
+  if (!isolate) return inTheHost;
   let activator = inChildren.get(host);
   if (!activator) {
     const { ChildActivator } = require('../../isolation/activator') as {
@@ -57,7 +71,9 @@ export function activatorFor({ isolate, provider: { host } }: Item): Activator {
   return activator;
 }
 
-export async function endProcesses(host: object): Promise<void> {
+/** Call once the plugins of a factory or a runtime are gone. */
+export async function closeActivators(host: object): Promise<void> {
+  forgetSuspects(host);
   const activator = inChildren.get(host);
   inChildren.delete(host);
   await activator?.dispose();

@@ -8,7 +8,7 @@ import type { ParentContainer } from '../../container/parent';
 import type { Contract } from '../../core/contract';
 import type { PluginError } from '../../core/errors';
 import { originIn } from '../../core/origin';
-import { endProcesses } from '../activation/activator';
+import { closeActivators } from '../activation/activator';
 import { Disposals } from './disposals';
 
 /** The options of `PluginFactory.configure` and of the factories. */
@@ -106,7 +106,7 @@ export class ProviderHost {
   }
 
   async disposeServices(): Promise<PluginError[]> {
-    await endProcesses(this);
+    await closeActivators(this);
     const ofBare = (await this.#bare?.dispose()) ?? [];
     return [...ofBare, ...((await this.#containers?.dispose()) ?? [])];
   }
