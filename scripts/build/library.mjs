@@ -21,22 +21,24 @@ export async function bundleLibrary() {
 
   /** For each chunk, the statements that export what is asked of it by `require`. */
   const exportsOf = new Map([...chunkOf.values()].map((chunk) => [chunk, new Set()]));
-  const requiring = ({ file, name }, from) => {
-    if (!chunkOf.get(file).endsWith('.chunk.js')) {
-      throw new Error(`${file} is run as a program, so ${from} cannot require it.`);
-    }
-    const key = [file.replace(/\.ts$/, '').replace(/\W/g, '_'), name].filter(Boolean).join('$');
-    const what = name ? `{ ${name} as ${key} }` : `* as ${key}`;
-    exportsOf.get(chunkOf.get(file)).add(`export ${what} from ${JSON.stringify(file)};`);
-    return `require(${pathFrom(from, chunkOf.get(file))}).${key}`;
+  const expose = (file, what) => {
+    const chunk = chunkOf.get(file);
+    if (!chunk.endsWith('.chunk.js'))
+      throw new Error(`${file} is a program, and cannot be required.`);
+    exportsOf.get(chunk).add(`export ${what} from ${JSON.stringify(file)};`);
+    return chunk;
+  };
+  const requiring = (file, from) => {
+    const key = file.replace(/\.ts$/, '').replace(/\W/g, '_');
+    return `require(${pathFrom(from, expose(file, `* as ${key}`))}).${key}`;
   };
 
   const files = new Map();
   for (const entry of entryPoints) {
-    files.set(entry.replace(/\.ts$/, '.js'), entryPoint(read, entry, requiring));
+    files.set(entry.replace(/\.ts$/, '.js'), entryPoint(read, entry, expose));
   }
   // No user can import this one. The loader's tests require it in processes of their own.
-  files.set('lib/loading/index.js', entryPoint(read, 'lib/loading/index.ts', requiring));
+  files.set('lib/loading/index.js', entryPoint(read, 'lib/loading/index.ts', expose));
   const sources = new Map(
     [...chunkOf.keys()].map((file) => [file, relinked(read(file), chunkOf, requiring)]),
   );
@@ -115,7 +117,7 @@ function relinked({ file, code, calls }, chunkOf, requiring) {
     if (kind === 'resolve') return `require.resolve(${pathFrom(chunk, chunkOf.get(target))})`;
     const variable = `required_${target.replace(/\W/g, '_')}`;
     variables.push(`var ${variable};`);
-    const exports = `(${variable} ??= ${requiring({ file: target }, chunk)})`;
+    const exports = `(${variable} ??= ${requiring(target, chunk)})`;
     return kind === 'import' ? `Promise.resolve().then(() => ${exports})` : exports;
   };
 
@@ -135,22 +137,33 @@ function relinked({ file, code, calls }, chunkOf, requiring) {
   return [code, ...new Set(variables)].join('\n');
 }
 
-/** Each export loads its code on first use, so a manager never pays for the runtime. */
-function entryPoint(read, file, requiring) {
-  const { passesOn } = read(file);
-  if (!passesOn) throw new Error(`${file} may hold nothing but \`export { … } from\`.`);
-  const getters = [...passesOn].map(
-    ([name, binding]) => `  ${name}: () => ${requiring(definitionOf(read, binding), file)},`,
+/**
+ * Each export loads its code on first use, so a manager never pays for the runtime. The file is
+ * short because `import` first scans all of it for the names, which is slow.
+ */
+function entryPoint(read, entry, expose) {
+  const { passesOn } = read(entry);
+  if (!passesOn) throw new Error(`${entry} may hold nothing but \`export { … } from\`.`);
+  const prefix = `${posix.basename(posix.dirname(entry))}$`;
+  const namesIn = new Map();
+  for (const [exported, binding] of passesOn) {
+    const { file, name } = definitionOf(read, binding);
+    const chunk = expose(file, `{ ${name} as ${prefix}${exported} }`);
+    namesIn.set(chunk, [...(namesIn.get(chunk) ?? []), exported]);
+  }
+  const offers = [...namesIn].map(
+    ([chunk, names]) => `offer("${names.join(' ')}", () => require(${pathFrom(entry, chunk)}));`,
   );
   return `"use strict";
 Object.defineProperty(exports, "__esModule", { value: true });
-const getters = {
-${getters.join('\n')}
-};
-for (const [name, get] of Object.entries(getters)) {
-  let value;
-  Object.defineProperty(exports, name, { enumerable: true, get: () => (value ??= get()) });
+function offer(names, load) {
+  let chunk;
+  for (const name of names.split(" ")) {
+    const key = "${prefix}" + name;
+    Object.defineProperty(exports, name, { enumerable: true, get: () => (chunk ??= load())[key] });
+  }
 }
+${offers.join('\n')}
 // Node finds the names for \`import\` here.
 0 && (module.exports = { ${[...passesOn.keys()].join(', ')} });
 `;
