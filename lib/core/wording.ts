@@ -46,7 +46,9 @@ function editDistance(a: string, b: string): number {
 }
 
 // Controls, line separators, and the marks that reverse the direction of what follows.
-const UNPRINTABLE = /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu;
+// Not \p{Cc}, which would have V8 load Unicode tables as the package is imported.
+// eslint-disable-next-line no-control-regex
+const UNPRINTABLE = /[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g;
 
 /** Text with nothing in it that a terminal would obey, but for the characters of `kept`. */
 export function escapeControls(text: string, kept = '', escape = unicodeEscape): string {

@@ -22,7 +22,7 @@ export function planChunks(read, entryPoints, commands) {
   for (const file of new Set(roots.flatMap(({ needs }) => [...needs]))) {
     if (programs.has(file)) continue;
     const loaders = roots.filter((root) => root.needs.has(file) && !root.loadedBefore.has(file));
-    const key = [folderOf(file), ...loaders.map((root) => root.file)].join();
+    const key = [isLoader(file), ...loaders.map((root) => root.file)].join();
     sharers.set(key, [...(sharers.get(key) ?? []), file]);
   }
 
@@ -31,8 +31,8 @@ export function planChunks(read, entryPoints, commands) {
   const taken = new Set();
   for (const files of sharers.values()) {
     const [largest] = files.toSorted((a, b) => read(b).code.length - read(a).code.length);
-    const name = roots[0].needs.has(largest) ? 'main' : posix.basename(largest, '.ts');
-    const stem = `${folderOf(largest)}/${name}`;
+    const isMain = roots[0].needs.has(largest) && !isLoader(largest);
+    const stem = isMain ? 'lib/main' : `${folderOf(largest)}/${posix.basename(largest, '.ts')}`;
     let chunk = `${stem}.chunk.js`;
     for (let n = 2; taken.has(chunk); n++) chunk = `${stem}-${n}.chunk.js`;
     taken.add(chunk);
@@ -47,7 +47,11 @@ export function definitionOf(read, binding) {
   return further ? definitionOf(read, further) : binding;
 }
 
-/** Code tells the loader's stack frames from the others by their folder, so layers stay apart. */
+/** Code tells the loader's stack frames from the others by their folder, so it stays apart. */
+function isLoader(file) {
+  return file.startsWith('lib/loading/');
+}
+
 function folderOf(file) {
   const [top, layer] = file.split('/');
   return { providers: 'lib/block', schemas: 'lib/core' }[top] ?? `lib/${layer}`;

@@ -45,7 +45,10 @@ export async function bundleLibrary() {
   for (const [chunk, statements] of exportsOf) {
     if (chunk.endsWith('.chunk.js')) sources.set(chunk, [...statements].join('\n'));
   }
-  for (const { fileName, code } of await link(read, sources, chunkOf)) files.set(fileName, code);
+  for (const { fileName, code } of await link(read, sources, chunkOf)) {
+    // Rolldown has every chunk load its helpers, which have no effect, even if it uses none.
+    files.set(fileName, code.replace(/^require\("[./]+rolldown-runtime.chunk.js"\);\n/m, ''));
+  }
   return files;
 }
 
@@ -110,7 +113,7 @@ async function link(read, sources, chunkOf) {
 }
 
 /** The module's code, with each path that it asks for at run time leading to the right chunk. */
-function relinked({ file, code, calls }, chunkOf, requiring) {
+function relinked({ file, code, calls, builtIns }, chunkOf, requiring) {
   const chunk = chunkOf.get(file);
   const variables = [];
   const reaching = (kind, target) => {
@@ -126,6 +129,10 @@ function relinked({ file, code, calls }, chunkOf, requiring) {
     const table = choices.map(([path, value]) => `${JSON.stringify(path)}: () => ${value}`);
     const value = specifier ? `({ ${table.join(', ')} })[${specifier}]()` : choices[0][1];
     code = code.slice(0, start) + value + code.slice(end);
+  }
+  // Rolldown would copy each of these modules into a namespace of getters, once for every chunk.
+  for (const { name, specifier, start, end } of builtIns.toReversed()) {
+    code = `${code.slice(0, start)}const ${name} = require("${specifier}");${code.slice(end)}`;
   }
 
   // `__dirname` stays the module's own folder, as if dist/ had the layout of the source.

@@ -10,6 +10,8 @@ import { parseSync, transformSync, Visitor } from 'rolldown/utils';
  * @property {string} code JavaScript, so imports of types are gone.
  * @property {{ file: string, name?: string, forEffect?: boolean }[]} imports No name means all.
  * @property {Map<string, { file: string, name: string }>} [passesOn] If it does nothing else.
+ * @property {{ name: string, specifier: string, start: number, end: number }[]} builtIns
+ *   Its statements of the form `import * as name from 'node:…'`.
  * @property {Call[]} calls Its `require`, `import()` and `require.resolve` of our own files.
  *
  * @typedef {object} Call
@@ -37,9 +39,13 @@ function readModule(file) {
   const code = compile(file, readFileSync(file, 'utf8'));
   const { program } = parseSync(file, code, { lang: 'js' });
   const imports = [];
+  const builtIns = [];
   let passesOn = new Map();
 
-  for (const { type, source, specifiers = [], declaration } of program.body) {
+  for (const { type, source, specifiers = [], declaration, start, end } of program.body) {
+    if (source?.value.startsWith('node:') && specifiers[0]?.type === 'ImportNamespaceSpecifier') {
+      builtIns.push({ name: specifiers[0].local.name, specifier: source.value, start, end });
+    }
     if (type === 'ExportNamedDeclaration' && !declaration && specifiers.length === 0) continue;
     const target = source?.value.startsWith('.') ? resolveFrom(file, source.value) : undefined;
     if (!target || type !== 'ExportNamedDeclaration') passesOn = undefined;
@@ -53,7 +59,7 @@ function readModule(file) {
       passesOn?.set(exported.name, binding);
     }
   }
-  return { file, code, imports, passesOn, calls: callsIn(file, code, program) };
+  return { file, code, imports, passesOn, builtIns, calls: callsIn(file, code, program) };
 }
 
 function callsIn(file, code, program) {

@@ -57,6 +57,7 @@ describe('the build', () => {
     'lib/loading/index.ts': '',
     'lib/other/index.ts': `export { count as sameCount } from '../core/count';`,
     'lib/core/count.ts': `let calls: number = 0; export const count = () => ++calls;`,
+    'lib/loading/index.ts': `export { count } from '../core/count';`,
     'lib/block/index.ts': `export { count } from '../core/count';
       export { Failure, folder, later, named, program } from './room/front';
       export { heavy } from './room/heavy';`,

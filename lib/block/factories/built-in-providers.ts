@@ -1,4 +1,4 @@
-import type { BuiltInProviderType } from '../../configuration/sections/plugin-loader-settings';
+import type { BuiltInProviderType } from '../../configuration/layers/layouts';
 import type { PluginProvider, PluginProviderOptions } from '../providers/plugin-provider';
 
 type ProviderClass = new (options: PluginProviderOptions) => PluginProvider;

@@ -1,7 +1,5 @@
-import {
-  builtInProviderType,
-  type PluginProviderData,
-} from '../../configuration/sections/plugin-loader-settings';
+import { builtInProviderType } from '../../configuration/layers/layouts';
+import type { PluginProviderData } from '../../configuration/sections/plugin-loader-settings';
 import { type Contract, isContract } from '../../core/contract';
 import { PluginError } from '../../core/errors';
 import type { Origin } from '../../core/origin';

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { describeCause, PluginError } from '../../core/errors';
 import { fileStamp, sleepSync } from '../../core/files';
-import { statOf } from '../../loading/resolve/paths';
+import { statOrNothing } from '../../core/watch-plan';
 import { MAX_BYTES, tooLarge } from '../limits';
 import type { Environment } from './variables';
 
@@ -79,7 +79,7 @@ function readFile(file: string): Reading {
     const reading = readNow(file);
     const isEmpty = Buffer.isBuffer(reading.content) && reading.content.length === 0;
     if (!isEmpty || waited >= SAVING_MS) return reading;
-    if (Math.abs(Date.now() - (statOf(file)?.ctimeMs ?? 0)) > SAVING_MS) return reading;
+    if (Math.abs(Date.now() - (statOrNothing(file)?.ctimeMs ?? 0)) > SAVING_MS) return reading;
     sleepSync(PAUSE_MS);
   }
 }

@@ -4,8 +4,6 @@ import {
 } from './elements';
 import { ConfigurationSection } from './section';
 
-export { builtInProviderType, type BuiltInProviderType } from '../layers/layouts';
-
 /** One entry of `pluginProviders`. */
 export class PluginProviderData extends NameTypeConfigurationElement {
   protected static override readonly reservedKeys = [

@@ -1,8 +1,10 @@
-import { readContent } from '../assembly/content';
-import { copyData, isMapping, matchWord, type Mapping } from '../data';
-import { Inputs } from '../layers/inputs';
-import { dataLayer } from '../layers/layer';
-import { checkSectionName, ConfigurationSource, type ConfigurationSourceOptions } from './source';
+import { isMapping, matchWord, type Mapping } from '../data';
+import {
+  checkSectionName,
+  ConfigurationSource,
+  type ConfigurationSourceOptions,
+  reading,
+} from './source';
 
 /** A configuration given in code, with a key for each section. */
 export class DictionaryConfigurationSource extends ConfigurationSource {
@@ -15,6 +17,7 @@ export class DictionaryConfigurationSource extends ConfigurationSource {
 
   override setSection(name: string, value: unknown): void {
     checkSectionName(name);
+    const { copyData, dataLayer, Inputs, readContent } = reading();
     const sections: Mapping = isMapping(this.#dictionary) ? this.#dictionary : {};
     const next = { ...sections, [matchWord(name, Object.keys(sections)) ?? name]: copyData(value) };
     readContent(dataLayer(next, this.baseDirectory), new Inputs());

@@ -1,12 +1,10 @@
 import { dirname, resolve } from 'node:path';
 import { displayPath, PluginError } from '../../core/errors';
-import { hashOf } from '../../core/hash';
-import { ConfigurationCache } from './cache';
-import { Content, type ReadOptions } from '../assembly/content';
-import { openFile, suggestFile } from '../layers/open-file';
-import { Inputs } from '../layers/inputs';
-import { formatOf, type Layer, type TextLayer } from '../layers/layer';
-import { decode, encode, type Encoding } from '../syntax/encoding';
+import type { Content, ReadOptions } from '../assembly/content';
+import type { Inputs } from '../layers/inputs';
+import type { Layer, TextLayer } from '../layers/layer';
+import type { Encoding } from '../syntax/encoding';
+import { reading } from './source';
 import { TextConfigurationSource, type ConfigurationDocument } from './text-source';
 
 /** A YAML, JSON, JavaScript or TypeScript file, with those that it extends and its overlay. */
@@ -21,6 +19,7 @@ export class FileConfigurationSource extends TextConfigurationSource {
 
   /** @internal A file that does not exist is empty, and writing creates it. */
   readDocument(): ConfigurationDocument {
+    const { formatOf, hashOf } = reading();
     const { file } = this;
     const { text } = readText(file);
     return { text, format: formatOf(file), revision: hashOf(text), file };
@@ -33,11 +32,12 @@ export class FileConfigurationSource extends TextConfigurationSource {
 
   /** @internal */
   protected override storeSection(old: TextLayer, text: string): Promise<void> | undefined {
-    return text === old.text ? undefined : replaceText(old.file, hashOf(old.text), text);
+    return text === old.text ? undefined : replaceText(old.file, reading().hashOf(old.text), text);
   }
 
   /** @internal */
   protected override loadContent(inputs: Inputs): Content {
+    const { ConfigurationCache, Content, openFile, suggestFile } = reading();
     const cache = new ConfigurationCache(this.file);
     const cached = cache.read(inputs);
     if (cached) return new Content(cached, inputs.environment);
@@ -73,11 +73,13 @@ function requirePath(file: unknown): string {
 }
 
 function readText(file: string): { text: string; encoding: Encoding } {
+  const { decode, Inputs } = reading();
   return decode(new Inputs().read(file) ?? Buffer.alloc(0), file);
 }
 
 function replaceText(file: string, revision: string, text: string): Promise<void> | undefined {
   const { saveFile } = require('./save-file') as typeof import('./save-file');
+  const { encode, hashOf } = reading();
   const { encoding } = readText(file);
   return saveFile(file, {
     content: encode(text.replace(/^\uFEFF/, ''), encoding, file),

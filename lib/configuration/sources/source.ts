@@ -2,10 +2,9 @@ import { resolve } from 'node:path';
 import { describeCause, PluginError, splitErrors, warn } from '../../core/errors';
 import type { FileWatcher, WatchTarget } from '../../core/watching';
 import { isThenable } from '../../core/values';
-import { BuiltSections, type SectionKey } from './built-sections';
-import { readContent, type Content } from '../assembly/content';
-import { Inputs } from '../layers/inputs';
-import { dataLayer } from '../layers/layer';
+import type { SectionKey } from './built-sections';
+import type { Content } from '../assembly/content';
+import type { Inputs } from '../layers/inputs';
 import type { SectionType } from '../sections/section';
 import type { Consumer } from './consumer';
 
@@ -13,6 +12,11 @@ import type { Consumer } from './consumer';
 export interface ConfigurationSourceOptions {
   /** Where paths and package names resolve from. The default is the working directory. */
   baseDirectory?: string;
+}
+
+/** @internal */
+export function reading(): typeof import('./reading') {
+  return require('./reading') as typeof import('./reading');
 }
 
 /** @internal */
@@ -34,7 +38,7 @@ export abstract class ConfigurationSource {
   #stale = true;
   #content: Content | undefined;
   #failure: PluginError | undefined;
-  readonly #sections = new BuiltSections();
+  readonly #sections = new (reading().BuiltSections)();
   readonly #listeners = new Set<() => void>();
   #subscribers = 0;
   #watcher: FileWatcher | undefined;
@@ -167,6 +171,7 @@ export abstract class ConfigurationSource {
 
   /** @internal */
   protected loadContent(inputs: Inputs): Content {
+    const { readContent, dataLayer } = reading();
     return readContent(dataLayer(this.read(), this.baseDirectory), inputs);
   }
 
@@ -178,7 +183,7 @@ export abstract class ConfigurationSource {
 
   #refresh(): void {
     if (!this.#stale && !this.#inputs?.changed()) return;
-    const inputs = new Inputs();
+    const inputs = new (reading().Inputs)();
     try {
       this.#content = this.loadContent(inputs);
       this.#failure = undefined;

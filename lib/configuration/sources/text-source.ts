@@ -1,14 +1,13 @@
 import { PluginError } from '../../core/errors';
 import { maskSecrets, registerSecret } from '../../core/secrets';
-import { BuiltSections, type SectionKey } from './built-sections';
-import { readContent, type Content, type ReadOptions } from '../assembly/content';
+import type { SectionKey } from './built-sections';
+import type { Content, ReadOptions } from '../assembly/content';
 import { matchWord } from '../data';
-import { openFile } from '../layers/open-file';
-import { Inputs } from '../layers/inputs';
-import { dataLayer, formatOf, TextLayer, type Layer } from '../layers/layer';
+import type { Inputs } from '../layers/inputs';
+import type { Layer, TextLayer } from '../layers/layer';
 import { Mistakes } from '../mistakes';
 import type { DocumentFormat } from '../syntax/tree';
-import { checkSectionName, ConfigurationSource } from './source';
+import { checkSectionName, ConfigurationSource, reading } from './source';
 
 /** @internal */
 export interface ConfigurationDocument {
@@ -34,6 +33,7 @@ export abstract class TextConfigurationSource extends ConfigurationSource {
    * runs no code and shows no variable.
    */
   checkDocument(text: string, sections: readonly SectionKey[] = []): PluginError[] {
+    const { dataLayer, formatOf, Inputs, openFile, TextLayer } = reading();
     const inputs = new Inputs();
     const layers = this.lastContent()?.assembly.stack.map(({ layer }) => layer) ?? [];
     let isPartial = false;
@@ -70,7 +70,7 @@ export abstract class TextConfigurationSource extends ConfigurationSource {
   async writeDocument(text: string, revision: string): Promise<void> {
     const latest = this.readDocument();
     if (latest.revision !== revision) throw conflict(latest.file);
-    this.#validate(text, this.sectionsOfReaders?.() ?? [], new Inputs());
+    this.#validate(text, this.sectionsOfReaders?.() ?? [], new (reading().Inputs)());
     const stored = this.store(text, revision);
     if (stored) await stored;
     this.changed();
@@ -84,6 +84,7 @@ export abstract class TextConfigurationSource extends ConfigurationSource {
 
   override async setSection(name: string, value: unknown): Promise<void> {
     checkSectionName(name);
+    const { Inputs, openFile, TextLayer } = reading();
     const { writeSection } =
       require('../editing/write-section') as typeof import('../editing/write-section');
     const document = this.readDocument();
@@ -137,7 +138,7 @@ export abstract class TextConfigurationSource extends ConfigurationSource {
 
   /** @internal */
   protected contentOf(root: Layer, inputs: Inputs, options?: ReadOptions): Content {
-    return readContent(root, inputs, options);
+    return reading().readContent(root, inputs, options);
   }
 
   #validate(
@@ -147,12 +148,14 @@ export abstract class TextConfigurationSource extends ConfigurationSource {
     options?: ReadOptions,
   ): void {
     const content = this.contentOf(this.#layerOf(text), inputs, options);
+    const { BuiltSections } = reading();
     const mistakes = new Mistakes();
     for (const key of sections) mistakes.attempt(() => new BuiltSections().get(key, content));
     mistakes.throwIfAny();
   }
 
   #layerOf(text: string): TextLayer {
+    const { TextLayer } = reading();
     const { format, file } = this.readDocument();
     if (format !== 'module')
       return new TextLayer(text.replace(/^\uFEFF/, ''), format, file, this.baseDirectory);
