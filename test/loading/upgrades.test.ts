@@ -137,6 +137,37 @@ describe('an upgraded plugin', () => {
   );
 
   itNatively(
+    'gets no second copy of a peer while pnpm has moved only some of its links',
+    declaring('kit', 'peer'),
+    async ({ load, failure, hostRequire, write, same, assert, fs, path }) => {
+      const { install, link, leaf, using } = hostRequire('./npm.cjs');
+      const stored = (name: string, n: number) =>
+        `node_modules/.pnpm/${name}@${n}/node_modules/${name}`;
+      const changedAt = (name: string) => fs.statSync(path(name)).ctimeMs;
+      const unpack = (n: number) => {
+        install(stored('peer', n), n, leaf);
+        install(stored('kit', n), n, using('peer'), { peerDependencies: { peer: '*' } });
+        link(`node_modules/.pnpm/kit@${n}/node_modules/peer`, stored('peer', n));
+        link('node_modules/kit', stored('kit', n));
+      };
+      const finish = (n: number) => {
+        link('node_modules/peer', stored('peer', n));
+        write('node_modules/.modules.yaml', '');
+      };
+      unpack(1);
+      finish(1);
+      const peer = hostRequire('peer');
+      assert.equal(load('kit').inner, peer);
+      while (changedAt('node_modules/kit/package.json') <= changedAt('node_modules/.modules.yaml'))
+        unpack(2);
+      assert.match(failure('kit').reason, /kit needs peer, which is still being installed/);
+      finish(2);
+      await new Promise(setImmediate);
+      same(failure('kit').code, 'RESTART_REQUIRED');
+    },
+  );
+
+  itNatively(
     'is freed, with its copies of packages',
     files,
     async ({ load, hostRequire, same }) => {

@@ -56,7 +56,10 @@ export class HeldPackages {
     // pnpm gives each version of a package links of its own, even to the application's packages.
     for (const application of isShared ? applicationFolders() : []) {
       const own = packageFolder(name, application);
-      if (own && (isInRelease || modulePath(own) === found.root)) folders.push(own);
+      if (own === undefined) continue;
+      const root = modulePath(own);
+      if (!firstRoots.has(own)) firstRoots.set(own, root);
+      if (isInRelease || root === found.root) folders.push(own);
     }
     const roots = folders.map((each) => firstRoots.get(each) ?? modulePath(each));
     return [...new Set([...pathsInOtherReleases(found.root), ...roots])].flatMap((root) => {

@@ -1,4 +1,4 @@
-import { dirname, join, sep } from 'node:path';
+import { dirname, join } from 'node:path';
 import { displayPath, PluginError } from '../../core/errors';
 import { listOf } from '../../core/wording';
 import { nodeRequire } from '../host/host';
@@ -14,12 +14,10 @@ import {
   readPackage,
   rootAmong,
 } from './installed';
+import { markersFor, unfinishedInstallation } from './installation';
 import { importedPackages, ownership, type Snapshot } from './ownership';
 import { type Conflict, PackagePlan, releaseOf } from './package-plan';
 import { currentSource } from './sources';
-
-/** What npm, pnpm and Yarn write into node_modules when they have finished. */
-const MARKERS = ['.package-lock.json', '.modules.yaml', '.yarn-integrity', '.yarn-state.yml'];
 
 /** Most plugins of one synchronous scan need the same packages. */
 let scan: { held: HeldPackages; plans: Map<string, PackagePlan> } | undefined;
@@ -80,11 +78,6 @@ export function pathsToWatch({ file }: ModuleLocation, plan: PackagePlan): strin
   return [...manifests, ...new Set([file, ...manifests].flatMap(markersFor))];
 }
 
-function markersFor(path: string): string[] {
-  const at = path.indexOf(`${sep}node_modules${sep}`);
-  return at < 0 ? [] : MARKERS.map((name) => join(path.slice(0, at), 'node_modules', name));
-}
-
 /** What is known of the version that runs. */
 export interface Running {
   readonly releases: ReadonlySet<string>;
@@ -99,7 +92,7 @@ export function findObstacle(
   running: Running | undefined,
   isNewCode: boolean,
 ): PluginError | undefined {
-  const unfinished = running && plan && unfinishedInstallation(location, plan);
+  const unfinished = plan && unfinishedInstallation(location, plan, running !== undefined);
   if (unfinished) return unfinished;
   if (isNewCode && plan?.conflicts.length) return conflictError(location.name, plan.conflicts);
 
@@ -146,31 +139,4 @@ function isRebuilt(addon: string, since: number): boolean {
   const first = firstSource(addon);
   if (first) return (currentSource(addon) ?? first).hash !== first.hash;
   return (statOf(addon)?.ctimeMs ?? 0) > since;
-}
-
-/**
- * A package manager unpacks packages in any order, so for a moment a new plugin may find an old
- * dependency. Once it has finished, a version out of range is an override, and is meant.
- */
-function unfinishedInstallation(
-  location: ModuleLocation,
-  plan: PackagePlan,
-): PluginError | undefined {
-  const changedAt = (path: string): number => statOf(path)?.ctimeMs ?? 0;
-  for (const [importer, { name, range = '', package: found }] of plan.ranges) {
-    const manifest = join(importer?.root ?? location.folder!, 'package.json');
-    const finishedAt = Math.max(0, ...markersFor(manifest).map(changedAt));
-    if (finishedAt === 0 || changedAt(manifest) <= finishedAt) continue;
-    const { satisfies, validRange } = require('semver') as typeof import('semver');
-    if (!validRange(range) || satisfies(found.version, range, { includePrerelease: true }))
-      continue;
-    const reason = `${importer?.name ?? location.name} needs ${name} ${range}, but ${found.version} is installed.`;
-    const fix = 'Let the installation finish, or run it again.';
-    return new PluginError('PLUGIN_LOAD_FAILED', reason, {
-      culprit: location.name,
-      location: { file: manifest },
-      fix,
-    });
-  }
-  return undefined;
 }
