@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type * as Client from 'etcd3';
 import { PluginError } from '../core/errors';
 import type { Access } from './options';
@@ -42,8 +43,9 @@ function clientOptions(endpoint: string, { tls, timeout }: Access): Client.IOpti
     },
     defaultCallOptions: ({ isStream }) => (isStream ? {} : { deadline: Date.now() + timeout }),
     faultHandling: { global: noRetry, host: () => noRetry },
-    // A shared pool would hand a new connection the old one's socket, or its back-off.
-    grpcOptions: { 'grpc.use_local_subchannel_pool': 1, 'grpc.max_receive_message_length': -1 },
+    // gRPC shares a socket among channels with equal options. So reading, watching and the lease
+    // use one, while a new connection gets neither the old one's socket nor its back-off.
+    grpcOptions: { 'plugin-block.connection': randomUUID(), 'grpc.max_receive_message_length': -1 },
   };
 }
 
