@@ -50,7 +50,7 @@ function clientOptions(endpoint: string, { tls, timeout }: Access): Client.IOpti
 }
 
 /**
- * A connection to one member, which is thrown away at its first failure. The client's own watcher
+ * A connection to one server, which is thrown away at its first failure. The client's own watcher
  * is not used: it gives up at a compaction, and its retry timer outlives `close()`.
  */
 export class Connection {

@@ -15,7 +15,7 @@ export interface EtcdTlsOptions {
 
 /** How to reach the key, and how to read it. */
 export interface EtcdConfigurationSourceOptions {
-  /** Members of one cluster, as `http://host:port` or `https://host:port`. */
+  /** Servers of one cluster, as `http://host:port` or `https://host:port`. */
   endpoints: string | readonly string[];
   /** The key whose value is the text of a configuration file. */
   key: string;

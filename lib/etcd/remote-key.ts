@@ -19,7 +19,7 @@ const BEATS_PER_COMPARISON = 6;
 export interface KeyListener {
   /** The key as it is now, which may be as it was. */
   onEntry(entry: Entry): void;
-  /** No member can be followed or, with undefined, one can again. */
+  /** No server can be followed or, with undefined, one can again. */
   onOutage(problem: PluginError | undefined): void;
   /** The key is now followed over this connection, until that is closed. */
   onFollowing?(connection: Connection): void;
@@ -38,7 +38,7 @@ export class RemoteKey {
     private readonly access: Access,
     private readonly listener: KeyListener,
   ) {
-    // Many machines have the same list, and should not all lean on its first member.
+    // Many machines have the same list, and should not all lean on its first server.
     this.#endpoint = Math.floor(Math.random() * access.endpoints.length);
   }
 
@@ -112,7 +112,7 @@ export class RemoteKey {
   }
 
   /**
-   * Tries each member once, and reads the key from the first that answers. Reading afresh, rather
+   * Tries each server once, and reads the key from the first that answers. Reading afresh, rather
    * than resuming a watch, is what gets past a compaction or a cluster restored from a backup.
    */
   async #connect(): Promise<Connection> {
@@ -182,7 +182,7 @@ export class RemoteKey {
   }
 
   /**
-   * A watch stays open but silent on a member that is frozen or cut off, and behind a proxy whose
+   * A watch stays open but silent on a server that is frozen or cut off, and behind a proxy whose
    * cluster was restored to a revision below the one that the watch has reached.
    */
   #checkWatch(connection: Connection, drop: () => void): NodeJS.Timeout {

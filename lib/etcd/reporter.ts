@@ -27,6 +27,7 @@ export class Reporter {
   #sent: string | undefined;
   #revision = NO_REVISION;
   #failures = 0;
+  #hasLeft = false;
   #timer: { handle: NodeJS.Timeout; dueAt: number } | undefined;
   #work = Promise.resolve();
 
@@ -42,6 +43,7 @@ export class Reporter {
 
   /** The lease may have run out meanwhile, or the cluster been restored, so both are checked. */
   attach(connection: Connection): void {
+    if (this.#hasLeft) return;
     this.#connection = connection;
     this.#sent = undefined;
     this.#renewAt = 0;
@@ -58,6 +60,7 @@ export class Reporter {
   /** Takes the report away. If etcd does not answer, the lease does so. */
   async leave(): Promise<void> {
     const connection = this.#connection;
+    this.#hasLeft = true;
     this.#connection = undefined;
     clearTimeout(this.#timer?.handle);
     const revoked = this.#work.then(async () => {
@@ -92,7 +95,7 @@ export class Reporter {
       if (++this.#failures >= TRIES_IN_SILENCE || isRefusal(cause)) {
         this.#setProblem(unreported(this.access, this.name, cause));
       }
-      // Left to itself, the watch would notice a frozen member only after the lease had run out.
+      // Left to itself, the watch would notice a frozen server only after the lease had run out.
       if (isTimeout(cause)) connection.close();
       else this.#schedule(Math.min(FIRST_PAUSE * 2 ** (this.#failures - 1), this.#renewal));
     }
