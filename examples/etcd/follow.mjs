@@ -1,6 +1,8 @@
+import { hostname } from 'node:os';
 import { PluginFactory } from 'plugin-block';
-import source from './source.js';
+import { openSource } from './source.js';
 
+const source = openSource({ member: hostname() });
 PluginFactory.configure(source);
 
 const show = (plugins) => console.log(plugins.map((plugin) => plugin.title).join(', '));

@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
-import source from './source.js';
+import { openSource } from './source.js';
 
+// It runs no plugin, so it must not replace the local copy of a process that does.
+const source = openSource({ localCopy: false });
 try {
   // ready() rejects while the key is missing or invalid, which is what publishing mends.
   await source.ready().catch(() => {});

@@ -151,6 +151,8 @@ it('runs the example', async () => {
   await until(() => follower.stdout === 'CSV\n');
   project.write({ 'app.config.yaml': project.read('app.config.yaml').replace('# -', '-') });
   expect(await publish()).toMatchObject({ status: 0, stderr: '' });
+  const flags = ['--etcd', etcd.endpoint, '--key', '/my-app/config', '--wait'];
+  expect(await project.command(['status', ...flags])).toMatchObject({ status: 0 });
   await until(() => follower.stdout.includes('PDF'));
   follower.child.kill('SIGTERM');
   const { status, stdout, stderr } = await follower.exited;
