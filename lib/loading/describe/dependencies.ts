@@ -1,12 +1,12 @@
 import { isBuiltin } from 'node:module';
 import { dirname, extname, join } from 'node:path';
-import { ownCode } from '../../core/files';
+import { ownCode, stampOf } from '../../core/files';
 import { processStart } from '../host/host';
 import { firstSource } from '../versions/first-seen';
 import { localImports, type Snapshot, tryResolve } from '../versions/ownership';
 import { packageFolder, packageName } from '../resolve/packages';
 import { isInside, isPath, statOf } from '../resolve/paths';
-import { currentSource, type Source, stampOf } from '../versions/sources';
+import { currentSource, type Source } from '../versions/sources';
 
 /** Paths with their stamps; the stamp of a missing file is empty. */
 export type Stamps = readonly (readonly [path: string, stamp: string])[];

@@ -13,20 +13,27 @@ export interface IndexedModule<T> {
   readonly size: number;
 }
 
-/** An empty stamp means that only the content can vouch for the file. */
-type OwnedFile = [path: string, stamp: string, hash: string];
-type Entry<T, Shared = Stamps> = [
-  data: T,
-  version: string,
-  size: number,
-  owned: OwnedFile[],
-  dependencies: Shared,
-];
+interface OwnedFile {
+  readonly path: string;
+  /** Empty where only the content can vouch for the file. */
+  stamp: string;
+  readonly hash: string;
+}
+
+/** Not a tuple: taking thousands of those apart costs a start more than the longer JSON does. */
+interface Entry<T, Shared = Stamps> {
+  readonly key: string;
+  readonly data: T;
+  readonly version: string;
+  readonly size: number;
+  readonly owned: OwnedFile[];
+  dependencies: Shared;
+}
 
 /** Entries refer to their lists of dependencies by number, since most share one. */
 interface Stored<T> {
   dependencies: Stamps[];
-  entries: [string, Entry<T, number>][];
+  entries: Entry<T, number>[];
 }
 
 /** Remembers, from one process to the next, what each module declares. */
@@ -47,11 +54,11 @@ export class DiscoveryIndex<T> {
     const key = keyOf(location);
     const entry = this.#all().get(key);
     if (!entry) return undefined;
-    const [data, version, size, owned, dependencies] = entry;
+    const { data, version, size, owned, dependencies } = entry;
     if (!owned.every((file) => this.#isUnchanged(key, file))) return undefined;
     if (dependencies.length > 0 && !this.#holds(dependencies)) return undefined;
     if (isOutdatedByPackages(location, version)) return undefined;
-    const files = owned.map(([path]) => path);
+    const files = owned.map(({ path }) => path);
     if (files.length > 1) expectFiles(location, files.slice(1));
     return { data, version, files, size };
   }
@@ -66,12 +73,13 @@ export class DiscoveryIndex<T> {
     // A version that tells of an upgrade means nothing to another process.
     const dependencies = snapshot?.version === module.version && this.#dependencies.of(snapshot);
     if (!dependencies) return void this.#all().delete(key);
-    const owned = [...snapshot.sources].map(([path, { settled, stamp, hash }]): OwnedFile => [
+    const owned = [...snapshot.sources].map(([path, { settled, stamp, hash }]) => ({
       path,
-      settled ? stamp : '',
+      stamp: settled ? stamp : '',
       hash,
-    ]);
-    this.#all().set(key, [data, module.version, module.size, owned, dependencies]);
+    }));
+    const { version, size } = module;
+    this.#all().set(key, { key, data, version, size, owned, dependencies });
     this.#changed.add(key);
   }
 
@@ -80,8 +88,8 @@ export class DiscoveryIndex<T> {
     this.#dependencies = undefined;
     if (!this.#stored || this.#changed.size === 0) return;
     const entries = this.#read();
-    for (const [key, [, , , owned]] of entries) {
-      if (!this.#changed.has(key) && fileStamp(owned[0]![0]) === undefined) entries.delete(key);
+    for (const { key, owned } of entries.values()) {
+      if (!this.#changed.has(key) && fileStamp(owned[0]!.path) === undefined) entries.delete(key);
     }
     for (const key of this.#changed) {
       const entry = this.#all().get(key);
@@ -97,12 +105,12 @@ export class DiscoveryIndex<T> {
   }
 
   #isUnchanged(key: string, file: OwnedFile): boolean {
-    const [path, stamp, hash] = file;
+    const { path, stamp, hash } = file;
     if (fileStamp(path) === stamp) return true;
     const source = currentSource(path);
     if (source?.hash !== hash) return false;
     if (source.settled) {
-      file[1] = source.stamp;
+      file.stamp = source.stamp;
       this.#changed.add(key);
     }
     return true;
@@ -123,8 +131,10 @@ export class DiscoveryIndex<T> {
     const entries = new Map<string, Entry<T>>();
     const stored = this.#stored?.read();
     if (!stored) return entries;
-    for (const [key, [data, version, size, owned, list]] of stored.entries) {
-      entries.set(key, [data, version, size, owned, stored.dependencies[list]!]);
+    for (const entry of stored.entries) {
+      const unpacked = entry as Entry<T, unknown>;
+      unpacked.dependencies = stored.dependencies[entry.dependencies];
+      entries.set(entry.key, unpacked as Entry<T>);
     }
     return entries;
   }
@@ -133,7 +143,8 @@ export class DiscoveryIndex<T> {
     const stored: Stored<T> = { dependencies: [], entries: [] };
     const byIdentity = new Map<Stamps, number>();
     const byContent = new Map<string, number>();
-    for (const [key, [data, version, size, owned, dependencies]] of entries) {
+    for (const entry of entries.values()) {
+      const { dependencies } = entry;
       let list = byIdentity.get(dependencies);
       if (list === undefined) {
         const text = JSON.stringify(dependencies);
@@ -141,7 +152,7 @@ export class DiscoveryIndex<T> {
         byContent.set(text, list);
         byIdentity.set(dependencies, list);
       }
-      stored.entries.push([key, [data, version, size, owned, list]]);
+      stored.entries.push({ ...entry, dependencies: list });
     }
     return stored;
   }

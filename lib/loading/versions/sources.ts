@@ -1,4 +1,5 @@
 import type * as fs from 'node:fs';
+import { stampOf } from '../../core/files';
 import { hashOf } from '../../core/hash';
 import { isTypeScript, statOf } from '../resolve/paths';
 import { readBytes, readUtf8 } from '../resolve/pinned';
@@ -25,11 +26,6 @@ let lastRead: { file: string; text: string } | undefined;
 const importPattern =
   /\b(?:from|import|(?:import|require)\s*\((?:\s*\/\*[^*]*\*\/)?)\s*(?:'([^'\n]+)'|"([^"\n]+)"|`([^`\n$]+)`)/g;
 const esmPattern = /(?:^|[;}])[ \t]*(?:export\s*[{*]|export\s+[a-z@]|import\s*[{*'"]|import\s+\w)/m;
-
-/** The same text as core's fileStamp. */
-export function stampOf(stats: fs.Stats): string {
-  return `${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}:${stats.ino}`;
-}
 
 /** Reads the file only if its stamp cannot vouch for it. Undefined if it cannot be read. */
 export function currentSource(file: string): Source | undefined {
