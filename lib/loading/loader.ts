@@ -8,6 +8,7 @@ import { warnIfGarbled } from './versions/encoding';
 import { firstSource, isPristine, noteEvaluation } from './versions/first-seen';
 import type { FolderRead } from './versions/folder-reads';
 import { type Demand, HostScope } from './versions/host-scope';
+import { beginLoad, endLoad } from './versions/loads-under-way';
 import { OwnedFiles } from './versions/owned-files';
 import type { Snapshot } from './versions/ownership';
 import { PluginScope } from './versions/plugin-scope';
@@ -67,12 +68,12 @@ export function loadModule(location: ModuleLocation, options: LoadOptions = {}):
   const [state, current] = prepare(location, options);
   if ('exports' in current) return current;
   if (current.failure) throw current.failure.error;
-  const folderReads = state.files.record(current.snapshot);
+  const end = begin(location, state, current);
   try {
     const evaluated = evaluate(location.file, current.scope);
-    return succeed(location, state, current, evaluated, folderReads(), started);
+    return succeed(location, state, current, evaluated, end(), started);
   } catch (cause) {
-    throw fail(location, state, current, cause, folderReads());
+    throw fail(location, state, current, cause, end());
   }
 }
 
@@ -87,10 +88,10 @@ export async function loadModuleAsync(
     throw current.failure.error;
   }
   if (current.pending) return current.pending;
-  const folderReads = state.files.record(current.snapshot);
+  const end = begin(location, state, current);
   return (current.pending = evaluateAsync(location.file, current.scope).then(
-    (evaluated) => succeed(location, state, current, evaluated, folderReads(), started),
-    (cause: unknown) => Promise.reject(fail(location, state, current, cause, folderReads())),
+    (evaluated) => succeed(location, state, current, evaluated, end(), started),
+    (cause: unknown) => Promise.reject(fail(location, state, current, cause, end())),
   ));
 }
 
@@ -205,6 +206,20 @@ function prepare(location: ModuleLocation, options: LoadOptions): [State, Loaded
     noteEvaluation([...snapshot.sources.keys(), ...snapshot.borrowed], snapshot);
   }
   return [state, state.attempt];
+}
+
+/** Call before evaluating. The result is to be called after it, and gives the folders that were read. */
+function begin(
+  location: ModuleLocation,
+  state: State,
+  attempt: Attempt,
+): () => readonly FolderRead[] {
+  const folderReads = state.files.record(attempt.snapshot);
+  beginLoad(location, attempt.scope);
+  return () => {
+    endLoad(location, attempt.scope);
+    return folderReads();
+  };
 }
 
 function succeed(

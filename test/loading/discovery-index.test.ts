@@ -84,7 +84,7 @@ describe('the discovery index', () => {
     await start(project, only);
     const file = `cache/${fs.readdirSync(project.path('cache'))[0]}`;
     const text = project.read(file);
-    for (const damaged of [text.replace('["a"', '["x"'), text.slice(0, 50), 'null']) {
+    for (const damaged of [text.replace(':"a"', ':"x"'), text.slice(0, 50), 'null']) {
       expect(damaged).not.toBe(text);
       project.write({ [file]: damaged });
       expect(await start(project, only)).toBe('a');

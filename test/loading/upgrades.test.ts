@@ -168,6 +168,30 @@ describe('an upgraded plugin', () => {
   );
 
   itNatively(
+    'gets its own new files from an upgraded library that loads them for it',
+    files,
+    ({ load, write, hostRequire, same }) => {
+      const { install } = hostRequire('./npm.cjs');
+      const kit = (n: number) => {
+        const code = 'exports.all = require("gather")(__dirname + "/part.js"); // VERSION';
+        install('kit', n, code, { dependencies: { gather: '*' } });
+        write('node_modules/kit/part.js', `module.exports = ${n};`);
+      };
+      for (const [plugin, library] of [
+        [1, 1],
+        [2, 2],
+        [3, 2],
+      ] as const) {
+        install('gather', library, 'module.exports = (file) => [require(file), VERSION];');
+        kit(plugin);
+        same(load('kit').all, [plugin, library]);
+      }
+      write('node_modules/kit/part.js', 'module.exports = 4;');
+      same(load('kit').all, [4, 2]);
+    },
+  );
+
+  itNatively(
     'is freed, with its copies of packages',
     files,
     async ({ load, hostRequire, same }) => {

@@ -1,5 +1,6 @@
 import { pathsInOtherReleases } from '../resolve/links';
 import type { Home, Instance, Scope } from '../scope';
+import { loadingOwnerOf } from './loads-under-way';
 import type { PackagePlan } from './package-plan';
 
 interface Copy {
@@ -31,10 +32,24 @@ export function homeOfCopy(
   if (copy?.key !== key) {
     copy = {
       key,
-      home: { instances: new Map<string, Instance>(), scope: makeScope(), native: false },
+      home: {
+        instances: new Map<string, Instance>(),
+        scope: servingPlugins(makeScope()),
+        native: false,
+      },
     };
     latestCopies.set(place, copy);
   }
   copies.set(root, copy);
   return copy.home;
+}
+
+/** A library may load its caller's files, as an autoloader does, and must not give the first version. */
+function servingPlugins(scope: Scope): Scope {
+  const scopeOf = (file: string): Scope => loadingOwnerOf(file) ?? scope;
+  return {
+    cache: scope.cache,
+    substitute: (file) => scopeOf(file).substitute?.(file) ?? file,
+    homeOf: (file) => scopeOf(file).homeOf(file),
+  };
 }

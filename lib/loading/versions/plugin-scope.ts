@@ -78,7 +78,7 @@ export class PluginScope implements Scope {
 
   /** The owned files that evaluation really imported, among them those with computed names. */
   importedFiles(): string[] {
-    const files = new Set([this.location.file]);
+    const files = new Set([this.location.file, ...this.instances.keys()]);
     for (const file of files) {
       const instance =
         this.instances.get(file) ??
