@@ -7,6 +7,18 @@
 import { posix } from 'node:path';
 
 /**
+ * What an ordinary start requires. Their modules are not split up for the sake of rarer callers,
+ * which would triple the number of files that every start reads.
+ */
+const USUAL = [
+  'lib/configuration/sources/reading.ts',
+  'lib/block/facade/managers.ts',
+  'lib/composition/control/controller.ts',
+  'lib/composition/upgrade/plugin-modules.ts',
+  'providers/directory.ts',
+];
+
+/**
  * Gives for each module its file within dist/.
  *
  * @param read gives the module of a file
@@ -21,8 +33,11 @@ export function planChunks(read, entryPoints, commands) {
   const sharers = new Map();
   for (const file of new Set(roots.flatMap(({ needs }) => [...needs]))) {
     if (programs.has(file)) continue;
-    const loaders = roots.filter((root) => root.needs.has(file) && !root.loadedBefore.has(file));
-    const key = [isLoader(file), ...loaders.map((root) => root.file)].join();
+    const all = roots.filter((root) => root.needs.has(file) && !root.loadedBefore.has(file));
+    const usual = all.filter((root) => USUAL.includes(root.file));
+    const loaders = usual.length > 0 ? usual : all;
+    const tier = roots[0].needs.has(file) && !isLoader(file) ? 'main' : tierOf(file);
+    const key = [tier, ...loaders.map((root) => root.file)].join();
     sharers.set(key, [...(sharers.get(key) ?? []), file]);
   }
 
@@ -50,6 +65,11 @@ export function definitionOf(read, binding) {
 /** Code tells the loader's stack frames from the others by their folder, so it stays apart. */
 function isLoader(file) {
   return file.startsWith('lib/loading/');
+}
+
+/** The loader imports lib/core and the rest imports the loader, so joining those two makes a cycle. */
+function tierOf(file) {
+  return /^lib\/(core|loading)\//.exec(file)?.[1];
 }
 
 function folderOf(file) {
