@@ -6,7 +6,8 @@ export interface TypeReference {
   readonly exportPath: readonly string[] | '*';
 }
 
-const dottedName = /^[\p{ID_Start}$_][\p{ID_Continue}$]*(\.[\p{ID_Start}$_][\p{ID_Continue}$]*)*$/u;
+// As text, since V8 takes a millisecond over these classes as soon as it sees them in a literal.
+const identifier = '[\\p{ID_Start}$_][\\p{ID_Continue}$]*';
 const usage = 'Write ./module.js#Export, "Export, ./module.js", or ./module.js for its default.';
 
 /** Reads "module#export", "module#*", "Type.Path, module" and "module". */
@@ -33,7 +34,7 @@ export function parseTypeReference(text: string): TypeReference {
     const module = text.slice(0, text.lastIndexOf('#'));
     // Before the '#', a space may be the end of a real file's name.
     const generated = name === '*' || name === 'default';
-    if (dottedName.test(type) && /^,\s/.test(trimmed.slice(comma)) && !generated) {
+    if (isDottedName(type) && /^,\s/.test(trimmed.slice(comma)) && !generated) {
       reject('names its export twice');
     }
     if (name === '') reject('has nothing after the #');
@@ -42,7 +43,7 @@ export function parseTypeReference(text: string): TypeReference {
     return { module: generated ? module.trimStart() : module.trim(), exportPath };
   }
   if (comma === 0) reject('has no name before the comma');
-  if (!dottedName.test(type)) return { module: trimmed, exportPath: ['default'] };
+  if (!isDottedName(type)) return { module: trimmed, exportPath: ['default'] };
 
   const module = trimmed.slice(comma + 1).trim();
   if (module === '') reject('has no module after the comma');
@@ -50,4 +51,8 @@ export function parseTypeReference(text: string): TypeReference {
     reject('is a .NET assembly name', `Write "${type}, ./module.js", with a path or a package.`);
   }
   return { module, exportPath: type.split('.') };
+}
+
+function isDottedName(text: string): boolean {
+  return text !== '' && new RegExp(`^${identifier}(\\.${identifier})*$`, 'u').test(text);
 }

@@ -19,6 +19,8 @@ export interface Snapshot {
   readonly folders?: readonly string[];
 }
 
+const NONE: readonly never[] = [];
+
 /** `own` is the module's file or folder; a `helper` may serve its neighbours too. */
 export function ownership(location: ModuleLocation, file: string): 'own' | 'helper' | undefined {
   if (file === location.file) return 'own';
@@ -78,18 +80,23 @@ export function takeSnapshot(
   roots: readonly string[],
 ): Snapshot | undefined {
   const sources = new Map<string, Source>();
+  const entry = currentSource(roots[0]!);
+  if (!entry) return undefined;
+  sources.set(roots[0]!, entry);
+  if (roots.length === 1 && entry.specifiers.length === 0) {
+    return { version: entry.hash, sources, missing: NONE, borrowed: NONE };
+  }
+
   const missing = new Set<string>();
   const borrowed = new Set<string>();
   const queue = new Set(roots);
   for (const file of queue) {
-    const source = currentSource(file);
+    const source = sources.get(file) ?? currentSource(file);
     if (!source) {
-      if (sources.size === 0) return undefined;
       missing.add(file);
       continue;
     }
     sources.set(file, source);
-    if (source.specifiers.length === 0) continue;
     const imports = localImports(file, source);
     for (const target of imports.found)
       (ownership(location, target) ? queue : borrowed).add(target);

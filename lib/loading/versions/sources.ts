@@ -51,23 +51,25 @@ function read(file: string, stats: fs.Stats): Source | undefined {
   }
   lastRead = { file, text };
   const isCode = !isAddon && !/\.json$/i.test(file);
-  const specifiers = new Set<string>();
-  if (isCode && (text.includes('import') || text.includes('require') || text.includes('from'))) {
-    for (const match of text.matchAll(importPattern)) {
-      // A slice would keep the whole text alive.
-      specifiers.add(Buffer.from((match[1] ?? match[2] ?? match[3])!).toString());
-    }
-  }
   return {
     stamp: stampOf(stats),
     settled,
     hash: hashOf(text),
     size: stats.size,
-    specifiers: [...specifiers],
+    specifiers: isCode ? specifiersIn(text) : [],
     looksLikeEsm: isCode && text.includes('port') && esmPattern.test(text),
     mentionsAbstractClass: isTypeScript(file) && /\babstract\s+class\b/.test(text),
     mayBeGarbled: !isAddon && text.includes('\uFFFD'),
   };
+}
+
+function specifiersIn(text: string): string[] {
+  const found: string[] = [];
+  for (let match; (match = importPattern.exec(text));) {
+    // A slice would keep the whole text alive.
+    found.push(Buffer.from((match[1] ?? match[2] ?? match[3])!).toString());
+  }
+  return found.length > 1 ? [...new Set(found)] : found;
 }
 
 function scan(file: string): string {
