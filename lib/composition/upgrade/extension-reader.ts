@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import {
   type ActivateOptions,
   activatorFor,
@@ -10,24 +9,20 @@ import {
 } from '../../block';
 import { PluginError } from '../../core/errors';
 import { cacheDirectory } from '../../core/files';
-import { maskSecrets } from '../../core/secrets';
 import { statOrNothing } from '../../core/watch-plan';
 import { DiscoveryIndex } from '../../loading/describe/discovery-index';
 import { declaredExtensions } from '../../loading/describe/manifest';
 import { moduleFiles, moduleVersion } from '../../loading/loader';
 import { isInside } from '../../loading/resolve/paths';
-import {
-  type DeclaredExport,
-  extensionsOf,
-  manifestExports,
-} from '../declarations/declared-exports';
+import { extensionsOf, manifestExports } from '../declarations/declared-exports';
 import type { Settings } from '../options';
+import { IndexedDescription, type IndexedExports, toIndexed } from './indexed-exports';
 
 /** What the index holds of a module: its extensions, for each way in which items have asked. */
-type Indexed = Record<string, readonly DeclaredExport[]>;
+type Indexed = Record<string, IndexedExports>;
 
 /** Change this with the shape of `Indexed`. */
-const INDEX_FORMAT = 2;
+const INDEX_FORMAT = 3;
 
 /** Learns what a module declares, running its code only if nothing else can tell. */
 export class ExtensionReader {
@@ -89,14 +84,7 @@ export class ExtensionReader {
     }
     const indexed = this.#index.get(location);
     const exports = indexed?.data[questionOf(item)];
-    if (!exports) return undefined;
-    return {
-      location,
-      version: indexed.version,
-      files: indexed.files,
-      size: indexed.size,
-      exports,
-    };
+    return exports && new IndexedDescription(location, indexed, exports);
   }
 
   #load(item: Item, known?: Description): Description | Attempt<Description> {
@@ -128,7 +116,7 @@ export class ExtensionReader {
     const found = extensionsOf(module, item, wasPlugin(known));
     const isWorthKeeping =
       found.problems.length === 0 && declaredExtensions(item.location) === undefined;
-    const data = isWorthKeeping ? toIndexData(found.exports) : undefined;
+    const data = isWorthKeeping ? toIndexed(found.exports) : undefined;
     if (data) {
       const others = this.#index.get(item.location);
       const kept = others?.version === module.version ? others.data : undefined;
@@ -152,21 +140,4 @@ function ownSize(path: string, folder: string): number {
 function questionOf({ selector, provider: { pluginType } }: Item): string {
   if (selector !== '*') return `#${selector.join('.')}`;
   return pluginType ? `* ${pluginType.methods.join()} ${pluginType.properties.join()}` : '*';
-}
-
-/** Contracts go by name. Parameters that JSON would alter keep the module out of the index. */
-function toIndexData(exports: readonly DeclaredExport[]): DeclaredExport[] | undefined {
-  try {
-    const plain = exports.map((each) => ({ ...each, value: undefined }));
-    const text = JSON.stringify(plain, function (this: object, key, value: unknown) {
-      return key === 'contract' && 'contractName' in this ? undefined : value;
-    });
-    const data = JSON.parse(text) as DeclaredExport[];
-    const paramsOf = (list: readonly DeclaredExport[]): unknown[] =>
-      list.flatMap(({ declaration }) => declaration.plugs.map(({ params }) => ({ ...params })));
-    const faithful = isDeepStrictEqual(paramsOf(exports), paramsOf(data));
-    return faithful && maskSecrets(text) === text ? data : undefined;
-  } catch {
-    return undefined;
-  }
 }

@@ -1,6 +1,7 @@
 import { type Changes, type Definition, findRepeats, type Row } from '../../block';
 import type { Step } from '../queue/steps';
 import type { ExtensionReader } from './extension-reader';
+import { outlineOf } from './indexed-exports';
 
 /**
  * The extensions that a runtime meets twice, because one module passes on another's class. Only
@@ -47,8 +48,7 @@ export class RepeatedExports {
 
   /** Whether it has, or has had, a class with the text of another module's. */
   #note(row: Row): boolean {
-    for (const { digest } of row.description?.exports ?? []) {
-      if (digest === undefined) continue;
+    for (const digest of outlineOf(row.description).digests) {
       const other = this.#byDigest.get(digest);
       if (!other || !this.#holds(other, digest)) this.#byDigest.set(digest, row);
       else if (other.found!.location.file !== row.found!.location.file) {
@@ -59,8 +59,7 @@ export class RepeatedExports {
   }
 
   #holds(row: Row, digest: string): boolean {
-    const exports = this.#gone.has(row) ? undefined : row.description?.exports;
-    return exports?.some((each) => each.digest === digest) ?? false;
+    return !this.#gone.has(row) && outlineOf(row.description).digests.includes(digest);
   }
 
   /** Each edit leaves an entry behind, so they are swept whenever their number has doubled. */

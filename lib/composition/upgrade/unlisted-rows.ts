@@ -1,6 +1,6 @@
 import type { Row } from '../../block';
-import type { DeclaredExport } from '../declarations/declared-exports';
 import type { TypeStore, Unlisted } from '../model/type-store';
+import { outlineOf } from './indexed-exports';
 
 /**
  * The rows that stay out of the model: the index has described them, no slot wants their plugs,
@@ -21,16 +21,10 @@ export class UnlistedRows implements Unlisted {
   keep(row: Row): boolean {
     const { isObserved, wanted } = this.store;
     if (isObserved || row.isTried || !row.isRead || row.problems.length > 0) return false;
-    const exports = row.description!.exports as readonly DeclaredExport[];
-    for (const { declaration } of exports) {
-      for (const { contractName } of declaration.plugs) if (wanted.has(contractName)) return false;
-    }
-    for (const { declaration } of exports) {
-      for (const { contractName } of declaration.plugs) {
-        if (!this.#byContract.get(contractName)?.add(row)) {
-          this.#byContract.set(contractName, new Set([row]));
-        }
-      }
+    const { contracts } = outlineOf(row.description);
+    if (contracts.some((name) => wanted.has(name))) return false;
+    for (const name of contracts) {
+      if (!this.#byContract.get(name)?.add(row)) this.#byContract.set(name, new Set([row]));
     }
     this.#rows.add(row);
     return true;
