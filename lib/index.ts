@@ -37,6 +37,8 @@ export { CompositionSettings } from './configuration/sections/composition-settin
 export { PluginFactory } from './block/facade/plugin-factory';
 export { PluginManager } from './block/facade/plugin-manager';
 export type { PluginChange, WatchOptions } from './block/facade/plugin-manager';
+export type { CallResult, PluginCalls } from './block/calls/plugin-calls';
+export type { PluginContext } from './block/activation/context';
 export { PluginManagerFactory } from './block/facade/plugin-manager-factory';
 export { PluginProvider } from './block/providers/plugin-provider';
 export type { PluginProviderOptions } from './block/providers/plugin-provider';

@@ -4,6 +4,7 @@ import {
   amendKey,
   type Amendment,
   byCodePoint,
+  Overrides,
   type PathFilter,
   pathFilter,
   PluginProvider,
@@ -46,6 +47,7 @@ interface Scan {
 /** The modules in a folder: each file, and each sub-folder that has an index file or a package.json. */
 export class DirectoryProvider extends PluginProvider<unknown, DirectorySettings> {
   private lastScan: Scan | undefined;
+  private overrides!: Overrides;
 
   override discover(): PluginReference[] {
     const { pattern, exclude, recursive } = this.settings;
@@ -67,10 +69,21 @@ export class DirectoryProvider extends PluginProvider<unknown, DirectorySettings
       possibleCopies: new Set(),
     };
     this.walk(root, '', scan);
-    this.lastScan = scan;
+    const overrides = (this.overrides = new Overrides(this.name, this.settings, this.origin));
+    this.lastScan = overrides.isEmpty ? scan : undefined;
     scan.found.sort((a, b) => byCodePoint(a.path, b.path));
     this.warnOfCopies(scan);
-    return scan.found.map(({ module }) => this.itemFor(module));
+    const items = scan.found.map(({ path, module }) => overrides.itemFor(path, `${module}#*`));
+    if (overrides.isEmpty) return items;
+    // Each goes to the place of its file, since a required plugin serves on after that is deleted.
+    const unmatched = overrides.unmatched(
+      scan.found.map(({ path }) => path),
+      (path) => `${join(root, path)}#*`,
+    );
+    for (const [path, item] of unmatched.sort(([a], [b]) => byCodePoint(b, a))) {
+      items.splice(placeOf(path, scan.found), 0, item);
+    }
+    return items;
   }
 
   /** Answers for a plain file that came or went, so that a large folder is not listed again. */
@@ -96,7 +109,7 @@ export class DirectoryProvider extends PluginProvider<unknown, DirectorySettings
     const next = stats && found[index + 1];
     return {
       type: `${file}#*`,
-      item: stats && this.itemFor(file),
+      item: stats && this.overrides.itemFor(path, `${file}#*`),
       before: next && `${next.module}#*`,
     };
   }
@@ -106,12 +119,6 @@ export class DirectoryProvider extends PluginProvider<unknown, DirectorySettings
     const { warnOfCopies } = require('./stray-copies') as typeof import('./stray-copies');
     const listed = new Set(found.map(({ module }) => module));
     warnOfCopies(this.name, possibleCopies, (module) => listed.has(module));
-  }
-
-  private itemFor(module: string): PluginReference {
-    const { as, options } = this.settings;
-    const type = `${module}#*`;
-    return as === undefined && options === undefined ? type : { type, as, options };
   }
 
   private root(): string {

@@ -1,5 +1,11 @@
 import { join } from 'node:path';
-import { byCodePoint, pathFilter, PluginProvider, type PluginReference } from '../lib/block';
+import {
+  byCodePoint,
+  Overrides,
+  pathFilter,
+  PluginProvider,
+  type PluginReference,
+} from '../lib/block';
 import { describeCause, displayPath, PluginError } from '../lib/core/errors';
 import { projectRoot } from '../lib/core/files';
 import { noteBaseFolder } from '../lib/loading/resolve/links';
@@ -13,7 +19,7 @@ type Manifest = Record<string, unknown>;
 /** The application's dependencies whose names match a pattern. */
 export class PackageProvider extends PluginProvider<unknown, PackageSettings> {
   override discover(): PluginReference[] {
-    const { pattern, exclude, as, options } = this.settings;
+    const { pattern, exclude } = this.settings;
     const root = projectRoot(this.baseDirectory) ?? this.baseDirectory;
     this.watchPath(join(root, 'package.json'));
     // The first plugin may be installed later, with newer packages than the application has loaded.
@@ -22,15 +28,21 @@ export class PackageProvider extends PluginProvider<unknown, PackageSettings> {
     const manifest = this.manifestIn(root);
     const { includes, excludes } = pathFilter(pattern, exclude);
 
+    const overrides = new Overrides(this.name, this.settings, this.origin);
     const references: PluginReference[] = [];
+    const names: string[] = [];
     for (const [name, isRequired] of dependenciesOf(manifest)) {
       if (name === 'plugin-block' || name.startsWith('@types/')) continue;
       if (!includes(name) || excludes(name)) continue;
-      if (isRequired || packageFolder(name, root)) {
-        references.push({ type: `${name}#*`, baseDirectory: root, as, options });
+      names.push(name);
+      if (overrides.requires(name) || isRequired || packageFolder(name, root)) {
+        references.push(overrides.itemFor(name, `${name}#*`, root));
       } else this.watchPath(join(root, 'node_modules', name), { recursive: true });
     }
-    return references;
+    return [
+      ...references,
+      ...overrides.unmatched(names, (name) => `${name}#*`).map(([, item]) => item),
+    ];
   }
 
   private manifestIn(root: string): Manifest {

@@ -12,3 +12,6 @@ export const typeReference = (description: string): z.ZodString =>
   text(description).register(locators, { kind: 'type' });
 
 export const enabled = z.boolean().describe('Set to false to leave this out. The default is true.');
+
+export const milliseconds = (description: string): z.ZodNumber =>
+  z.number().positive().describe(description);

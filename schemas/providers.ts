@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { enabled, path, text, typeReference } from './common';
+import { enabled, milliseconds, path, text, typeReference } from './common';
 
 const as = z
   .enum(['class', 'factory', 'value'])
@@ -17,12 +17,55 @@ const globs = (description: string): z.ZodType<string | string[]> =>
     })
     .describe(description);
 
+const isolateSettings = z.strictObject({
+  group: text('Plugins of one group share a process, and their settings must agree.').optional(),
+  memory: z
+    .number()
+    .positive()
+    .describe(
+      'Megabytes of resident memory, past which the process is killed. No limit by default.',
+    )
+    .optional(),
+  callTimeout: milliseconds(
+    'Past it a call rejects with TIMEOUT. The default is 30000.',
+  ).optional(),
+  env: z
+    .array(text('The name of a variable.'))
+    .describe('The variables of the environment to pass on.')
+    .optional(),
+});
+
+/** How a plugin runs. An item says it of itself, and an entry of all its plugins. */
+const service = {
+  required: z.boolean().describe('The application must not run without it.').optional(),
+  lifecycle: z
+    .boolean()
+    .describe(
+      'A manager awaits its start(context) before listing it, and its stop() before disposal.',
+    )
+    .optional(),
+  isolate: z
+    .union([z.boolean(), isolateSettings], { error: 'true, false or a mapping of settings' })
+    .describe('Run it in a child process. Its contract must be remote.')
+    .optional(),
+};
+
+const override = z.strictObject({
+  enabled: enabled.optional(),
+  options: options.describe("In place of the entry's options.").optional(),
+  ...service,
+});
+
+const overrides = (key: string): z.ZodOptional<z.ZodRecord<z.ZodString, typeof override>> =>
+  z.record(z.string(), override).describe(`The keys of single plugins, by ${key}.`).optional();
+
 export const pluginEntry = z.strictObject({
   type: plugin,
   name: text('A name of its own, which tells two uses of one export apart.').optional(),
   enabled: enabled.optional(),
   options: options.optional(),
   as: as.optional(),
+  ...service,
 });
 
 export const listSettings = z.strictObject({
@@ -30,6 +73,7 @@ export const listSettings = z.strictObject({
     .array(z.union([plugin, pluginEntry], { error: 'module#export, or a mapping with a type' }))
     .describe('The plugins, in order.')
     .optional(),
+  ...service,
 });
 
 export const directorySettings = z.strictObject({
@@ -39,6 +83,8 @@ export const directorySettings = z.strictObject({
   exclude: globs('The files and folders to leave out.').optional(),
   as: as.optional(),
   options: options.optional(),
+  ...service,
+  overrides: overrides('path from the scanned folder'),
 });
 
 export const packageSettings = z.strictObject({
@@ -46,6 +92,8 @@ export const packageSettings = z.strictObject({
   exclude: globs('The dependencies to leave out.').optional(),
   as: as.optional(),
   options: options.optional(),
+  ...service,
+  overrides: overrides('package name'),
 });
 
 export const containerProviderSettings = z.strictObject({

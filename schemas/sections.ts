@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { text, typeReference } from './common';
+import { milliseconds, text, typeReference } from './common';
 import { providerEntry } from './providers';
 
 export const pluginConfiguration = z
@@ -9,6 +9,15 @@ export const pluginConfiguration = z
       .enum(['skip', 'throw'])
       .describe('Skip a broken plugin and report it (the default), or throw.')
       .optional(),
+    drainTimeout: milliseconds(
+      'Milliseconds that a plugin which leaves waits for the calls that hold it. The default is 10000.',
+    ).optional(),
+    startTimeout: milliseconds(
+      "Milliseconds allowed for a plugin's start. The default is 10000.",
+    ).optional(),
+    stopTimeout: milliseconds(
+      "Milliseconds allowed for a plugin's stop, and for each clean-up. The default is 5000.",
+    ).optional(),
     typeAliases: z
       .record(z.string(), typeReference('The type that the alias stands for.'))
       .describe('Short names, which work wherever a type does.')

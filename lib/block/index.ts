@@ -2,6 +2,7 @@
 
 // For providers
 export { PluginProvider } from './providers/plugin-provider';
+export { type ItemSettings, Overrides } from './providers/overrides';
 export { amendKey } from './providers/provider-types';
 export { byCodePoint, type PathFilter, pathFilter } from './providers/patterns';
 export type { Amendment } from './inventory/provider';
@@ -37,7 +38,30 @@ export { checkMembers } from './activation/check';
 export { asksForServices } from './activation/construct';
 export type { ProcessStatus } from './activation/handle';
 export type { IsolateSettings } from './inventory/reference';
+export { type Guard, Lifetime, type PluginContext } from './activation/context';
+export { Incidents } from './activation/incidents';
+export { KeptValues } from './activation/kept-values';
+export { Patience } from './activation/patience';
+export {
+  CLEAN_UP,
+  failureIn,
+  isAbort,
+  locationOf,
+  START,
+  STOP,
+  timeoutIn,
+  usualDeadlines,
+} from './activation/stages';
+export type { Culprit, Deadlines, Stage } from './activation/stages';
+
+// Calls
+export { Calls, type CallSource, unavailable } from './calls/calls';
+export { drain, type Lineup, type Member } from './calls/lineup';
+export type { PluginCalls } from './calls/plugin-calls';
+export { findUse, isInsideUse, outsideUses, type Use } from './calls/uses';
 
 // For the commands, and for tests of plugins
 export { isCulpritListener } from './activation/culprit';
 export { type Findings, Inspection } from './facade/inspection';
+export type { Overview, ProviderOverview } from './facade/overview';
+export { type PluginOverview, pluginOverview, rowOverview } from './providers/plugin-overview';

@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { type Deadlines, usualDeadlines } from '../block';
 import type { ConfigurationSource } from '../configuration/sources/source';
 import type { ParentContainer } from '../container/parent';
 import { PluginError } from '../core/errors';
@@ -17,6 +18,8 @@ export interface RuntimeOptions {
   startTimeout?: number;
   /** Milliseconds allowed for `stop`, for each clean-up and for the handlers of departures. */
   stopTimeout?: number;
+  /** Milliseconds that a plugin which leaves waits for the calls that hold it. */
+  drainTimeout?: number;
   /** Where `directories` and `cache` resolve from; the working directory by default. */
   baseDirectory?: string;
   /** The folder for the discovery index and compiled code, or `false` to keep neither. */
@@ -31,6 +34,9 @@ export interface Settings extends RuntimeOptions {
   readonly directories: readonly string[];
   readonly startTimeout: number;
   readonly stopTimeout: number;
+  readonly drainTimeout: number;
+  /** The deadlines of the configuration in force, which count where no option is given. */
+  configured: () => Deadlines;
   readonly baseDirectory: string;
 }
 
@@ -50,6 +56,7 @@ const rules: Record<keyof RuntimeOptions, Rule> = {
   watch: ["true, false or 'poll'", (value) => typeof value === 'boolean' || value === 'poll'],
   startTimeout: duration,
   stopTimeout: duration,
+  drainTimeout: duration,
   baseDirectory: ['a path', isText],
   cache: ['a path or false', (value) => value === false || isText(value)],
   container: ['the name of a container', isText],
@@ -71,14 +78,22 @@ export function readOptions(options: RuntimeOptions): Settings {
     reject('The option container names a container of the configuration, and there is none.');
   }
 
-  const { directories = [], startTimeout = 10_000, stopTimeout = 5_000, cache } = options;
+  const { directories = [], startTimeout, stopTimeout, drainTimeout, cache } = options;
   const baseDirectory = resolve(options.baseDirectory ?? '.');
   return {
     ...options,
     directories: directories.map((directory) => resolve(baseDirectory, directory)),
     cache: cache && resolve(baseDirectory, cache),
-    startTimeout,
-    stopTimeout,
+    configured: () => usualDeadlines,
+    get startTimeout() {
+      return startTimeout ?? this.configured().startTimeout;
+    },
+    get stopTimeout() {
+      return stopTimeout ?? this.configured().stopTimeout;
+    },
+    get drainTimeout() {
+      return drainTimeout ?? this.configured().drainTimeout;
+    },
     baseDirectory,
   };
 }

@@ -1,3 +1,4 @@
+import type { Overview } from '../block';
 import type { ConfigurationSource } from '../configuration/sources/source';
 import type { Container } from '../container/container';
 import { PluginError } from '../core/errors';
@@ -30,7 +31,7 @@ export type Contributor =
 /**
  * Connects the plugs of extensions to the slots of their hosts, and keeps doing so as they come
  * and go. Changes run one at a time. Inside `start`, `stop` or a handler, which the runtime is
- * itself waiting for, its promises resolve as soon as the change is queued.
+ * itself waiting for, and inside a slot's `use`, its promises resolve as soon as the change is queued.
  */
 export class Runtime {
   readonly #controller: Controller;
@@ -74,7 +75,7 @@ export class Runtime {
     this.#controller.applyRegistrations();
   }
 
-  /** Resolves when composition has settled. It rejects only for a broken configuration. */
+  /** Resolves when composition has settled. It rejects for a broken configuration, or a required plugin that fails. */
   start(): Promise<void> {
     return this.#controller.start();
   }
@@ -134,7 +135,7 @@ export class Runtime {
     const name = `create ${nameOf(type)}`;
     const find = (): TypeNode =>
       typeof type === 'function' ? this.#registry.addNow(type) : manual.type(type);
-    if (!this.#composer.queue.insideHook) {
+    if (!this.#composer.queue.mustNotWait) {
       return this.#controller.change(name, () => manual.create(find(), unique));
     }
     const extension = await this.#controller.performNow(name, () =>
@@ -177,6 +178,11 @@ export class Runtime {
   registerWith(type: Class, parameters: readonly unknown[]): void {
     this.#registry.parameters.set(type, parameters);
     this.register(type);
+  }
+
+  /** @internal */
+  overview(): Overview {
+    return this.#controller.overview();
   }
 
   /** @internal For commands that only look: applications are started, but not run. */

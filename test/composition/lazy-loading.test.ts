@@ -39,7 +39,7 @@ describe('the index', () => {
     await Promise.all([evaluatedBy(project), evaluatedBy(project)]);
     expect(await evaluatedBy(project)).toEqual(['Used', 'app']);
     for (const name of fs.readdirSync(project.path('cache'))) {
-      if (name.endsWith('.json')) project.write({ [`cache/${name}`]: '[1,{"entr' });
+      if (name.startsWith('index-')) project.write({ [`cache/${name}`]: '[1,{"entr' });
     }
     expect(await evaluatedBy(project)).toEqual(everything);
     expect(await evaluatedBy(project, { cache: 'a-file/cache' })).toEqual(everything);

@@ -62,7 +62,7 @@ function sourceOf({ write: name, plugs, slots, overlap, slow, fault }, version) 
     static extension = ${JSON.stringify(extension)};
     version = ${version}; witness = globalThis.witness; seen = new Set();
     constructor() { ${fail('constructor')} }
-    ${method('start', `PAUSE ${fail('start')} this.witness.started(this);`)}
+    ${method('start', `PAUSE ${fail('start')} this.context = event; this.witness.started(this);`)}
     ${method('stop', `this.witness.stopped(this); PAUSE ${fail('stop')}`)}
     ${method('add', `this.witness.plugged(this, event); PAUSE ${fail('add')}`)}
     ${method('remove', `this.witness.unplugged(this, event); PAUSE ${fail('remove')}`)}
@@ -74,6 +74,9 @@ class Witness {
   running = new Set();
   hostsOf = new Map();
   violations = [];
+  calls = 0;
+  inFlight = [];
+  sightings = [];
   check(condition, violation) {
     if (!condition) this.violations.push(violation);
   }
@@ -84,6 +87,31 @@ class Witness {
   stopped(object) {
     this.check(this.running.delete(object), 'stopped without having started');
     this.check(!this.hostsOf.get(object), 'stopped while a host had it');
+  }
+  /** Makes a call on each slot of each running host, which lasts for a few turns of the loop. */
+  call(turns) {
+    for (const host of this.running) {
+      for (const slot of host.context.extension.slots) {
+        const held = slot.use(async (plugins) => {
+          this.calls++;
+          this.sight(slot, plugins);
+          for (let turn = 0; turn < turns; turn++) await new Promise(setImmediate);
+          this.check(
+            plugins.every((each) => this.running.has(each)),
+            'stopped under a call',
+          );
+        });
+        const refused = (error) => this.check(error.code === 'PLUGIN_UNAVAILABLE', error.message);
+        this.inFlight.push(held.catch(refused));
+      }
+    }
+  }
+  sight(slot, plugins) {
+    this.check(
+      plugins.every((each) => this.running.has(each)),
+      'called after its stop',
+    );
+    this.sightings.push([slot, plugins.map((each) => each.constructor.extension.name)]);
   }
   plugged(host, { object, plug }) {
     this.check(this.running.has(object), 'plugged without having started');
@@ -108,6 +136,27 @@ function checkSettled(runtime, witness) {
     expect(state).toBe(ready ? 'started' : 'waiting');
     expect(slots.reduce((sum, { plugged }) => sum + plugged.size, 0)).toBe(object.seen.size);
     for (const { type, plugged } of slots) expect(type.multiple || plugged.size < 2).toBe(true);
+  }
+}
+
+/** What a slot has before and after the edit of one file, no call may miss in between. */
+async function refreshUnderCalls(runtime, witness, isOneEdit) {
+  const namesIn = (slot) => [...slot.plugged].map(({ parent }) => parent.name);
+  const before = new Map(runtime.elements('SlotInfo').map((slot) => [slot, namesIn(slot)]));
+  let isOver = false;
+  witness.call(3);
+  const refreshed = runtime.refresh().finally(() => (isOver = true));
+  for (let round = 0; !isOver; round++) {
+    witness.call(round % 3);
+    await new Promise(setImmediate);
+  }
+  await Promise.all([refreshed, ...witness.inFlight.splice(0)]);
+  for (const [slot, seen] of witness.sightings.splice(0)) {
+    const kept = isOneEdit ? namesIn(slot).filter((name) => before.get(slot)?.includes(name)) : [];
+    witness.check(
+      kept.every((name) => seen.includes(name)),
+      `a call on ${slot.name} saw a gap`,
+    );
   }
 }
 
@@ -141,6 +190,7 @@ async function play(project, folder, sequence, compare) {
   const ownSlots = () =>
     runtime.elements('SlotInfo').filter(({ parent }) => parent.name !== 'Core');
 
+  let isAlone = true;
   for (const [step, together] of sequence) {
     if ('write' in step) write(step);
     else if ('remove' in step) {
@@ -150,8 +200,12 @@ async function play(project, folder, sequence, compare) {
       const slot = ownSlots()[step.toggle % ownSlots().length];
       if (slot) await (slot.isOpen ? runtime.close(slot) : runtime.open(slot));
     }
-    if (together) continue;
-    await runtime.refresh();
+    if (together) {
+      isAlone = false;
+      continue;
+    }
+    await refreshUnderCalls(runtime, witness, isAlone && 'write' in step);
+    isAlone = true;
     checkSettled(runtime, witness);
   }
 
@@ -173,6 +227,7 @@ async function play(project, folder, sequence, compare) {
   await Promise.all([fresh.stop(), runtime.stop()]);
   expect(witness.violations).toEqual([]);
   expect([witness.running.size, [...witness.hostsOf.values()].filter(Boolean)]).toEqual([0, []]);
+  return witness.calls;
 }
 
 it.each([
@@ -182,13 +237,14 @@ it.each([
   'under random changes and faults, a runtime %s',
   async (_, multiple, compare) => {
     const project = new Project();
-    let runs = 0;
+    let [runs, calls] = [0, 0];
     await fc.assert(
-      fc.asyncProperty(steps(multiple), (sequence) =>
-        play(project, `run${++runs}`, sequence, compare),
-      ),
+      fc.asyncProperty(steps(multiple), async (sequence) => {
+        calls += await play(project, `run${++runs}`, sequence, compare);
+      }),
       { seed: Number(process.env.SEED ?? 20261220), numRuns: Number(process.env.RUNS ?? 60) },
     );
+    expect(calls).toBeGreaterThan(runs);
   },
   600_000,
 );

@@ -38,6 +38,8 @@ export const consumers = {
     await manager.loadPlugins();
     return {
       manager,
+      calls: manager,
+      overview: () => manager.overview(),
       plugins: () => manager.getPlugins(),
       problems: () => manager.problems,
       refresh: () => manager.refresh(),
@@ -64,12 +66,42 @@ export const consumers = {
     await runtime.start();
     return {
       runtime,
-      plugins: () => slot.ordered.map((plug) => plug.parent.object),
+      calls: slot,
+      overview: () => runtime.overview(),
+      plugins: () => slot.getPlugins(),
       problems: () => runtime.problems,
       refresh: () => runtime.refresh(),
       stop: () => runtime.stop(),
     };
   },
 };
+
+/** Plugins that tests write call `log(…)`, and wait at `gate(name)` until that is opened. */
+export function stage() {
+  const log = [];
+  const gates = new Map();
+  const gateOf = (name) => {
+    if (!gates.has(name)) {
+      let open;
+      gates.set(name, { promise: new Promise((resolve) => (open = resolve)), open });
+    }
+    return gates.get(name);
+  };
+  Object.assign(globalThis, {
+    log: (line) => void log.push(line),
+    gate: (name) => gateOf(name).promise,
+  });
+  return { log, gate: (name) => gateOf(name).promise, open: (name) => gateOf(name).open() };
+}
+
+/** The source of a plugin that logs its life. `start` and `stop` run before they are logged. */
+export const service = (id, { start = '', stop = '', members = '', overlap = false } = {}) =>
+  `module.exports = class P {
+    static extension = { plugs: [{ contract: 'I' }], replace: '${overlap ? 'overlap' : 'restart'}' };
+    id() { if (!this.runs) throw new Error('${id} is not running'); return '${id}'; }
+    async start(context) { this.context = context; ${start}; this.runs = true; log('start ${id}'); }
+    async stop() { this.runs = false; ${stop}; log('stop ${id}'); }
+    ${members}
+  };`;
 
 export const idsOf = (consumer) => consumer.plugins().map((plugin) => plugin.id());

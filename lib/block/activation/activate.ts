@@ -20,7 +20,10 @@ import { construct, ConstructorThrew, NeedsContainer } from './construct';
 import { Handle, wasDisposed } from './handle';
 
 /** Evaluates the item's module, unless its files are unchanged. */
-export function read({ location }: Item, options?: LoadOptions): Description | Attempt<Description> {
+export function read(
+  { location }: Item,
+  options?: LoadOptions,
+): Description | Attempt<Description> {
   try {
     return describe(loadModule(location, options));
   } catch (error) {
@@ -73,7 +76,8 @@ export function argumentsFor(item: Item, exported: unknown): unknown[] | Promise
     throw cause instanceof PluginError ? cause : threw(item, 'its options schema', cause);
   };
   try {
-    if (as === 'factory' && Reflect.get(exported, 'inject')?.length > 0) throw injectedFactory(item);
+    if (as === 'factory' && Reflect.get(exported, 'inject')?.length > 0)
+      throw injectedFactory(item);
     const schema: unknown = Reflect.get(exported, 'options');
     const options = copyData(item.options);
     if (!isSchema(schema)) return options == null ? [] : [options];
@@ -105,7 +109,9 @@ function canBe(as: 'class' | 'factory', exported: unknown): exported is object {
   if (typeof exported !== 'function') return false;
   const prototype = Object.getOwnPropertyDescriptor(exported, 'prototype');
   // Only the prototype of a `class` is read-only, and only a `class` cannot be called.
-  return as === 'class' ? Boolean(prototype?.value) : prototype?.writable !== false || Object.isFrozen(exported);
+  return as === 'class'
+    ? Boolean(prototype?.value)
+    : prototype?.writable !== false || Object.isFrozen(exported);
 }
 
 function callFactory(
@@ -132,7 +138,10 @@ function callFactory(
 }
 
 /** Only evaluating its module again replaces an exported object that has been disposed of. */
-function undisposed({ description: { location }, exportPath }: Definition, value: unknown): unknown {
+function undisposed(
+  { description: { location }, exportPath }: Definition,
+  value: unknown,
+): unknown {
   if (!wasDisposed(value)) return value;
   forgetModule(location);
   return selectExport(loadModule(location), exportPath).value;
@@ -143,7 +152,8 @@ function asynchronous(what: string): PluginError {
 }
 
 function constructionFailure({ item, name }: Definition, error: unknown): PluginError {
-  if (error instanceof ConstructorThrew) return threw(item, `the constructor of ${name}`, error.cause);
+  if (error instanceof ConstructorThrew)
+    return threw(item, `the constructor of ${name}`, error.cause);
   if (error instanceof NeedsContainer) {
     const reason = `${mention(item)}, but ${name} asks for ${listOf(error.names)}, and the entry names no container.`;
     return new PluginError('DEPENDENCY_NOT_FOUND', reason, {

@@ -4,7 +4,8 @@ import { type Class, isRecord } from '../../core/values';
 import type { Services } from '../inventory/provider';
 
 /** A new object. Without a `scope`, its own `dispose` method is all that there is to call. */
-export type Made<T = unknown> = Pick<Owned<T>, 'value' | 'isCurrent'> & Partial<Pick<Owned, 'scope'>>;
+export type Made<T = unknown> = Pick<Owned<T>, 'value' | 'isCurrent'> &
+  Partial<Pick<Owned, 'scope'>>;
 
 /** Tells a throw from the constructor itself from what a container says. */
 export class ConstructorThrew {
@@ -34,7 +35,9 @@ export function construct(
       return services.getBareContainer().construct(type, parameters, name);
     } catch (error) {
       const isMissing = error instanceof PluginError && error.code === 'DEPENDENCY_NOT_FOUND';
-      throw isMissing && !services.hasParent ? new NeedsContainer(declaredDependencies(type).map(nameOf)) : error;
+      throw isMissing && !services.hasParent
+        ? new NeedsContainer(declaredDependencies(type).map(nameOf))
+        : error;
     }
   }
   try {
@@ -65,12 +68,18 @@ function declaredDependencies(type: Class): readonly unknown[] {
 /** Whether the compiler has noted a class as the type of a parameter that the options do not fill. */
 function hasTypedParameters(type: Class, given: number): boolean {
   const types = metadata.getOwnMetadata?.('design:paramtypes', type);
-  return Array.isArray(types) && types.slice(0, types.length - given).some((each) => each !== Object);
+  return (
+    Array.isArray(types) && types.slice(0, types.length - given).some((each) => each !== Object)
+  );
 }
 
 function nameOf(dependency: unknown): string {
   const token = isRecord(dependency)
-    ? (dependency.dependency ?? dependency.optional ?? dependency.all ?? dependency.token ?? dependency)
+    ? (dependency.dependency ??
+      dependency.optional ??
+      dependency.all ??
+      dependency.token ??
+      dependency)
     : dependency;
   return typeof token === 'string' ? token : String((Object(token) as Class).name ?? 'a value');
 }

@@ -7,10 +7,11 @@ import { placesFor } from '../inventory/discovery';
 import { hasCode, providerFailure } from '../inventory/failures';
 import { fingerprint } from '../../core/data';
 import { contextOf, type ProviderContext } from '../providers/provider-context';
-import { contractIfAny, preload, referenceOf } from '../factories/entry-types';
+import { contractIfAny, isBuiltIn, preload, referenceOf } from '../factories/entry-types';
 import type { PluginProviderFactory } from '../factories/plugin-provider-factory';
 import { ProviderPlugins } from '../providers/provider-plugins';
 import type { Asked, Listing } from '../providers/live-plugins';
+import { mentionsRequired } from './required';
 
 /**
  * One enabled name under `pluginProviders`, for as long as it is there. Its provider is made on
@@ -58,6 +59,12 @@ export class ProviderEntry {
     return this.#failures;
   }
 
+  /** Whether any of its plugins is required, as far as can be told without asking its provider. */
+  get mayRequire(): boolean {
+    const { data, factory, plugins } = this;
+    return mentionsRequired(data, isBuiltIn(factory.host, data)) || plugins.items === 'required';
+  }
+
   get watchTargets(): WatchTarget[] {
     const wanted = this.#failures.length === 0 ? [] : (['type', 'contract'] as const);
     const places = wanted.flatMap((key) => {
@@ -94,7 +101,14 @@ export class ProviderEntry {
     if (this.#loading > 0 && this.#hasLoaded) {
       problems = problems.filter(({ code }) => code !== 'ASYNC_REQUIRED');
     } else this.plugins.warnings.keepOnly([...failures, ...this.plugins.problems]);
-    return { plugins: listing.plugins, problems };
+    // Where the provider gives no items at all, those that its entry requires are among them.
+    const ofProvider = [...failures, ...listing.problems];
+    const isBlank = ofProvider.length > 0 && this.plugins.items === 'none' && this.mayRequire;
+    return {
+      plugins: listing.plugins,
+      problems,
+      unmet: isBlank ? ofProvider : (listing.unmet ?? []),
+    };
   }
 
   /** Brings up to date whatever has been asked for before. */

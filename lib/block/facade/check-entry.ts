@@ -50,7 +50,11 @@ export async function checkEntry(
       const lacks = await activatorFor(definition.item).check(definition);
       problems.push(...lacks, ...[unusedOptions(definition) ?? []].flat());
       if (lacks.length > 0) continue;
-      plugins.push({ name: definition.name, provider: provider.name, source: sourceOf(definition) });
+      plugins.push({
+        name: definition.name,
+        provider: provider.name,
+        source: sourceOf(definition),
+      });
     }
   }
   return checked;

@@ -1,6 +1,7 @@
 import type { ConfigurationSource } from '../../configuration/sources/source';
 import { PluginError, splitErrors } from '../../core/errors';
 import { checkEntry } from './check-entry';
+import { overdue, settleFix } from './edit-review';
 import type { ProviderEntry } from '../entries/provider-entry';
 import { ProviderSet } from '../entries/provider-set';
 
@@ -111,16 +112,8 @@ function rowsOf(entry: ProviderEntry): { plugins: PluginRow[]; problems: readonl
       provider: entry.data.name,
       source: plugin.source(),
     })),
-    problems,
+    problems: [...problems, ...entry.plugins.incidents],
   };
-}
-
-const settleFix = 'Look for a promise that never settles.';
-
-function overdue(problem: PluginError): PluginError {
-  if (problem.code !== 'ASYNC_REQUIRED') return problem;
-  const reason = `${problem.reason} It never finished.`;
-  return new PluginError('TIMEOUT', reason, { ...problem, fix: settleFix });
 }
 
 function unfinished({ data }: ProviderEntry): PluginError {

@@ -4,6 +4,7 @@ import type { Container } from '../../container/container';
 import type { Contract } from '../../core/contract';
 import { type PluginError, splitErrors, warn } from '../../core/errors';
 import { checkSource } from '../factories/name-type-factory-base';
+import type { Overview } from './overview';
 import type { PluginManager } from './plugin-manager';
 import { PluginManagerFactory } from './plugin-manager-factory';
 import type { PluginFactoryOptions } from '../providers/provider-host';
@@ -13,7 +14,17 @@ let chosen: { source: ConfigurationSource; options: PluginFactoryOptions } | und
 /** The disposal of earlier factories. */
 let leaving: Promise<unknown> = Promise.resolve();
 
+/** Earlier factories whose last calls have yet to end. */
+const draining = new Set<PluginManagerFactory>();
+
+function dispose(previous: PluginManagerFactory | undefined): Promise<void> | undefined {
+  if (previous) draining.add(previous);
+  return previous?.dispose().finally(() => draining.delete(previous));
+}
+
 function factory(): PluginManagerFactory {
+  // A request that is under way goes on with the plugins that it began with.
+  if (draining.size > 0) for (const earlier of draining) if (earlier.isHeld) return earlier;
   return (current ??= new PluginManagerFactory(ConfigurationSourceFactory.create()));
 }
 
@@ -34,6 +45,11 @@ export class PluginFactory {
     return factory().getContainer(name);
   }
 
+  /** @internal */
+  static overview(): Overview {
+    return factory().overview();
+  }
+
   /** Uses this source instead of searching for one. The plugins of an earlier one are disposed of. */
   static configure(source: ConfigurationSource, options: PluginFactoryOptions = {}): void {
     checkSource(source, 'PluginFactory.configure');
@@ -42,9 +58,7 @@ export class PluginFactory {
     const previous = current;
     current = new PluginManagerFactory(source, options);
     chosen = { source, options };
-    const gone = previous
-      ?.dispose()
-      .catch((error: PluginError) => splitErrors(error).forEach(warn));
+    const gone = dispose(previous)?.catch((error: PluginError) => splitErrors(error).forEach(warn));
     leaving = Promise.all([leaving, gone]).then(() => undefined);
   }
 
@@ -52,7 +66,7 @@ export class PluginFactory {
   static async reset(): Promise<void> {
     const previous = current;
     current = chosen = undefined;
-    const gone = previous?.dispose();
+    const gone = dispose(previous);
     await (leaving = Promise.allSettled([leaving, gone]).then(() => undefined));
     await gone;
   }

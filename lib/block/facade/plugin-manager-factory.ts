@@ -4,6 +4,7 @@ import type { Contract } from '../../core/contract';
 import { checkSource } from '../factories/name-type-factory-base';
 import type { PluginFactoryOptions } from '../providers/provider-host';
 import type { Managers } from './managers';
+import type { Overview } from './overview';
 import type { PluginManager } from './plugin-manager';
 
 /** Keeps one live manager for each argument, and owns the instances that they share. */
@@ -30,7 +31,17 @@ export class PluginManagerFactory<T = unknown> {
     return this.#managers.getContainer(name);
   }
 
-  /** Disposes of plugins, providers and services. It goes on past failures, then rejects with all. */
+  /** @internal */
+  overview(): Overview {
+    return this.#managers.overview();
+  }
+
+  /** @internal Whether the caller is inside a `use` of one of its managers. */
+  get isHeld(): boolean {
+    return this.#managers.isHeld;
+  }
+
+  /** Disposes of plugins, providers and services, once no call holds them. It goes on past failures, then rejects with all. */
   dispose(): Promise<void> {
     return this.#managers.dispose();
   }

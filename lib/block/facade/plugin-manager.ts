@@ -1,5 +1,8 @@
-import { combineErrors, PluginError } from '../../core/errors';
-import type { ManagerState, ManagerView } from './manager-view';
+import { PluginError } from '../../core/errors';
+import type { Calls } from '../calls/calls';
+import type { PluginCalls } from '../calls/plugin-calls';
+import type { ManagerView } from './manager-view';
+import type { Overview } from './overview';
 import type { Told } from './watching';
 
 /** What a listener of `watch` is told besides the plugins. A reloaded plugin is in both lists. */
@@ -18,30 +21,57 @@ export interface WatchOptions {
   readonly poll?: boolean;
 }
 
-/** The live plugins of some provider entries. Get one from `PluginFactory` or a `PluginManagerFactory`. */
-export class PluginManager<T = unknown> {
-  readonly #view: ManagerView;
-  #warnedOf: ManagerState | undefined;
+/** The factory that a manager belongs to. */
+interface Owner {
+  readonly isHeld: boolean;
+  overview(): Overview;
+}
 
-  private constructor(view: ManagerView) {
+/** The live plugins of some provider entries. Get one from `PluginFactory` or a `PluginManagerFactory`. */
+export class PluginManager<out T = unknown> implements PluginCalls<T> {
+  readonly #view: ManagerView;
+  readonly #calls: Calls;
+  readonly #owner: Owner;
+
+  private constructor(view: ManagerView, calls: Calls, owner: Owner) {
     this.#view = view;
+    this.#calls = calls;
+    this.#owner = owner;
   }
 
   /** @internal */
-  static of(view: ManagerView): PluginManager {
-    return new PluginManager(view);
+  static of(view: ManagerView, calls: Calls, owner: Owner): PluginManager {
+    return new PluginManager(view, calls, owner);
   }
 
   /** A frozen array, and the same one until something changes. */
   getPlugins(): readonly T[] {
-    const { state, set } = this.#view;
-    if (state.problems.length > 0) {
-      const throws = set.host.settings?.onError === 'throw';
-      if (state !== this.#warnedOf) this.#view.warn(() => !throws);
-      this.#warnedOf = state;
-      if (throws && state.skipped.length > 0) throw combineErrors(state.skipped);
-    }
-    return state.plugins as readonly T[];
+    return this.#view.plugins() as readonly T[];
+  }
+
+  /**
+   * Gives the plugins, which it loads first, and keeps them in service until the callback settles.
+   * It rejects with `PLUGIN_UNAVAILABLE` if a required plugin is lost.
+   */
+  use<R>(callback: (plugins: readonly T[]) => R): Promise<Awaited<R>> {
+    return this.#calls.use(callback);
+  }
+
+  /** Calls all at once, and gives the value or the error of each, in order. */
+  readonly callAll: PluginCalls<T>['callAll'] = (method, ...args) =>
+    this.#calls.callAll(method, args);
+
+  /** Calls them in order until one gives something other than `undefined`. */
+  readonly callFirst: PluginCalls<T>['callFirst'] = (method, ...args) =>
+    this.#calls.callFirst(method, args);
+
+  /** Calls them as middleware: each gets `(input, next)`, and the last `next` is `last`. */
+  readonly callChain: PluginCalls<T>['callChain'] = (method, input, last) =>
+    this.#calls.callChain(method, input, last);
+
+  /** @internal */
+  overview(): Overview {
+    return this.#owner.overview();
   }
 
   /** The same, and also serves top-level await, async factories and async providers. */
@@ -58,10 +88,11 @@ export class PluginManager<T = unknown> {
   /** Looks at the configuration, folders and code again, and awaits the disposal of what has gone. */
   async refresh(): Promise<void> {
     await this.#view.load(() => true);
-    await this.#view.set.host.disposals.idle();
+    // The caller may hold what has gone, and would be waiting for itself.
+    if (!this.#owner.isHeld) await this.#view.set.host.disposals.idle();
     // Another reload may have begun during the wait, and must not pass for something skipped.
     await this.#view.load();
-    this.getPlugins();
+    this.#view.check(this.#view.state, false);
   }
 
   /**

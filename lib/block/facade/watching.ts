@@ -31,8 +31,8 @@ export class ManagerWatch {
     if (set.isDisposed) return;
 
     const follow = (): void => (set.isDisposed ? this.stop() : this.#schedule());
-    set.listeners.add(follow);
-    this.#undo.push(() => set.listeners.delete(follow));
+    set.host.listeners.add(follow);
+    this.#undo.push(() => set.host.listeners.delete(follow));
     this.#undo.push(set.source.onChange(() => this.#look(false)));
     // Subscribing is what makes a remote source follow its store. Files are watched here.
     if (set.source.watchTargets.length === 0) {
@@ -95,7 +95,7 @@ export class ManagerWatch {
   #retarget(): boolean {
     const { set, entries } = this.view;
     const targets: WatchTarget[] = [
-      ...set.source.watchTargets,
+      ...set.watchTargets,
       ...entries.flatMap((entry) => entry.watchTargets),
     ];
     const keys = new Set(targets.map(({ path, recursive }) => `${recursive === true}${path}`));

@@ -49,6 +49,8 @@ export class ProviderCustomFactory extends AssemblerBasedCustomFactory<
   ): PluginProvider {
     // A provider's own data class need not keep the keys that every entry has.
     const entry = this.host.settings!.pluginProviders.get(data.name) ?? data;
-    return assembly().assembleProvider(this.host, entry, context, (all) => super.assemble(data, all));
+    return assembly().assembleProvider(this.host, entry, context, (all) =>
+      super.assemble(data, all),
+    );
   }
 }

@@ -73,7 +73,8 @@ export function expectedExports(module: LoadedModule, item: Item): readonly Expo
   if (likely.some(({ value }) => plainlyFits(value, contract))) return likely;
   const others = otherExports(module, choice, contract);
   if (others.length > 0) return others;
-  if (likely.length === 0 && passedOver.length > 0) throw noFittingClass(item, passedOver, contract);
+  if (likely.length === 0 && passedOver.length > 0)
+    throw noFittingClass(item, passedOver, contract);
   return likely;
 }
 

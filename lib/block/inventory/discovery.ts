@@ -3,7 +3,6 @@ import { fingerprint } from '../../core/data';
 import { PluginError } from '../../core/errors';
 import { fileStamp, projectRoot } from '../../core/files';
 import type { Origin } from '../../core/origin';
-import { isRecord } from '../../core/values';
 import type { WatchTarget } from '../../core/watch-plan';
 import { didYouMean } from '../../core/wording';
 import { packageName } from '../../loading/resolve/packages';
@@ -12,9 +11,10 @@ import { parseTypeReference } from '../../loading/resolve/type-reference';
 import type { Attempt } from './attempt';
 import { hasCode, kindOf } from './failures';
 import { type Item, itemFailure, type MissingItem, pluginKey } from './item';
+import { mistakeIn } from './item-mistakes';
 import { ModuleFinder } from './module-finder';
 import type { Provider } from './provider';
-import type { PluginReference } from './reference';
+import { overrideKey, type PluginReference } from './reference';
 
 export interface Discovered {
   /** Those that are enabled, in order, each once. */
@@ -25,8 +25,9 @@ export interface Discovered {
   hasDuplicates: boolean;
 }
 
-type Mapping = Exclude<PluginReference, string>;
-const itemKeys = ['type', 'name', 'enabled', 'options', 'as', 'baseDirectory'];
+type Mapping = Exclude<PluginReference, string> & {
+  readonly [overrideKey]?: { readonly origin: Origin; readonly failure?: PluginError };
+};
 
 /** One call of a provider's `discover()`, and the resolving of what it returned. */
 export class Discovery {
@@ -48,7 +49,7 @@ export class Discovery {
     const setting = Object.entries(Object(provider.settings) as object).find(
       ([, value]) => value === references,
     )?.[0];
-    const keys = new Set<string>();
+    const places = new Map<string, number>();
     references.forEach((written, index) => {
       const origin = setting === undefined ? this.#ofEntry : provider.origin.at(setting, index);
       const mistake = typeof written === 'string' ? undefined : mistakeIn(written);
@@ -60,8 +61,13 @@ export class Discovery {
       if ((written as Mapping).enabled === false) return;
       const isInFile = setting !== undefined && typeof written !== 'string';
       const item = this.read(written, origin, isInFile ? origin.at('type') : origin);
-      if (!item.failure && keys.size === keys.add(item.key).size) found.hasDuplicates = true;
-      else found.items.push(item);
+      const twin = item.failure ? undefined : places.get(item.key);
+      if (twin === undefined) {
+        if (!item.failure) places.set(item.key, found.items.length);
+        return void found.items.push(item);
+      }
+      found.hasDuplicates = true;
+      if (item.required) found.items[twin] = { ...found.items[twin]!, required: true };
     });
     this.#finder.forgetListings();
     if (provider.reported.some(({ code }) => code === 'PLUGIN_NOT_FOUND')) {
@@ -71,10 +77,27 @@ export class Discovery {
   }
 
   /** Resolves one well-formed reference. */
-  read(written: unknown, origin = this.#ofEntry, typeAt = origin): Item | MissingItem {
+  read(written: unknown, at = this.#ofEntry, typeAt = at): Item | MissingItem {
     const { provider } = this;
-    const mapping = typeof written === 'string' ? { type: written } : (written as Mapping);
-    const { type: reference, name, options, as, baseDirectory } = mapping as Mapping;
+    const mapping: Mapping = typeof written === 'string' ? { type: written } : (written as Mapping);
+    const { type: reference, name, options, as, baseDirectory, [overrideKey]: override } = mapping;
+    const origin = override && options !== Object(provider.settings).options ? override.origin : at;
+    const required = mapping.required === true;
+    if (override?.failure) {
+      const { failure } = override;
+      return {
+        provider,
+        reference,
+        origin,
+        name,
+        required,
+        specifier: undefined,
+        directory: '',
+        failure,
+      };
+    }
+    const isolate = mapping.isolate === true ? {} : mapping.isolate || undefined;
+    const lifecycle = mapping.lifecycle === true || isolate !== undefined;
     let specifier: string | undefined;
     let directory = '';
     try {
@@ -84,12 +107,18 @@ export class Discovery {
       if (baseDirectory !== undefined) directory = resolve(directory, baseDirectory);
       specifier = module;
       const location = this.#finder.find(specifier, directory);
-      const variant = variantOf(mapping, provider.containerName);
+      const variant = variantOf(options, [
+        name,
+        as,
+        provider.containerName,
+        lifecycle || undefined,
+        isolate,
+      ]);
       const key = pluginKey(location, selector, variant);
       // prettier-ignore
-      return { provider, reference, origin, name, specifier, directory, location, selector, options, as, variant, key };
+      return { provider, reference, origin, name, required, specifier, directory, location, selector, options, as, lifecycle, isolate, variant, key };
     } catch (error) {
-      const item = { provider, reference, origin, name, specifier, directory };
+      const item = { provider, reference, origin, name, required, specifier, directory };
       return { ...item, failure: itemFailure(item, this.#withAliasHint(reference, error)) };
     }
   }
@@ -155,35 +184,13 @@ function movedTo(directory: string, origin: Origin): Origin {
   };
 }
 
-function variantOf({ name, options, as }: Mapping, container: unknown): string {
-  if ((name ?? as ?? container) === undefined && options === undefined) return '';
-  if (options === undefined) return JSON.stringify([name, as, container]);
+function variantOf(options: unknown, others: readonly unknown[]): string {
+  if (options === undefined)
+    return others.some((each) => each !== undefined) ? fingerprint(others) : '';
   // Options may hold secrets, and a key may end up in a cache.
   const { createHash } = require('node:crypto') as typeof import('node:crypto');
   const digest = createHash('sha256').update(fingerprint(options)).digest('base64url');
-  return JSON.stringify([name, as, container, digest]);
-}
-
-function mistakeIn(item: unknown): { what: string; fix: string } | undefined {
-  const fix = "Return references such as './a.js#A', or override getPlugins() to return objects.";
-  if (!isRecord(item)) return { what: kindOf(item), fix };
-  if (typeof item.type !== 'string') return { what: 'an object with no `type`', fix };
-  const stray = Object.keys(item).find((key) => !itemKeys.includes(key));
-  if (stray !== undefined) {
-    const what = `${item.type} with the unknown key ${stray}`;
-    return { what, fix: didYouMean(stray, itemKeys) ?? 'Put it under `options`.' };
-  }
-  const wrong = (key: string, wanted: string): { what: string; fix: string } => ({
-    what: `${String(item.type)} with a wrong \`${key}\``,
-    fix: `Make it ${wanted}.`,
-  });
-  const { as = 'class', enabled = true, name = '', baseDirectory = '' } = item;
-  if (as !== 'class' && as !== 'factory' && as !== 'value') {
-    return wrong('as', 'class, factory or value');
-  }
-  if (typeof enabled !== 'boolean') return wrong('enabled', 'true or false');
-  if (typeof name !== 'string') return wrong('name', 'text');
-  return typeof baseDirectory === 'string' ? undefined : wrong('baseDirectory', 'a path');
+  return fingerprint([...others, digest]);
 }
 
 /** Where a module that is missing would appear. */
@@ -196,4 +203,3 @@ export function placesFor(specifier: string, directory: string): WatchTarget[] {
   const root = projectRoot(directory) ?? directory;
   return [{ path: resolve(root, 'node_modules', packageName(portable)), recursive: true }];
 }
-

@@ -50,6 +50,8 @@ export class Inventory {
   readonly #unread = new Set<Row>();
   /** The rows whose module is missing, broken or empty. */
   readonly #troubled = new Set<Row>();
+  /** The rows that an edit on trial has dropped, and that come back if it is refused. */
+  #dropped: Row[] = [];
   #byPath: RowsByPath | undefined;
   /** Kept only during `update`. */
   #changes: Changes | undefined;
@@ -155,10 +157,15 @@ export class Inventory {
     }
   }
 
+  /** The edit that was on trial has been accepted. */
+  forgetDropped(): void {
+    this.#dropped = [];
+  }
+
   /** Forgets its provider and its rows. */
   clear(): void {
     this.#provider = this.#discovery = this.#byPath = undefined;
-    this.#problems = this.rows = [];
+    this.#problems = this.rows = this.#dropped = [];
     for (const set of [this.waiting, this.#unread, this.#troubled]) set.clear();
   }
 
@@ -190,13 +197,15 @@ export class Inventory {
 
   #reconcile({ items, hasDuplicates }: Discovered, discovery: Discovery): void {
     const before = this.rows;
-    const predecessors = predecessorsOf(items, before);
+    const known = this.#dropped.length > 0 ? [...before, ...this.#dropped] : before;
+    const predecessors = predecessorsOf(items, known);
+    const isSameProvider = before[0]?.item.provider === discovery.provider;
     this.rows = items.map((item, index) => {
       const row = predecessors[index];
       const isRemoval = item.failure && row?.found && !isFailedChange(row.found, item);
-      return row && !isRemoval ? this.#revise(row, item) : this.#add(item);
+      return row && !isRemoval ? this.#revise(row, item) : this.#add(item, isSameProvider);
     });
-    const listed = new Set(before.length > 0 ? this.rows : []);
+    const listed = new Set(known.length > 0 ? this.rows : []);
     before.forEach((row, index) => {
       if (listed.has(row)) return;
       const missing = this.#stillExpected(row, discovery);
@@ -206,6 +215,9 @@ export class Inventory {
       listed.add(row);
     });
     this.rows.forEach((row, index) => (row.rank = index));
+    // One that comes back has missed every look at the disk since it was dropped.
+    for (const row of this.#dropped) if (listed.has(row)) this.#unread.add(row);
+    this.#dropped = discovery.provider.isOnTrial ? known.filter((row) => !listed.has(row)) : [];
     this.#hasDuplicates = hasDuplicates;
     this.#byPath = undefined;
   }
@@ -213,12 +225,14 @@ export class Inventory {
   /** A scan does not list a folder whose entry file is being built, but its plugin has not gone. */
   #stillExpected({ found, item }: Row, discovery: Discovery): MissingItem | undefined {
     if (!found || item.provider !== discovery.provider || !lacksEntryFile(found)) return undefined;
-    const now = discovery.read({ type: found.reference, baseDirectory: found.directory });
+    const { reference: type, directory: baseDirectory, required } = found;
+    const now = discovery.read({ type, baseDirectory, required });
     return now.failure && now;
   }
 
-  #add(item: Item | MissingItem): Row {
+  #add(item: Item | MissingItem, isNewcomer: boolean): Row {
     const row = new Row(item, this);
+    row.isNewcomer = isNewcomer;
     (item.failure ? this.#troubled : this.#unread).add(row);
     this.#changes?.added.add(row);
     return row;
@@ -227,8 +241,9 @@ export class Inventory {
   #revise(row: Row, item: Item | MissingItem): Row {
     const wasMissing = row.item.failure !== undefined;
     row.item = item;
-    if (item.failure) this.#troubled.add(row);
-    else if (wasMissing || !(row.description || row.error || row.attempt)) this.#unread.add(row);
+    if (item.failure || row.error || row.attempt) this.#troubled.add(row);
+    const isUnread = wasMissing || !(row.description || row.error || row.attempt);
+    if (isUnread && !item.failure) this.#unread.add(row);
     this.#changes?.changed.add(row);
     return row;
   }
@@ -285,7 +300,10 @@ export class Inventory {
       const amendment = this.#provider!.amend(path);
       if (amendment) return this.#amend(amendment);
     }
-    if (rows) return isPlainFile(path) && rows.every(({ description }) => description?.files.includes(path));
+    if (rows)
+      return (
+        isPlainFile(path) && rows.every(({ description }) => description?.files.includes(path))
+      );
     return isClean && !isTarget && wasTemporary(path);
   }
 
@@ -294,6 +312,7 @@ export class Inventory {
     const byPath = this.#paths();
     const known = byPath.listedAs(type);
     if (Boolean(known) === Boolean(written)) return true;
+    if (known?.item.required) return false;
     if (known) {
       this.rows.splice(this.#indexOf(known), 1);
       byPath.delete(known);
@@ -310,7 +329,7 @@ export class Inventory {
     const item = this.#discovery!.read(written);
     // After many files in one gap the ranks have to be counted afresh.
     if (item.failure || rank - low < 1e-4) return false;
-    const row = this.#add(item);
+    const row = this.#add(item, true);
     row.rank = rank;
     this.rows.splice(index, 0, row);
     byPath.add(row);

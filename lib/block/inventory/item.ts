@@ -16,6 +16,7 @@ interface Written {
   readonly reference: string;
   readonly origin: Origin;
   readonly name: string | undefined;
+  readonly required: boolean;
 }
 
 /** An item whose module has been found. No code of it has run. */
@@ -27,8 +28,9 @@ export interface Item extends Written {
   readonly selector: Selector;
   readonly options: unknown;
   readonly as: 'class' | 'factory' | 'value' | undefined;
-  readonly isolate?: IsolateSettings | undefined;
-  /** Tells two uses of one export apart: own name, options (hashed), `as` and container. */
+  readonly lifecycle: boolean;
+  readonly isolate: IsolateSettings | undefined;
+  /** Tells two uses of one export apart: all the keys but `required`, and the container. */
   readonly variant: string;
   /** The real file, the selector and the variant. */
   readonly key: string;

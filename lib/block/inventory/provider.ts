@@ -50,6 +50,8 @@ export interface Provider extends Services {
   /** What it has told of through `reportProblem` and `watchPath`. */
   readonly reported: readonly PluginError[];
   readonly watched: ReadonlyMap<string, WatchTarget>;
+  /** Whether the edit that made it may yet be refused. */
+  readonly isOnTrial: boolean;
   discover(): Attempt<unknown>;
   /** Undefined unless it can tell without looking at all of its files. */
   amend(path: string): Amendment | undefined;

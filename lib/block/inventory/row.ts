@@ -33,6 +33,8 @@ export class Row {
   attempt: Attempt<Description> | undefined;
   /** Whether its code has been run, or tried, and not only described. */
   isTried = false;
+  /** A file that arrived while its provider's other plugins ran, and has yet to run itself. */
+  isNewcomer = false;
   #item: Item | MissingItem;
   #chosen: Chosen | undefined;
   #files: readonly string[] | undefined;
@@ -43,6 +45,11 @@ export class Row {
   ) {
     this.#item = item;
     if (!item.failure) this.found = item;
+  }
+
+  /** Whether the application cannot go on without it. A broken file that is dropped in does not count. */
+  get isRequired(): boolean {
+    return this.#item.required && !this.isNewcomer;
   }
 
   /** Its place among the rows of all providers. */
@@ -84,7 +91,10 @@ export class Row {
   get files(): readonly string[] {
     const { description, found, isTried } = this;
     if (!found) return NONE;
-    return (this.#files ??= description && (!isTried || (description.remote && !this.error)) ? description.files : moduleFiles(found.location));
+    return (this.#files ??=
+      description && (!isTried || (description.remote && !this.error))
+        ? description.files
+        : moduleFiles(found.location));
   }
 
   /** Takes in the end of a reading. */
@@ -123,7 +133,9 @@ export class Row {
       if (mismatches.includes(undefined)) return NONE;
     }
     const isSilent = mismatches.length === 0 && chosen.passedOver.length > 0;
-    return isSilent ? [noFittingClass(item, chosen.passedOver, contract)] : (mismatches as PluginError[]);
+    return isSilent
+      ? [noFittingClass(item, chosen.passedOver, contract)]
+      : (mismatches as PluginError[]);
   }
 
   #choose(contract: Contract | undefined): Chosen {

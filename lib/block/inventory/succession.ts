@@ -11,7 +11,7 @@ type Listed = Item | MissingItem;
 const signs: ((item: Listed) => string | undefined)[] = [
   (item) => (item.failure ? undefined : item.key),
   ({ name }) => name,
-  ({ name, reference }) => (name === undefined ? reference : undefined),
+  ({ name, reference }) => (name === undefined ? reference.replace(/\/#\*$/, '#*') : undefined),
   (item) =>
     item.failure || item.name !== undefined
       ? undefined
@@ -42,12 +42,13 @@ export function predecessorsOf(
 
 /** Whether an item whose module cannot be found is a failed change, and not a removal. */
 export function isFailedChange(before: Item, now: MissingItem): boolean {
-  return now.name !== undefined || now.failure.code !== 'PLUGIN_NOT_FOUND' || isInstalled(before);
+  if (now.name !== undefined || now.required) return true;
+  return now.failure.code !== 'PLUGIN_NOT_FOUND' || isInstalled(before);
 }
 
 /** Whether a provider has stopped listing an item only because its entry file is not there. */
 export function lacksEntryFile(item: Item): boolean {
-  return !statOf(item.location.file) && isInstalled(item);
+  return !statOf(item.location.file) && (item.required || isInstalled(item));
 }
 
 /** Whether its folder is there, or its package declared, as they are during a build or an install. */

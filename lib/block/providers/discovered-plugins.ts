@@ -10,28 +10,50 @@ import { findRepeats } from '../inventory/repeats';
 import type { Row } from '../inventory/row';
 import { HandleTable } from './handle-table';
 import { type Asked, type ListedPlugin, type Listing, LivePlugins } from './live-plugins';
+import { type PluginOverview, pluginOverview, rowOverview } from './plugin-overview';
 import type { ProviderContext } from './provider-context';
+import { StartedPlugins } from './started-plugins';
 
 interface DefinedPlugin extends ListedPlugin {
   readonly definition: Definition;
+}
+
+/** What one row has come to. */
+interface Outcome {
+  readonly plugins: DefinedPlugin[];
+  readonly problems: PluginError[];
+  /** The lineages of the definitions that could not be activated, or not yet. */
+  failed?: string[];
+  /** Whether some of `plugins` are older versions, since a change has failed or has to wait. */
+  hasPrevious?: boolean;
 }
 
 /** One listing in the making. */
 interface Draft {
   readonly contract: Asked;
   readonly repeats: ReadonlySet<Definition>;
-  /** The definitions that have had their turn, by key. */
-  readonly taken: Map<string, Definition>;
-  readonly plugins: DefinedPlugin[];
-  readonly problems: PluginError[];
+  /** The keys of the definitions that have had their turn. */
+  readonly taken: Set<string>;
+  outcome: Outcome;
 }
 
 /** The plugins of a provider that says where they are: every definition of its inventory, activated. */
 export class DiscoveredPlugins extends LivePlugins {
   readonly inventory = new Inventory({ read: (_, item) => activatorFor(item).read(item) });
-  readonly #handles = new HandleTable((handle) => this.host.disposals.release([handle]));
+  readonly #started = new StartedPlugins(this.host, (problem, lineage) =>
+    this.report(problem, lineage),
+  );
+  readonly #handles = new HandleTable({
+    discard: (handle) => void this.host.disposals.release([handle]),
+    start: (definition, signal) =>
+      this.#started.start(definition, signal, (value) =>
+        this.#contracts.some((contract) => !checkPlugin(definition, contract, value)),
+      ),
+  });
+  #contracts: readonly Asked[] = [];
   /** What is in service for each row; it stays there if a change to the row fails. */
-  #serving = new Map<Row, readonly DefinedPlugin[]>();
+  #serving = new Map<Row, Outcome>();
+  #listed = this.#serving;
 
   get watchTargets(): WatchTarget[] {
     return this.inventory.targets;
@@ -66,8 +88,32 @@ export class DiscoveredPlugins extends LivePlugins {
     if (this.#handles.forgetFailures(({ code }) => code === 'PLUGIN_NOT_FOUND')) this.touch();
   }
 
+  overview(): PluginOverview[] {
+    const rows = [...this.#listed].flatMap(([row, { plugins, problems, hasPrevious }]) => {
+      if (plugins.length === 0) return problems.length > 0 ? rowOverview(row, problems) : [];
+      const own = problems.filter(({ code }) => code !== 'ASYNC_REQUIRED');
+      return plugins.map(({ definition, handle }) => {
+        const all = [...own, ...this.incidents.of(definition.lineage)];
+        return pluginOverview(
+          { definition, handle },
+          'running',
+          all,
+          hasPrevious && own.length > 0,
+        );
+      });
+    });
+    const draining = this.leaving.filter(({ handle }) => handle.isDraining);
+    const all = [
+      ...rows,
+      ...draining.map(({ definition, handle }) =>
+        pluginOverview({ definition, handle }, 'draining'),
+      ),
+    ];
+    return [...new Map(all.map((each) => [each.handle ?? each, each])).values()];
+  }
+
   protected forget(): void {
-    this.#serving = new Map();
+    this.#listed = this.#serving = new Map();
     this.inventory.clear();
     this.#handles.endPass();
   }
@@ -76,31 +122,72 @@ export class DiscoveredPlugins extends LivePlugins {
     const { inventory } = this;
     inventory.read();
     for (const attempt of inventory.waiting) this.waiting.add(attempt);
-    const serving = new Map<Row, readonly DefinedPlugin[]>();
-    const drafts: Draft[] = [];
+    this.#contracts = contracts;
+    this.#listed = new Map();
+    const listings: Listing[] = [];
     for (const contract of contracts) {
       const repeats = findRepeats(inventory.rows.flatMap((row) => row.definitions(contract)));
-      const problems = [...inventory.problems, ...inventory.missing];
-      const draft: Draft = { contract, repeats, taken: new Map(), plugins: [], problems };
+      const draft: Draft = {
+        contract,
+        repeats,
+        taken: new Set(),
+        outcome: { plugins: [], problems: [] },
+      };
       const take = this.#take.bind(this, draft);
+      const plugins: DefinedPlugin[] = [];
+      const problems = [...inventory.problems, ...inventory.missing];
+      const unmet: PluginError[] = [];
       for (const row of inventory.rows) {
-        const [first, known] = [draft.plugins.length, problems.length];
-        if (!row.item.failure) problems.push(...row.problems);
-        problems.push(...row.offer(contract, take));
-        if (row.item.failure || problems.length > known) this.#addPrevious(row, draft, first);
-        const plugins = draft.plugins.slice(first);
-        serving.set(row, serving.get(row)?.concat(plugins) ?? plugins);
+        const outcome: Outcome = (draft.outcome = { plugins: [], problems: [...row.problems] });
+        outcome.problems.push(...row.offer(contract, take));
+        if (outcome.problems.length > 0) this.#addPrevious(row, draft, plugins);
+        if (row.isRequired && isUnmet(outcome)) unmet.push(...outcome.problems);
+        plugins.push(...outcome.plugins);
+        if (!row.item.failure) problems.push(...outcome.problems);
+        if (!this.#listed.get(row)?.plugins.push(...outcome.plugins))
+          this.#listed.set(row, outcome);
       }
-      drafts.push(draft);
+      listings.push({ plugins, problems, unmet });
     }
-    this.#serving = serving;
-    this.#handles.endPass();
-    return drafts.map(({ plugins, problems }) => ({ plugins, problems }));
+    return listings;
   }
+
+  /** An item that gives way to another serves until that has started, so that callers see no gap. */
+  protected commit(isOnTrial: boolean): boolean {
+    const isStarting = ([{ item }, outcome]: [Row, Outcome]): boolean =>
+      !item.failure && (item.lifecycle || item.required) && isUnmet(outcome) && isWaiting(outcome);
+    const isGivingWay = ([row, { plugins }]: [Row, Outcome]): boolean =>
+      plugins.length > 0 && !this.#listed.has(row);
+    const waits =
+      this.waiting.size > 0 &&
+      [...this.#listed].some(isStarting) &&
+      [...this.#serving].some(isGivingWay);
+    if (isOnTrial || waits) {
+      this.#handles.endPass(({ handle }) => handle !== undefined);
+      return false;
+    }
+    this.#handles.endPass();
+    for (const [row, { plugins }] of this.#listed) {
+      if (plugins.length > 0) row.isNewcomer = false;
+      for (const { handle, definition } of plugins) {
+        if (handle.onLost) continue;
+        handle.onLost = this.#onLost;
+        if (this.#serving.has(row)) this.incidents.forget(definition.lineage);
+      }
+    }
+    this.#serving = this.#listed;
+    return true;
+  }
+
+  readonly #onLost = (): void => {
+    this.touch();
+    this.host.notify();
+  };
 
   /** Adds the plugin, or why it could not be made. Only a mismatch is left to the caller. */
   #take(draft: Draft, definition: Definition): PluginError | undefined {
     const { key, item, value } = definition;
+    const { outcome } = draft;
     if (draft.repeats.has(definition) || draft.taken.has(key)) return undefined;
     const check = (plugin: unknown): PluginError | undefined =>
       checkPlugin(definition, draft.contract, plugin);
@@ -114,29 +201,49 @@ export class DiscoveredPlugins extends LivePlugins {
       this.takeIn(handle);
       const mismatch = isValue ? undefined : check(handle.value);
       if (mismatch) return mismatch;
-      draft.plugins.push({ handle, definition, source: sourceOf.bind(undefined, definition) });
+      outcome.plugins.push({ handle, definition, source: sourceOf.bind(undefined, definition) });
       const unused = isValue && unusedOptions(definition);
-      if (unused) draft.problems.push(unused);
-    } else if (attempt) {
-      this.waiting.add(attempt);
-      draft.problems.push(itemFailure(item, attempt.delay));
+      if (unused) outcome.problems.push(unused);
     } else {
-      draft.problems.push(...splitErrors(error instanceof PluginError ? error : itemFailure(item, error)));
+      if (attempt) this.waiting.add(attempt);
+      const isFinished = !attempt && error instanceof PluginError;
+      outcome.problems.push(
+        ...splitErrors(isFinished ? error : itemFailure(item, attempt?.delay ?? error)),
+      );
+      (outcome.failed ??= []).push(definition.lineage);
     }
-    draft.taken.set(key, definition);
+    draft.taken.add(key);
     return undefined;
   }
 
   /** Puts back, in their old places, the plugins of a row that have no successor. */
-  #addPrevious(row: Row, { plugins, contract, taken }: Draft, first: number): void {
-    this.#serving.get(row)?.forEach((previous, index) => {
+  #addPrevious(
+    row: Row,
+    { outcome, contract, taken }: Draft,
+    others: readonly DefinedPlugin[],
+  ): void {
+    // One whose services have been replaced goes, unless the application cannot do without it.
+    const mayBeOutdated = row.item.required || isWaiting(outcome);
+    this.#serving.get(row)?.plugins.forEach((previous, index) => {
       const { definition, handle } = previous;
-      const { key, lineage } = definition;
-      if (plugins.slice(first).some((each) => each.definition.lineage === lineage)) return;
-      const isElsewhere = taken.has(key) && plugins.some((each) => each.handle === handle);
-      if (isElsewhere || !handle.isCurrent || checkPlugin(definition, contract, handle.value)) return;
-      this.#handles.spare(key);
-      plugins.splice(first + index, 0, previous);
+      if (outcome.plugins.some((each) => each.definition.lineage === definition.lineage)) return;
+      if (taken.has(definition.key) && others.some((each) => each.handle === handle)) return;
+      if (handle.loss || handle.isReleased || !(handle.isCurrent || mayBeOutdated)) return;
+      if (checkPlugin(definition, contract, handle.value)) return;
+      this.#handles.spare(definition.key);
+      outcome.plugins.splice(index, 0, previous);
+      outcome.hasPrevious = true;
     });
   }
+}
+
+function isUnmet({ plugins, problems, failed = [] }: Outcome): boolean {
+  if (plugins.length === 0) return problems.length > 0;
+  return failed.some(
+    (lineage) => !plugins.some(({ definition }) => definition.lineage === lineage),
+  );
+}
+
+function isWaiting({ problems }: Outcome): boolean {
+  return problems.some(({ code }) => code === 'ASYNC_REQUIRED');
 }

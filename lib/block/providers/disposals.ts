@@ -1,6 +1,8 @@
 import { DisposalScope } from '../../core/disposal';
 import { type PluginError, warn } from '../../core/errors';
-import type { Handle } from '../activation/handle';
+import { Handle } from '../activation/handle';
+import { Patience } from '../activation/patience';
+import type { Deadlines } from '../activation/stages';
 
 /** The clean-ups under way. They start at once, since the call that causes them cannot wait. */
 export class Disposals {
@@ -9,10 +11,57 @@ export class Disposals {
   readonly ofPlugins = new Set<Promise<unknown>>();
   #collected: PluginError[] | undefined;
 
-  release(handles: Iterable<Handle>): void {
+  constructor(private readonly host: { readonly deadlines: Deadlines }) {}
+
+  /**
+   * Ends the plugins that nobody else has, last first, once no call holds them. `onLate` hears of
+   * those that are stopped under calls. Gives a promise if they have to be drained or stopped.
+   */
+  release(
+    handles: Iterable<Handle>,
+    onLate: (problem: PluginError, handle: Handle) => void = warn,
+  ): Promise<void> | undefined {
+    const leaving = [...handles].filter((handle) => handle.release());
+    if (leaving.length === 0) return undefined;
+    const draining = Handle.drain(leaving, this.host.deadlines.drainTimeout);
+    if (draining || leaving.some(({ stop }) => stop)) {
+      const running = this.track(this.#stopInTurn(leaving, draining, onLate));
+      this.ofPlugins.add(running);
+      return running;
+    }
     const batch = new DisposalScope('a plugin');
-    for (const handle of handles) handle.release(batch);
+    for (const handle of leaving) handle.disposeWith(batch);
     if (batch.size > 0) this.ofPlugins.add(this.track(batch.dispose()));
+    return undefined;
+  }
+
+  /** Hands a failure to whoever waits for the clean-ups. False if nobody does. */
+  collects(failure: PluginError): boolean {
+    return this.#collected?.push(failure) !== undefined;
+  }
+
+  async #stopInTurn(
+    handles: readonly Handle[],
+    draining: Promise<void> | undefined,
+    onLate: (problem: PluginError, handle: Handle) => void,
+  ): Promise<PluginError[]> {
+    await draining;
+    const { drainTimeout, stopTimeout } = this.host.deadlines;
+    const end = async (handle: Handle): Promise<PluginError[]> => {
+      if (!handle.isUnclaimed) return [];
+      const late = handle.undrained(drainTimeout);
+      if (late) onLate(late, handle);
+      await handle.stop?.();
+      const batch = new DisposalScope(handle.name);
+      handle.disposeWith(batch);
+      return batch.dispose();
+    };
+    const patience = new Patience(stopTimeout);
+    const endings: Promise<PluginError[]>[] = [];
+    for (const handle of handles.toReversed()) {
+      await patience.waitFor(endings[endings.push(end(handle)) - 1]!);
+    }
+    return (await Promise.all(endings)).flat();
   }
 
   track(work: Promise<readonly PluginError[]>): Promise<void> {

@@ -11,6 +11,8 @@ export interface Activation {
   error?: unknown;
   /** Set while it has to be waited for. */
   attempt?: Attempt<Handle> | undefined;
+  /** Tells a `start` that is under way that nobody waits for it any more. */
+  abort?: AbortController;
 }
 
 /** The activation of each plugin identity, so that none is made, or fails, twice. */
@@ -18,20 +20,32 @@ export class HandleTable {
   #known = new Map<string, Activation>();
   #wanted = new Map<string, Activation>();
 
-  /** `discard` gets the handles that arrive when nobody wants them any more. */
-  constructor(private readonly discard: (handle: Handle) => void) {}
+  constructor(
+    private readonly owner: {
+      /** Gets the handles that arrive when nobody wants them any more. */
+      discard(handle: Handle): void;
+      /** Makes and starts a plugin that has a lifecycle. */
+      start(definition: Definition, signal: AbortSignal): Attempt<Handle>;
+    },
+  ) {}
 
   /** `isWorthRemaking` judges a plugin that was let go, as when it did not fit its contract. */
   obtain(definition: Definition, isWorthRemaking: (value: unknown) => boolean): Activation {
     const { key } = definition;
     let activation = this.#wanted.get(key) ?? this.#known.get(key);
     const handle = activation?.handle;
-    const isSpent = handle && (handle.isReleased ? isWorthRemaking(handle.value) : !handle.isCurrent);
+    if (handle?.loss) [activation!.handle, activation!.error] = [undefined, handle.loss];
+    const isSpent =
+      handle &&
+      !handle.loss &&
+      (handle.isReleased ? isWorthRemaking(handle.value) : !handle.isCurrent);
     if (!activation || isSpent || !isSameVersion(activation.definition, definition)) {
-      activation?.attempt?.abandon(this.discard);
+      if (activation) this.#abandon(activation);
       activation = { definition };
       try {
-        const made = activatorFor(definition.item).activate(definition);
+        const made = definition.item.lifecycle
+          ? this.owner.start(definition, (activation.abort = new AbortController()).signal)
+          : activatorFor(definition.item).activate(definition);
         if (made instanceof Attempt) activation.attempt = made;
         else activation.handle = made;
       } catch (error) {
@@ -52,10 +66,12 @@ export class HandleTable {
     if (activation && !this.#wanted.has(key)) this.#wanted.set(key, activation);
   }
 
-  /** Forgets those that nobody has asked for since the last call. */
-  endPass(): void {
-    for (const [key, { attempt }] of this.#known) {
-      if (!this.#wanted.has(key)) attempt?.abandon(this.discard);
+  /** Forgets those that nobody has asked for since the last call, other than those that `serve`. */
+  endPass(serves: (activation: Activation) => boolean = () => false): void {
+    for (const [key, activation] of this.#known) {
+      if (this.#wanted.has(key)) continue;
+      if (serves(activation)) this.#wanted.set(key, activation);
+      else this.#abandon(activation);
     }
     this.#known = this.#wanted;
     this.#wanted = new Map();
@@ -69,9 +85,18 @@ export class HandleTable {
     }
     return this.#known.size < before;
   }
+
+  #abandon({ attempt, abort }: Activation): void {
+    if (!attempt) return;
+    abort?.abort();
+    attempt.abandon(this.owner.discard);
+  }
 }
 
 /** A module that passes on another's export gives the very same one after its own edit. */
 function isSameVersion(a: Definition, b: Definition): boolean {
-  return a.description.version === b.description.version || (a.value !== undefined && a.value === b.value);
+  return (
+    a.description.version === b.description.version ||
+    (a.value !== undefined && a.value === b.value)
+  );
 }

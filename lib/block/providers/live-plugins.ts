@@ -1,6 +1,7 @@
 import type { Contract } from '../../core/contract';
-import { PluginError } from '../../core/errors';
+import { PluginError, warn } from '../../core/errors';
 import type { Handle } from '../activation/handle';
+import { Incidents } from '../activation/incidents';
 import type { Attempt } from '../inventory/attempt';
 import type { Definition } from '../inventory/definition';
 import type { ProviderContext } from './provider-context';
@@ -17,6 +18,8 @@ export interface ListedPlugin {
 export interface Listing {
   readonly plugins: readonly ListedPlugin[];
   readonly problems: readonly PluginError[];
+  /** Those of `problems` that leave a required item without a plugin. */
+  readonly unmet?: readonly PluginError[];
 }
 
 /** The contract that a manager was asked for, on top of the entry's own. */
@@ -33,6 +36,10 @@ export abstract class LivePlugins {
   protected context: ProviderContext | undefined;
   /** What the last pass could not finish without waiting. */
   protected readonly waiting = new Set<Attempt<unknown>>();
+  /** Failures of plugins that run or stop, each listed until its plugin has a new version. */
+  readonly incidents = new Incidents();
+  /** Those that have left, and that calls still hold. */
+  protected leaving: ListedPlugin[] = [];
   /** Every handle that may need releasing. */
   #alive = new Set<Handle>();
   #listings = new Map<Asked, Listing>();
@@ -44,6 +51,8 @@ export abstract class LivePlugins {
 
   /** One listing for each of `contracts`. It never throws. */
   protected abstract list(context: ProviderContext, contracts: readonly Asked[]): Listing[];
+  /** Whether what the last `list` gave may take the place of what is in service. */
+  protected abstract commit(isOnTrial: boolean): boolean;
   /** Drops all that is remembered. */
   protected abstract forget(): void;
   /** Makes the next pass look at everything again. */
@@ -66,6 +75,16 @@ export abstract class LivePlugins {
   /** Those of the last pass, with no loading. */
   get problems(): PluginError[] {
     return [...new Set([...this.#listings.values()].flatMap(({ problems }) => problems))];
+  }
+
+  /** Those in service, for any manager, with no loading. */
+  get plugins(): ListedPlugin[] {
+    return [...this.#listings.values()].flatMap(({ plugins }) => plugins);
+  }
+
+  /** Whether a plugin serves on, for want of a successor, with services that an edit has replaced. */
+  get usesRetiredServices(): boolean {
+    return this.plugins.some(({ handle }) => !handle.isCurrent);
   }
 
   protected get hasProblems(): boolean {
@@ -94,6 +113,11 @@ export abstract class LivePlugins {
     return this.#listings.get(asked) ?? nothing;
   }
 
+  /** The last listing, with no loading. */
+  peek(asked: Asked): Listing {
+    return this.#listings.get(asked) ?? nothing;
+  }
+
   async settle(asked: Asked): Promise<void> {
     for (this.listing(asked); this.isWaiting; this.listing(asked)) {
       const attempts = [...this.waiting];
@@ -108,23 +132,41 @@ export abstract class LivePlugins {
 
   /** Disposes of all its plugins, and gives none until it is attached again. */
   clear(): void {
+    const before = this.plugins;
     this.context = undefined;
     this.#listings = new Map();
     this.waiting.clear();
     this.forget();
     this.touch();
-    this.#sweep([]);
+    this.#sweep([], before);
   }
 
   protected takeIn(handle: Handle): void {
     this.#alive.add(handle);
   }
 
-  #sweep(wanted: Iterable<Handle>): void {
-    const before = this.#alive;
+  protected report(problem: PluginError, lineage: string | undefined): void {
+    if (this.incidents.add(problem, lineage)) warn(problem);
+    this.host.changed();
+    this.host.notify();
+  }
+
+  #sweep(wanted: Iterable<Handle>, served: readonly ListedPlugin[]): void {
+    const gone = this.#alive;
     this.#alive = new Set(wanted);
-    for (const handle of this.#alive) before.delete(handle);
-    this.host.disposals.release(before);
+    for (const handle of this.#alive) gone.delete(handle);
+    const left = gone.size > 0 ? served.filter(({ handle }) => gone.has(handle)) : [];
+    const ending = this.host.disposals.release(gone, (problem, late) =>
+      this.report(problem, left.find(({ handle }) => handle === late)?.definition?.lineage),
+    );
+    if (ending) {
+      this.leaving.push(...left);
+      void ending.then(() => (this.leaving = this.leaving.filter((each) => !left.includes(each))));
+    }
+    this.#wake();
+  }
+
+  #wake(): void {
     for (const wake of this.#sleepers.splice(0)) wake();
   }
 
@@ -147,11 +189,17 @@ export abstract class LivePlugins {
     }
     // A plugin's constructor may have had the whole factory disposed of.
     if (!this.context) return this.clear();
+    const served = this.plugins;
+    const isInForce = this.commit(this.host.isReviewing && served.length > 0);
     views.forEach((asked, index) => {
-      this.#listings.set(asked, listings[contracts.indexOf(demands[index])]!);
+      const listing = listings[contracts.indexOf(demands[index])]!;
+      const before = this.#listings.get(asked)!;
+      const stays = !isInForce && before !== nothing;
+      this.#listings.set(asked, stays ? { ...listing, plugins: before.plugins } : listing);
     });
     this.host.changed();
-    this.#sweep(this.inUse(listings));
+    if (isInForce) this.#sweep(this.inUse(listings), served);
+    else this.#wake();
   }
 }
 

@@ -6,6 +6,7 @@ import { Attempt, isAsyncFunction } from '../inventory/attempt';
 import { kindOf } from '../inventory/failures';
 import { mismatchOf } from '../activation/check';
 import { Handle } from '../activation/handle';
+import { type PluginOverview, pluginOverview } from './plugin-overview';
 import type { ProviderContext } from './provider-context';
 import type { KeptPlugin } from './provider-types';
 import { type Asked, type ListedPlugin, type Listing, LivePlugins } from './live-plugins';
@@ -81,6 +82,17 @@ export class OwnPlugins extends LivePlugins {
       context.report(context.failure(`could not make ${key}`, cause));
       return undefined;
     }
+  }
+
+  overview(): PluginOverview[] {
+    const all = [...this.plugins, ...this.leaving.filter(({ handle }) => handle.isDraining)];
+    return [...new Map(all.map((each) => [each.handle, each])).values()].map(({ handle, source }) =>
+      pluginOverview({ handle, source: source() }, 'running'),
+    );
+  }
+
+  protected commit(isOnTrial: boolean): boolean {
+    return !isOnTrial;
   }
 
   protected forget(): void {
@@ -189,7 +201,9 @@ export class OwnPlugins extends LivePlugins {
 
   #abandon(): void {
     // Those that are in service are released once they have been replaced.
-    this.#call?.attempt.abandon((made) => made !== this.#answer && this.host.disposals.release(made));
+    this.#call?.attempt.abandon(
+      (made) => made !== this.#answer && this.host.disposals.release(made),
+    );
     this.#call = undefined;
     this.#again = false;
   }

@@ -10,7 +10,13 @@ import { Attempt, isAsyncFunction } from '../inventory/attempt';
 import { providerFailure } from '../inventory/failures';
 import type { Amendment, Provider } from '../inventory/provider';
 import type { ProviderHost } from './provider-host';
-import { amendKey, inheritedKey, type KeptPlugin, linkKey, type ProviderLink } from './provider-types';
+import {
+  amendKey,
+  inheritedKey,
+  type KeptPlugin,
+  linkKey,
+  type ProviderLink,
+} from './provider-types';
 
 /** A provider as we call it. It is a shape, since it may extend another copy of this package. */
 export interface ProviderObject {
@@ -83,6 +89,10 @@ export class ProviderContext implements ProviderLink, Provider {
 
   get aliases(): TypeAliases | undefined {
     return this.host.settings?.typeAliases;
+  }
+
+  get isOnTrial(): boolean {
+    return this.host.isReviewing;
   }
 
   get hasParent(): boolean {

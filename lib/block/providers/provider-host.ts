@@ -9,6 +9,7 @@ import type { Contract } from '../../core/contract';
 import type { PluginError } from '../../core/errors';
 import { originIn } from '../../core/origin';
 import { closeActivators } from '../activation/activator';
+import { type Deadlines, usualDeadlines } from '../activation/stages';
 import { Disposals } from './disposals';
 
 /** The options of `PluginFactory.configure` and of the factories. */
@@ -30,9 +31,13 @@ export function readSections(source: ConfigurationSource): Sections {
 
 /** What the providers of one factory share: the configuration in force, containers, clean-ups. */
 export class ProviderHost {
-  readonly disposals = new Disposals();
+  readonly disposals: Disposals = new Disposals(this);
+  /** Set while an edit may yet be refused for want of a required plugin. Nothing leaves meanwhile. */
+  isReviewing = false;
   /** Set when entries keep its providers. They decide which configuration is in force. */
   isManaged = false;
+  /** Called whenever a manager has taken in a change. */
+  readonly listeners = new Set<() => void>();
   settings: PluginLoaderSettings | undefined;
   containerSettings: ContainerSettings | undefined;
   /** Those that managers were asked for by, which an entry may give by name alone. */
@@ -41,6 +46,7 @@ export class ProviderHost {
 
   #bare: Containers | undefined;
   #revision = 0;
+  #deadlines = usualDeadlines;
   readonly #parent: ParentContainer | undefined;
 
   constructor({ parentContainer }: PluginFactoryOptions = {}) {
@@ -52,6 +58,10 @@ export class ProviderHost {
   /** Rises whenever the answer of some manager may have changed. */
   get revision(): number {
     return this.#revision;
+  }
+
+  get deadlines(): Deadlines {
+    return this.#deadlines;
   }
 
   get hasParent(): boolean {
@@ -74,6 +84,10 @@ export class ProviderHost {
     return (this.#containers ??= this.#open());
   }
 
+  notify(): void {
+    for (const listener of [...this.listeners]) listener();
+  }
+
   changed(): void {
     this.#revision++;
   }
@@ -82,6 +96,7 @@ export class ProviderHost {
   use({ settings, containerSettings }: Sections): boolean {
     if (settings === this.settings && containerSettings === this.containerSettings) return false;
     this.settings = settings;
+    this.#deadlines = { ...usualDeadlines, ...settings.deadlines };
     this.containerSettings = containerSettings;
     this.#containers?.update(containerSettings, settings.typeAliases);
     this.changed();

@@ -7,9 +7,10 @@ import { DiscoveredPlugins } from './discovered-plugins';
 import { needsWaiting, OwnPlugins } from './own-plugins';
 import { sameItems } from '../../core/data';
 import { type PluginKeeper, ProviderContext, type ProviderFacts } from './provider-context';
+import type { PluginOverview } from './plugin-overview';
 import { ProviderHost } from './provider-host';
 import type { KeptPlugin } from './provider-types';
-import type { Asked, Listing, LivePlugins } from './live-plugins';
+import type { Asked, Listing } from './live-plugins';
 import { Warnings } from './warnings';
 
 /**
@@ -37,6 +38,21 @@ export class ProviderPlugins implements PluginKeeper {
     return [...reported, ...this.#discovered.problems, ...this.#own.problems];
   }
 
+  get incidents(): PluginError[] {
+    return [...this.#discovered.incidents.all, ...this.#own.incidents.all];
+  }
+
+  get usesRetiredServices(): boolean {
+    return this.#discovered.usesRetiredServices || this.#own.usesRetiredServices;
+  }
+
+  /** Whether its provider has listed any item, and any that is required. */
+  get items(): 'none' | 'optional' | 'required' {
+    const { rows } = this.#discovered.inventory;
+    if (rows.some(({ item }) => item.required)) return 'required';
+    return rows.length > 0 ? 'optional' : 'none';
+  }
+
   get isBusy(): boolean {
     return this.#discovered.isBusy || this.#own.isBusy;
   }
@@ -47,7 +63,9 @@ export class ProviderPlugins implements PluginKeeper {
 
   get watchTargets(): WatchTarget[] {
     const context = this.#context;
-    return context?.discovers ? this.#discovered.watchTargets : [...(context?.watched.values() ?? [])];
+    return context?.discovers
+      ? this.#discovered.watchTargets
+      : [...(context?.watched.values() ?? [])];
   }
 
   /** Whether anything on disk can change what it gives. */
@@ -60,7 +78,7 @@ export class ProviderPlugins implements PluginKeeper {
     return this.#own.maker;
   }
 
-  get #live(): LivePlugins {
+  get #live(): DiscoveredPlugins | OwnPlugins {
     return this.#context?.makesItsOwn ? this.#own : this.#discovered;
   }
 
@@ -78,7 +96,12 @@ export class ProviderPlugins implements PluginKeeper {
     const below = this.#live === this.#own ? this.#discovered.problems : [];
     const others = [...(this.#context?.reported ?? []), ...below];
     if (others.length === 0) return listing;
-    return { plugins: listing.plugins, problems: [...others, ...listing.problems] };
+    const { unmet } = this.#live === this.#own ? this.#discovered.peek(undefined) : listing;
+    return { plugins: listing.plugins, problems: [...others, ...listing.problems], unmet };
+  }
+
+  overview(): PluginOverview[] {
+    return this.#live.overview();
   }
 
   async settle(asked: Asked): Promise<void> {
@@ -109,8 +132,9 @@ export class ProviderPlugins implements PluginKeeper {
     if (context && !context.discovers) {
       throw context.overrides('loadPlugins') ? needsWaiting(context) : overridesNothing(context);
     }
-    const { plugins, problems } = this.#discovered.listing(undefined);
+    const { plugins, problems, unmet } = this.#discovered.listing(undefined);
     if (!this.isManaged) {
+      if (unmet?.length) throw combineErrors(unmet);
       const all = [...(context?.reported ?? []), ...problems];
       if (all.length > 0 && this.host.settings?.onError === 'throw') throw combineErrors(all);
       this.warnings.give(all);

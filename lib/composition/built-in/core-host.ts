@@ -39,6 +39,7 @@ export class CoreHost {
     ];
     return {
       declared: readDeclaration({ slots }, { name: 'Core' }),
+      lineage: 'Core',
       rank: -2,
       position: 0,
       activate: () => new Handle({ value: this }, 'Core', true),

@@ -1,4 +1,5 @@
-import { PluginError } from '../../core/errors';
+import type { Overview } from '../../block';
+import { combineErrors, PluginError } from '../../core/errors';
 import { Composer } from '../wiring/composer';
 import { readOptions, type RuntimeOptions, type Settings } from '../options';
 import { Registry } from '../upgrade/registry';
@@ -25,7 +26,7 @@ export class Controller {
 
   start(): Promise<void> {
     const { queue } = this.composer;
-    if (this.#started) return queue.insideHook ? Promise.resolve() : this.#started;
+    if (this.#started) return queue.mustNotWait ? Promise.resolve() : this.#started;
     const started: Promise<void> = this.composer
       .change('start', () => this.#begin(() => this.#started === started))
       .then(
@@ -39,14 +40,20 @@ export class Controller {
   }
 
   stop(): Promise<void> {
-    const { work, lifecycle, problems, queue } = this.composer;
+    const { lifecycle, queue } = this.composer;
     if (!this.#started) return queue.idle();
     this.#started = undefined;
-    work.closing = problems.frozen = true;
+    this.#close();
     const stopped = this.composer.change('stop', () => this.#end());
     if (queue.insideHook) return Promise.resolve();
     lifecycle.interrupt();
-    return stopped;
+    return queue.mustNotWait ? Promise.resolve() : stopped;
+  }
+
+  overview(): Overview {
+    return (
+      this.#run?.overview() ?? { source: this.settings.configuration, problems: [], providers: [] }
+    );
   }
 
   /** Throws if there is none; `purpose` is what could then not be done. */
@@ -80,7 +87,7 @@ export class Controller {
 
   /** Like `change`, except that a hook, which the queue is waiting for, is not made to wait. */
   ask(name: string, step: (run: Run) => Step<unknown>): Promise<void> {
-    if (!this.composer.queue.insideHook) return this.change(name, step).then(() => {});
+    if (!this.composer.queue.mustNotWait) return this.change(name, step).then(() => {});
     this.request(name, step);
     return Promise.resolve();
   }
@@ -94,16 +101,35 @@ export class Controller {
     });
   }
 
-  *#begin(stillWanted: () => boolean): Step {
+  *#begin(stillWanted: () => boolean, earlier?: PluginError): Step {
     // A listener may have asked for a start on hearing of this one.
     if (this.#run) return;
-    const { work, problems } = this.composer;
+    const { work, problems, hooks } = this.composer;
     const services = new Services(this.settings);
     yield* wait(services.open());
     problems.reset();
-    work.closing = !stillWanted();
+    work.closing = hooks.isStopping = !stillWanted();
+    this.settings.configured = () => services.host.deadlines;
+    const consumer = services.providers?.consumer;
+    consumer?.taking(true);
+    this.composer.onSettled =
+      consumer && (() => consumer.settled(problems.standing, problems.incidents.all));
     this.#run = new Run(this.composer, this.settings, this.registry, services);
-    yield this.#run.begin();
+    const unmet = yield* this.#run.begin();
+    if (unmet.length === 0 || work.closing) return;
+
+    // A source that keeps the last configuration which worked may offer that one.
+    const failure = earlier ?? combineErrors(unmet);
+    const mayRetry = consumer?.fallBack(unmet[0]!);
+    this.#close();
+    yield this.#end();
+    if (!mayRetry) throw failure;
+    yield this.#begin(stillWanted, failure);
+  }
+
+  #close(): void {
+    const { work, problems, hooks } = this.composer;
+    work.closing = problems.frozen = hooks.isStopping = true;
   }
 
   *#end(): Step {

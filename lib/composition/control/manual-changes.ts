@@ -60,7 +60,6 @@ export class ManualChanges {
   }
 
   *plug(target: unknown, contributor: unknown): Step {
-    const { work, connector, disconnector } = this.composer;
     const slot = this.#slot(target);
     if (!slot.isOpen) throw invalid(`The slot ${slot.fullName} is closed.`, 'Open it first.');
     const [link, instance] = this.#link(slot, contributor);
@@ -75,10 +74,22 @@ export class ManualChanges {
       return void (yield this.plug(slot, newest.plugTypes.filter(named)[position] ?? newest));
     }
 
-    const previous = { choice: slot.choices?.get(type.lineage), wanted: link.wanted };
-    work.reserved = new Set();
     // A single slot makes room, and goes back to what it had if the newcomer does not start.
     const displaced = slot.type.multiple ? undefined : [...slot.plugged][0]?.type;
+    const leaving = displaced ? [displaced.parent] : instance && link.plug ? [type] : [];
+    yield this.composer.seamless(leaving, this.#plug(link, instance, displaced));
+  }
+
+  *#plug(
+    link: Link,
+    instance: ExtensionNode | undefined,
+    displaced: PlugTypeNode | undefined,
+  ): Step {
+    const { work, connector, disconnector } = this.composer;
+    const { slot } = link;
+    const type = link.plugType.parent;
+    const previous = { choice: slot.choices?.get(type.lineage), wanted: link.wanted };
+    work.reserved = new Set();
     if (displaced) yield disconnector.dropInstance(slot.links.get(displaced)!);
     if (instance) {
       yield disconnector.dropInstance(link);

@@ -1,11 +1,10 @@
 import { resolve } from 'node:path';
-import { Handle } from '../../block';
+import { failureIn, Handle, type Overview } from '../../block';
 import { PluginError } from '../../core/errors';
 import type { WatchTarget } from '../../core/watch-plan';
 import type { PluginModules } from '../upgrade/plugin-modules';
 import type { Composer } from '../wiring/composer';
 import { CoreHost, type DiscoveryTarget } from '../built-in/core-host';
-import { failureIn } from '../declarations/failures';
 import type { Settings } from '../options';
 import { STOPS_LAST } from '../stops-last';
 import { ClassSpec, type Registry } from '../upgrade/registry';
@@ -38,7 +37,8 @@ export class Run implements DiscoveryTarget {
     return this.#modules?.sources.targets ?? [];
   }
 
-  *begin(): Step {
+  /** Gives the problems of required plugins that have failed, with which it must not go on. */
+  *begin(): Step<PluginError[]> {
     const { composer } = this;
     const { configuration, directories, watch } = this.settings;
     composer.store.root.startedAt = Date.now();
@@ -46,13 +46,25 @@ export class Run implements DiscoveryTarget {
     const coreType = composer.introduce(this.#corePlugin, this.#host.spec());
     yield this.registry.apply();
     if (configuration || directories.length > 0) yield this.#openModules().update(undefined, false);
+    const foreseen = this.#modules ? yield* this.#modules.required.foreseen() : [];
+    if (foreseen.length > 0) return foreseen;
     yield this.#matchWatcher();
     // A file is the watcher's business; any other source tells of its changes by itself.
     if (configuration && watch !== false && configuration.watchTargets.length === 0) {
       this.#unsubscribe = configuration.onChange(() => this.changed(undefined));
     }
     yield composer.connector.bringUp((yield* composer.instantiate(coreType, true))!);
+    yield composer.connector.fillSlots();
+    const unmet = this.#modules?.required.found() ?? [];
+    if (unmet.length > 0) return unmet;
+    this.services.providers?.startServing();
     yield this.#publishTargets();
+    return [];
+  }
+
+  overview(): Overview {
+    const { overviewOf } = require('../upgrade/overview') as typeof import('../upgrade/overview');
+    return overviewOf(this.composer, this.services, this.#modules);
   }
 
   *register(): Step {
@@ -80,6 +92,7 @@ export class Run implements DiscoveryTarget {
   *end(): Step {
     const { disconnector, store } = this.composer;
     this.#ended = true;
+    this.services.providers?.consumer?.leave();
     this.#unsubscribe?.();
     store.unlisted = undefined;
     const types = (): TypeNode[] => [...store.listed].flatMap((plugin) => plugin.listTypes());
@@ -90,10 +103,13 @@ export class Run implements DiscoveryTarget {
       .filter(({ pinned }) => pinned)
       .sort((a, b) => isLast(a) - isLast(b) || b.id - a.id);
     for (const root of roots) {
+      if (isLast(root)) yield disconnector.finishStops();
       root.pinned = false;
       if (root.holders.size === 0) yield disconnector.release(root);
     }
+    yield disconnector.finishStops();
     yield disconnector.retire(types());
+    yield this.composer.lifecycle.sweep();
     this.#modules?.dispose();
     for (const plugin of store.listed) store.removePlugin(plugin);
     store.root.startedAt = undefined;
@@ -144,8 +160,8 @@ export class Run implements DiscoveryTarget {
 
   *#cleanUp(pending: Promise<PluginError[]>): Step {
     const { hooks, problems } = this.composer;
-    const late = (): PluginError[] => {
-      const reason = `Providers and services were not disposed of within ${this.settings.stopTimeout} ms.`;
+    const late = (limit: number): PluginError[] => {
+      const reason = `Providers and services were not disposed of within ${limit} ms.`;
       return [new PluginError('TIMEOUT', reason, { culprit: 'a provider or a service' })];
     };
     for (const failure of yield* wait(hooks.within('stopTimeout', pending, late))) {

@@ -1,3 +1,4 @@
+import { failureIn } from '../../block';
 import { isContract, type Params } from '../../core/contract';
 import { combineErrors, PluginError } from '../../core/errors';
 import { isRecord } from '../../core/values';
@@ -9,7 +10,6 @@ import {
   type ExtensionDeclaration,
   HANDLERS,
 } from './declaration';
-import { failureIn } from './failures';
 import { isVersionRange } from './versions';
 
 const FLAGS = { multiple: false, autoPlug: true, autoOpen: true, unique: false, required: false };

@@ -1,40 +1,7 @@
-import {
-  describeCause,
-  fixOf,
-  maskedError,
-  PluginError,
-  type PluginErrorCode,
-  type SourceLocation,
-} from '../../core/errors';
-
-/** An extension type, as far as a message needs it. */
-export interface Culprit {
-  readonly name: string;
-  readonly parent?: { readonly file: string | undefined };
-}
-
-/** A part of an extension's life, and the code for a failure in it. */
-export interface Stage {
-  readonly name: string;
-  readonly code: PluginErrorCode;
-}
+import { type Culprit, failureIn, locationOf, type Stage } from '../../block';
+import { maskedError, PluginError } from '../../core/errors';
 
 export const CONSTRUCT: Stage = { name: 'its constructor', code: 'START_FAILED' };
-
-export function locationOf(plugin: Culprit['parent']): SourceLocation | undefined {
-  return plugin?.file === undefined ? undefined : { file: plugin.file };
-}
-
-/** The problem of an extension whose own code has failed. */
-export function failureIn(type: Culprit, stage: Stage, cause: unknown): PluginError {
-  const reason = `${type.name} failed in ${stage.name}: ${describeCause(cause)}`;
-  return new PluginError(stage.code, reason, {
-    culprit: type.name,
-    location: thrownAt(cause) ?? locationOf(type.parent),
-    fix: fixOf(cause),
-    cause,
-  });
-}
 
 /** A constructor that throws is a failure to start, whichever provider or container called it. */
 export function constructionFailure(type: Culprit, cause: unknown): PluginError {
@@ -48,16 +15,4 @@ export function constructionFailure(type: Culprit, cause: unknown): PluginError 
     fix: shown.fix,
     cause: cause.cause,
   });
-}
-
-/** Ending with the signal's own error is the usual way to obey it. */
-export function isAbort(signal: AbortSignal, cause: unknown): boolean {
-  return signal.aborted && (cause as { name?: unknown } | undefined)?.name === 'AbortError';
-}
-
-function thrownAt(cause: unknown): SourceLocation | undefined {
-  const { explainFailure } =
-    require('../../loading/failures') as typeof import('../../loading/failures');
-  const { location } = explainFailure({ file: '', name: '' }, cause).error;
-  return location?.line === undefined ? undefined : location;
 }

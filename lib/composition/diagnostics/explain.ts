@@ -120,6 +120,7 @@ class Explainer {
     const kept = this.subject.problems.of(type.parent);
     if (isCore(type)) this.say(`${type.name} is the root, which no slot holds.`);
     else if (typeof type.failure === 'object') this.#blame([type.failure]);
+    else if (type.removed) this.say(`This version of ${type.name} is on its way out.`);
     else if (type.plugTypes.length === 0 && type.extensions.size === 0) {
       this.say(`${type.name} has no plug, so no slot takes it. An application plugs into Startup.`);
     } else {
@@ -128,6 +129,13 @@ class Explainer {
         if (extension.pinned) this.say(`${type.name} was created by hand.`);
         yield this.#waiting(extension);
       }
+    }
+    for (const { handle } of type.extensions) {
+      if (!handle.isDraining) continue;
+      const held = handle.calls === 1 ? '1 call holds' : `${handle.calls} calls hold`;
+      this.say(
+        `${type.name} is draining: it is stopped once its calls have ended, and ${held} it.`,
+      );
     }
     if (kept.length === 0) return;
     this.say(`The latest change to ${whatChanged(type, kept)} is not in force, or not all of it.`);

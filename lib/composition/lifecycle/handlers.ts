@@ -1,6 +1,6 @@
+import { locationOf } from '../../block';
 import { PluginError } from '../../core/errors';
 import { didYouMean } from '../../core/wording';
-import { locationOf } from '../declarations/failures';
 import type { TypeNode } from '../model/nodes';
 
 /** Handlers may be class fields, so they can be looked for only on an instance. */

@@ -1,14 +1,9 @@
+import { type Deadlines, failureIn, type Stage, timeoutIn } from '../../block';
 import { race } from '../../core/deadline';
-import { PluginError } from '../../core/errors';
+import type { PluginError } from '../../core/errors';
 import { isThenable } from '../../core/values';
-import { failureIn, locationOf, type Stage } from '../declarations/failures';
 import type { HookCall, TaskQueue } from '../queue/task-queue';
 import type { TypeNode } from '../model/nodes';
-
-export interface Deadlines {
-  readonly startTimeout: number;
-  readonly stopTimeout: number;
-}
 
 /** Nothing if it went well, the problem if not, or a promise of either that never rejects. */
 export type Outcome = PluginError | undefined | Promise<PluginError | undefined>;
@@ -19,6 +14,11 @@ export interface Phase extends Stage {
 
 /** Calls into extensions, so that nothing they throw, reject with or hang on gets any further. */
 export class Hooks {
+  /** Set while the runtime stops. */
+  isStopping = false;
+  /** Whether something has run past `stopTimeout` in this stop. */
+  #hasHung = false;
+
   constructor(
     private readonly queue: TaskQueue,
     readonly deadlines: Deadlines,
@@ -52,7 +52,9 @@ export class Hooks {
       () => undefined,
       (cause: unknown) => failureIn(type, phase, cause),
     );
-    return this.within(phase.deadline, settled, () => this.timeout(type, phase)).finally(() => {
+    return this.within(phase.deadline, settled, (limit) =>
+      this.timeout(type, phase, limit),
+    ).finally(() => {
       call.open = false;
     });
   }
@@ -67,20 +69,31 @@ export class Hooks {
     }
   }
 
-  /** Settles as `pending` does, or as `late` does once the deadline has passed. */
-  within<T>(deadline: keyof Deadlines, pending: PromiseLike<T>, late: () => T): Promise<T> {
-    return race(pending, this.deadlines[deadline], late);
+  /**
+   * Settles as `pending` does, or as `late` does once the deadline has passed. A stop of the runtime
+   * that has met one hang gives what had to wait behind it a fifth of the time.
+   */
+  within<T>(
+    deadline: keyof Deadlines,
+    pending: PromiseLike<T>,
+    late: (limit: number) => T,
+  ): Promise<T> {
+    this.#hasHung &&= this.isStopping;
+    const isShort = this.#hasHung && deadline === 'stopTimeout';
+    const limit = Math.ceil(this.deadlines[deadline] / (isShort ? 5 : 1));
+    return race(pending, limit, () => {
+      this.#hasHung ||= this.isStopping && deadline === 'stopTimeout';
+      return late(limit);
+    });
   }
 
-  timeout(type: TypeNode, { name, deadline }: Omit<Phase, 'code'>): PluginError {
-    const reason = `${type.name} did not finish ${name} within ${this.deadlines[deadline]} ms.`;
-    return new PluginError('TIMEOUT', reason, {
-      culprit: type.name,
-      location: locationOf(type.parent),
-      fix:
-        name === 'start'
-          ? 'Move a loop or other work that goes on to run(), which is not waited for; or raise startTimeout.'
-          : `Make it finish sooner, or raise ${deadline}.`,
-    });
+  timeout(
+    type: TypeNode,
+    phase: Omit<Phase, 'code'>,
+    limit = this.deadlines[phase.deadline],
+  ): PluginError {
+    const fix =
+      'Move a loop or other work that goes on to run(), which is not waited for; or raise startTimeout.';
+    return timeoutIn(type, phase, limit, phase.name === 'start' ? fix : undefined);
   }
 }

@@ -1,13 +1,23 @@
-import type { Handle } from '../../block';
+import {
+  CLEAN_UP,
+  failureIn,
+  type Guard,
+  type Handle,
+  isAbort,
+  Lifetime,
+  START,
+  STOP,
+} from '../../block';
 import { race } from '../../core/deadline';
 import { DisposalScope } from '../../core/disposal';
 import { PluginError } from '../../core/errors';
 import { isThenable } from '../../core/values';
-import { type ContextServices, Lifetime } from './context';
+import { type ContextServices, extendContext } from './context';
 import type { EventHub } from '../model/event-hub';
-import { constructionFailure, failureIn, isAbort } from '../declarations/failures';
+import { constructionFailure } from '../declarations/failures';
 import { type Hooks, type Outcome, type Phase } from './hooks';
 import { ExtensionNode, SlotNode, type SlotTypeNode, type TypeNode } from '../model/nodes';
+import { KeptStore } from './kept-store';
 import { checkHandlers } from './handlers';
 import type { ProblemList } from '../model/problem-list';
 import { type Step, wait } from '../queue/steps';
@@ -16,10 +26,7 @@ import type { TypeStore } from '../model/type-store';
 
 const LOAD = { name: 'loading', code: 'PLUGIN_LOAD_FAILED' } as const;
 const RUN: Phase = { name: 'run', code: 'RUN_FAILED', deadline: 'stopTimeout' };
-const START: Phase = { name: 'start', code: 'START_FAILED', deadline: 'startTimeout' };
-const STOP: Phase = { name: 'stop', code: 'STOP_FAILED', deadline: 'stopTimeout' };
 const ACTIVATION = { name: 'being made', deadline: 'startTimeout' } as const;
-const CLEAN_UP = { name: 'a clean-up', deadline: 'stopTimeout' } as const;
 
 /**
  * How long stopping waits for `run` to return. It cannot wait for the whole deadline, since `run`
@@ -33,6 +40,7 @@ export type Constructed = ExtensionNode | undefined;
 export class Lifecycle {
   /** The types that are not tried again until something changes. */
   readonly failed = new Set<TypeNode>();
+  readonly kept = new KeptStore();
   callsRun = true;
   #starting: Lifetime | undefined;
 
@@ -41,7 +49,7 @@ export class Lifecycle {
     private readonly events: EventHub,
     private readonly problems: ProblemList,
     private readonly hooks: Hooks,
-    private readonly services: ContextServices,
+    private readonly services: ContextServices & { onLost(extension: ExtensionNode): void },
   ) {}
 
   fail(type: TypeNode, failure: PluginError): void {
@@ -108,6 +116,7 @@ export class Lifecycle {
     }
 
     const extension = new ExtensionNode(type, handle, shared);
+    if (handle.process) handle.onLost = this.services.onLost.bind(undefined, extension);
     if (type.slotTypes.length > 0) {
       for (const slotType of type.slotTypes) if (!slotType.added) attachSlot(extension, slotType);
     }
@@ -159,11 +168,16 @@ export class Lifecycle {
   }
 
   *stop(extension: ExtensionNode): Step {
-    extension.activity?.abort();
+    const { handle, parent: type } = extension;
+    this.#incident(
+      extension,
+      handle.undrained(this.hooks.deadlines.drainTimeout, type.parent.file),
+    );
+    extension.lifetime?.abort();
     if (extension.running) yield this.#awaitRun(extension, extension.running);
     const outcome = this.#callStop(extension);
     this.#incident(extension, isThenable(outcome) ? yield* wait(outcome) : outcome);
-    if (extension.activity) yield this.#endActivity(extension);
+    if (extension.lifetime) yield this.#endLifetime(extension);
     extension.state = 'waiting';
     this.events.emit('stopped', { extension });
   }
@@ -182,6 +196,13 @@ export class Lifecycle {
     }
   }
 
+  /** Disposes of what extensions have kept and no longer use. No replacement may be under way. */
+  *sweep(): Step {
+    for (const [type, scope] of this.kept.takeUnused()) {
+      yield this.#cleanUp(type, (guard) => scope.dispose(guard));
+    }
+  }
+
   /** Afterwards its state tells how it went. */
   *start(extension: ExtensionNode): Step {
     const { object, parent: type } = extension;
@@ -197,7 +218,7 @@ export class Lifecycle {
     if (isAbort(lifetime.context.signal, failure.cause)) type.failure = 'outdated';
     else this.fail(type, failure);
     lifetime.abort();
-    yield this.#endActivity(extension);
+    yield this.#endLifetime(extension);
     extension.state = 'waiting';
     if (failure.code !== 'TIMEOUT') return;
     // Should it get going after all, it holds things that only its `stop` can release.
@@ -210,6 +231,7 @@ export class Lifecycle {
   #started(extension: ExtensionNode, duration: number): void {
     extension.state = 'started';
     extension.startDuration = duration;
+    extension.parent.spec.started?.();
     if (this.events.has('started')) this.events.emit('started', { extension });
   }
 
@@ -226,28 +248,30 @@ export class Lifecycle {
   }
 
   #lifetimeOf(extension: ExtensionNode): Lifetime {
-    return (extension.activity ??= new Lifetime(extension, this.services)) as Lifetime;
+    if (extension.lifetime) return extension.lifetime;
+    const type = extension.parent;
+    const report = (problem: PluginError): void => this.#incident(extension, problem);
+    extension.lifetime = new Lifetime(type, report, () => this.kept.of(type));
+    extendContext(extension.lifetime, extension, this.services);
+    return extension.lifetime;
   }
 
-  #endActivity(extension: ExtensionNode): Promise<void> {
-    const activity = extension.activity!;
-    extension.activity = undefined;
-    return this.#cleanUp(extension.parent, (guard) => activity.release(guard));
+  #endLifetime(extension: ExtensionNode): Promise<void> {
+    const lifetime = extension.lifetime!;
+    extension.lifetime = undefined;
+    return this.#cleanUp(extension.parent, (guard) => lifetime.end(guard));
   }
 
   #dispose(type: TypeNode, handle: Handle): Promise<void> | undefined {
     const scope = new DisposalScope(type.name);
-    handle.release(scope);
+    handle.releaseTo(scope);
     return scope.size > 0 ? this.#cleanUp(type, (guard) => scope.dispose(guard)) : undefined;
   }
 
-  async #cleanUp(
-    type: TypeNode,
-    release: (guard: (pending: PromiseLike<unknown>) => unknown) => Promise<PluginError[]>,
-  ): Promise<void> {
+  async #cleanUp(type: TypeNode, release: (guard: Guard) => Promise<PluginError[]>): Promise<void> {
     const guard = (pending: PromiseLike<unknown>): unknown =>
-      this.hooks.within('stopTimeout', pending, () => {
-        throw this.hooks.timeout(type, CLEAN_UP);
+      this.hooks.within('stopTimeout', pending, (limit) => {
+        throw this.hooks.timeout(type, CLEAN_UP, limit);
       });
     const failures = await this.hooks.awaited(() => release(guard));
     for (const failure of failures) this.problems.incident(failure, type.parent);

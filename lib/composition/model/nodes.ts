@@ -1,4 +1,4 @@
-import type { Handle } from '../../block';
+import type { Calls, Handle, Lifetime } from '../../block';
 import type { Contract, Params } from '../../core/contract';
 import type { PluginError } from '../../core/errors';
 import { statOrNothing } from '../../core/watch-plan';
@@ -20,6 +20,12 @@ export interface TypeSpec {
    * its contracts, or nothing if the file has changed since.
    */
   load?: () => Promise<Declared | undefined>;
+  /** The same for every version of its code and options. */
+  readonly lineage: string;
+  /** Whether the application must not run without it. */
+  readonly isRequired?: boolean;
+  /** Hears that an instance has started. */
+  started?(): void;
   /** Makes an instance. Throws, or rejects with, the reason why it cannot. */
   activate(type: TypeNode): Handle | Promise<Handle>;
   /** Why an instance does not fit the contract of the entry that lists it. */
@@ -34,6 +40,8 @@ export class RootNode implements model.RuntimeInfo {
   readonly name = 'Runtime';
   readonly parent = undefined;
   startedAt: number | undefined;
+  /** Makes what the methods of a slot stand on. */
+  callsFor!: (slot: SlotNode) => Calls;
   #lastId = 0;
 
   constructor(
@@ -209,7 +217,7 @@ export class TypeNode implements model.ExtensionTypeInfo {
     return this.parent === other.parent && this.name === other.name && Boolean(this.parent.file);
   }
 
-  /** The same for every version of its code. */
+  /** What a slot's choices go by, the same for every version of its code. */
   get lineage(): string {
     return `${this.parent.id}#${this.name}`;
   }
@@ -274,13 +282,6 @@ export class SlotTypeNode implements model.SlotTypeInfo {
   }
 }
 
-/** What the runtime needs of the context that it gave to an extension. */
-export interface Activity {
-  abort(): void;
-  /** Releases what was made through it, and gives the failures. */
-  release(guard: (pending: PromiseLike<unknown>) => unknown): Promise<PluginError[]>;
-}
-
 const NO_SLOTS: readonly SlotNode[] = [];
 
 export class ExtensionNode implements model.ExtensionInfo {
@@ -295,7 +296,7 @@ export class ExtensionNode implements model.ExtensionInfo {
   slots: readonly SlotNode[] = NO_SLOTS;
   state: model.ExtensionState = 'waiting';
   startDuration: number | undefined;
-  activity: Activity | undefined;
+  lifetime: Lifetime | undefined;
   /** Settles when its `run` returns; undefined unless that is going on. */
   running: Promise<void> | undefined;
   /** Kept alive whether or not a slot holds it. */
@@ -303,6 +304,8 @@ export class ExtensionNode implements model.ExtensionInfo {
   /** Its slots are being filled, further up the current task. */
   isComingUp = false;
   releasing = false;
+  /** It has stopped for good, and its slots take no new calls. */
+  isEmptying = false;
 
   constructor(
     readonly parent: TypeNode,
@@ -375,6 +378,10 @@ export class SlotNode implements model.SlotInfo {
   reservedFor: string | undefined;
   filling = false;
   closing = false;
+  /** Made at the first call of one of its methods. */
+  calls: Calls | undefined;
+  /** The handles of `ordered`, for as long as that stays the same. */
+  members: readonly Handle[] | undefined;
 
   constructor(
     readonly parent: ExtensionNode,
@@ -408,6 +415,36 @@ export class SlotNode implements model.SlotInfo {
 
   get fullName(): string {
     return `${this.parent.name}.${this.name}`;
+  }
+
+  getPlugins(): readonly unknown[] {
+    return this.#calls.lineup.plugins;
+  }
+
+  use(callback: (plugins: readonly unknown[]) => unknown): Promise<unknown> {
+    return this.#calls.use(callback);
+  }
+
+  callAll(method: string, ...args: unknown[]): Promise<unknown> {
+    return this.#calls.callAll(method, args);
+  }
+
+  callFirst(method: string, ...args: unknown[]): Promise<unknown> {
+    return this.#calls.callFirst(method, args);
+  }
+
+  callChain(method: string, input: unknown, last: unknown): Promise<unknown> {
+    return this.#calls.callChain(method, input, last);
+  }
+
+  /** Its plugs have changed. */
+  forgetMembers(): void {
+    this.members = undefined;
+    this.calls?.forget();
+  }
+
+  get #calls(): Calls {
+    return (this.calls ??= this.type.parent.parent.parent.callsFor(this));
   }
 }
 

@@ -1,9 +1,7 @@
+import { Incidents } from '../../block';
 import { type PluginError, warn } from '../../core/errors';
 import type { EventHub } from './event-hub';
 import type { PluginNode } from './nodes';
-
-/** Incidents of plugins that are long gone must not pile up in a program that runs for months. */
-const MAX_INCIDENTS = 100;
 
 /**
  * What is wrong with a runtime. A standing problem lasts as long as its cause. An incident, such
@@ -11,16 +9,19 @@ const MAX_INCIDENTS = 100;
  */
 export class ProblemList {
   readonly #standing = new Map<object, readonly PluginError[]>();
-  readonly #incidents = new Map<string, { error: PluginError; source: string | undefined }>();
+  readonly incidents = new Incidents();
   /** Set while the runtime stops, so that its problems can still be read afterwards. */
   frozen = false;
 
   constructor(private readonly events: EventHub) {}
 
   get all(): readonly PluginError[] {
-    const incidents = [...this.#incidents.values()].map(({ error }) => error);
-    const all = [...[...this.#standing.values()].flat(), ...incidents];
+    const all = [...this.standing, ...this.incidents.all];
     return [...new Map(all.map((error) => [error.message, error])).values()];
+  }
+
+  get standing(): PluginError[] {
+    return [...this.#standing.values()].flat();
   }
 
   of(cause: object): readonly PluginError[] {
@@ -45,26 +46,18 @@ export class ProblemList {
   }
 
   incident(error: PluginError, plugin?: PluginNode): void {
-    const repeated = this.#incidents.delete(error.message);
-    this.#incidents.set(error.message, { error, source: plugin?.file });
-    if (this.#incidents.size > MAX_INCIDENTS) {
-      this.#incidents.delete(this.#incidents.keys().next().value!);
-    }
-    this.#announce(error, plugin, repeated);
+    this.#announce(error, plugin, !this.incidents.add(error, plugin?.file));
   }
 
   /** Forgets the incidents of a plugin module, or of one extension that has no file. */
   forgetIncidents(file: string | undefined, culprit?: string): void {
-    if (this.#incidents.size === 0) return;
-    for (const [key, { error, source }] of this.#incidents) {
-      if (source === file && (file || error.culprit === culprit)) this.#incidents.delete(key);
-    }
+    this.incidents.forget(file, culprit);
   }
 
   reset(): void {
     this.frozen = false;
     this.#standing.clear();
-    this.#incidents.clear();
+    this.incidents.clear();
   }
 
   #announce(error: PluginError, plugin: PluginNode | undefined, repeated = false): void {

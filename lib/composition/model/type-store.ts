@@ -104,6 +104,12 @@ export class TypeStore {
     this.events.emit('updated', { element: Object.assign(plugin, details) });
   }
 
+  /** Items may have changed places, though nothing was plugged or unplugged. */
+  forgetOrder(): void {
+    for (const { slots } of this.definitions.values())
+      for (const slot of slots) slot.forgetMembers();
+  }
+
   removePlugin(plugin: PluginNode): void {
     plugin.removed = true;
     this.#plugins.delete(plugin);

@@ -10,7 +10,21 @@ export type Step<T = void> = Generator<Step<unknown> | PromiseLike<unknown>, T, 
 
 export async function perform<T>(first: Step<T>): Promise<T> {
   const driver = drive(first);
-  let next = driver.next();
+  return finish(driver, driver.next());
+}
+
+/** Runs a step beside the caller's own. Gives a promise only if it has to wait. */
+export function begin(first: Step): Promise<void> | undefined {
+  const driver = drive(first);
+  const next = driver.next();
+  return next.done ? undefined : finish(driver, next);
+}
+
+async function finish<T>(
+  driver: Generator<PromiseLike<unknown>, T, unknown>,
+  first: IteratorResult<PromiseLike<unknown>, T>,
+): Promise<T> {
+  let next = first;
   while (!next.done) {
     next = await Promise.resolve(next.value).then(
       (value) => driver.next(value),

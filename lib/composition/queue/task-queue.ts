@@ -1,4 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { isInsideUse, outsideUses } from '../../block';
 import type { EventHub } from '../model/event-hub';
 import { perform, type Step } from './steps';
 
@@ -34,6 +35,11 @@ export class TaskQueue {
     return this.#inPlainHook || this.#hook.getStore()?.open === true;
   }
 
+  /** The same, or a call on a slot, which a drain in the queue may be waiting for. */
+  get mustNotWait(): boolean {
+    return this.insideHook || isInsideUse(this);
+  }
+
   enterHook<T>(call: HookCall, hook: () => T, self?: object, parameters: unknown[] = []): T {
     // Following a hook past an `await` turns on V8's promise hooks, which throws away optimised
     // code all over the process. So it is not done for a hook that cannot wait.
@@ -63,13 +69,13 @@ export class TaskQueue {
     const result = new Promise<T>((resolve, reject) => {
       this.#waiting.add({ name, work, resolve, reject });
     });
-    this.#draining ??= Promise.resolve().then(() => this.#drain());
+    this.#draining ??= outsideUses(() => Promise.resolve().then(() => this.#drain()));
     this.events.emit('taskQueued', { task: name });
     return result;
   }
 
   async idle(): Promise<void> {
-    if (this.insideHook) return;
+    if (this.mustNotWait) return;
     while (this.#draining) await this.#draining;
   }
 

@@ -13,6 +13,7 @@ import { PluginError } from '../../core/errors';
 import type { Class } from '../../core/values';
 import type { Declared } from '../declarations/declaration';
 import { declarationOf, invalid } from '../declarations/declared-exports';
+import type { KeptStore } from '../lifecycle/kept-store';
 import type { TypeNode, TypeSpec } from '../model/nodes';
 import type { ExtensionReader } from './extension-reader';
 import type { Services } from './services';
@@ -22,6 +23,7 @@ export interface SpecServices {
   readonly reader: ExtensionReader;
   readonly services: Services;
   readonly sources: Sources;
+  readonly kept: KeptStore;
   /** Has the runtime read the module at this path again. */
   lookAt(path: string): void;
   /** Code that was only described has now been run. */
@@ -50,6 +52,18 @@ export class DefinedSpec implements TypeSpec {
 
   get rank(): number {
     return this.row.order;
+  }
+
+  get lineage(): string {
+    return this.definition.lineage;
+  }
+
+  get isRequired(): boolean {
+    return this.row.isRequired;
+  }
+
+  started(): void {
+    this.row.isNewcomer = false;
   }
 
   /** Whether it can be activated again whatever becomes of its files. */
@@ -83,6 +97,7 @@ export class DefinedSpec implements TypeSpec {
       const fits = [...type.extensions].every(({ object }) => !next.check(object));
       if (type.failure || !fits) return false;
     }
+    if (now!.lineage !== was.lineage) this.parts.kept.rename(was.lineage, now!.lineage);
     // What has been loaded stays so, even where the index describes the new item.
     now!.description.module ??= was.description.module;
     [this.row, this.definition, this.position] = [next.row, now!, next.position];

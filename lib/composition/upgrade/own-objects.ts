@@ -32,7 +32,18 @@ export class OwnObjects {
 
   constructor(private readonly composer: Composer) {}
 
-  *update(lists: readonly OwnObjectList[]): Step {
+  update(lists: readonly OwnObjectList[]): Step {
+    const values = new Set(lists.flatMap(({ handles }) => handles.map(({ value }) => value)));
+    const members = [...this.#providers.values()].flatMap((each) => [...each.members.values()]);
+    const leaving = members.filter(({ claim }) => !values.delete(claim.value));
+    const isExchange = [...values].some(isExtension);
+    return this.composer.seamless(
+      isExchange ? leaving.map(({ type }) => type) : [],
+      this.#update(lists),
+    );
+  }
+
+  *#update(lists: readonly OwnObjectList[]): Step {
     const { problems, store } = this.composer;
     for (const [name, { plugin, members }] of this.#providers) {
       const handles = lists.find(({ provider }) => provider === name)?.handles ?? [];
@@ -56,7 +67,7 @@ export class OwnObjects {
   /** Lets the objects that have been withdrawn be disposed of. */
   releaseFormer(): Promise<PluginError[]> {
     const batch = new DisposalScope('a plugin');
-    for (const claim of this.#former.splice(0)) claim.release(batch);
+    for (const claim of this.#former.splice(0)) claim.releaseTo(batch);
     return batch.dispose();
   }
 

@@ -1,20 +1,25 @@
 import type { Changes, Row } from '../../block';
+import type { PluginError } from '../../core/errors';
 import { keyOf } from '../../loading/loader';
+import type { TypeNode } from '../model/nodes';
 import type { Settings } from '../options';
 import { inTurn, type Step, wait } from '../queue/steps';
 import type { Composer } from '../wiring/composer';
+import { specOf } from './defined-spec';
 import { ExtensionReader } from './extension-reader';
 import { OwnObjects } from './own-objects';
 import { type ModuleServices, PluginModule } from './plugin-module';
 import { RepeatedExports } from './repeated-exports';
+import { RequiredRows } from './required-rows';
 import type { Services } from './services';
-import { Sources } from './sources';
+import { noChanges, Sources } from './sources';
 import { UnlistedRows } from './unlisted-rows';
 
 /** Keeps the runtime's plugin modules in line with the inventories of its providers. */
 export class PluginModules {
   readonly sources: Sources;
   readonly ownObjects: OwnObjects;
+  readonly required: RequiredRows;
   readonly #modules = new Map<string, PluginModule>();
   readonly #byRow = new Map<Row, PluginModule>();
   /** Items whose module has never been found. */
@@ -35,10 +40,14 @@ export class PluginModules {
   ) {
     const reader = new ExtensionReader(settings);
     this.sources = new Sources(settings, services, {
-      read: (row, item) => reader.read(row, item, this.#byRow.get(row)?.isAtWork ?? false),
-      timeout: settings.startTimeout,
+      read: (row, item) =>
+        reader.read(row, item, item.required || (this.#byRow.get(row)?.isAtWork ?? false)),
+      get timeout() {
+        return settings.startTimeout;
+      },
       mayGoOn: () => !composer.work.closing,
     });
+    this.required = new RequiredRows(this.sources, (row) => this.typesOf(row));
     this.ownObjects = new OwnObjects(composer);
     this.#repeats = new RepeatedExports(reader);
     this.#unlisted = new UnlistedRows(composer.store, (row) => this.#place(row)!.introduce(row));
@@ -49,6 +58,7 @@ export class PluginModules {
       services,
       lookAt,
       sources: this.sources,
+      kept: composer.lifecycle.kept,
       isRepeat: (definition) => this.#repeats.has(definition),
       moduleOf: (row) => this.#byRow.get(row),
       evaluated: (row) =>
@@ -60,28 +70,74 @@ export class PluginModules {
     return [...this.#heldBack];
   }
 
+  typesOf(row: Row): TypeNode[] {
+    return this.#byRow.get(row)?.types.filter((type) => specOf(type).row === row) ?? [];
+  }
+
   /** Looks at these paths, or at everything. The result is true if it took a look at everything. */
   *update(paths: Iterable<string> | undefined, thorough: boolean): Step<boolean> {
     const { composer, sources } = this;
     const followed = paths && (yield* wait(sources.follow([...paths])));
-    const changes = followed ?? (yield* wait(sources.scan(thorough)));
-    const alike = composer.work.closing ? [] : yield* this.#repeats.update(changes);
+    let changes = followed ?? (yield* wait(sources.scan(thorough)));
+    if (this.#isOnTrial) {
+      const unmet = yield* this.required.foreseen();
+      if (unmet.length > 0) changes = yield* this.#refuse(unmet, changes);
+    }
     if (composer.work.closing) return false;
+    // A plugin that takes the place of another, as under a new file name, is a replacement too.
+    const leaving = [...changes.removed].flatMap((row) => this.typesOf(row));
+    const isExchange = changes.added.size > 0 || this.#isOnTrial;
+    yield composer.seamless(isExchange ? leaving : [], this.#takeIn(changes, !followed));
+    if (thorough) this.#retryLost();
+    if (!followed) this.#parts.reader.save();
+    return !followed;
+  }
 
-    const affected = this.#assign(changes, alike);
+  get #isOnTrial(): boolean {
+    return this.#parts.services.host.isReviewing && !this.composer.work.closing;
+  }
+
+  /** Goes back to the configuration before the edit, and gives `changes` as they stand after that. */
+  *#refuse(unmet: readonly PluginError[], changes: Changes): Step<Changes> {
+    this.#parts.services.providers!.refuse(unmet, this.sources.targets);
+    const undone = yield* wait(this.sources.scan(false, changes));
+    this.sources.forgetDropped();
+    return undone;
+  }
+
+  *#takeIn(changes: Changes, isWhole: boolean): Step {
+    const { composer, sources } = this;
+    const affected = this.#assign(changes, yield* this.#repeats.update(changes));
     const missing = [...this.#missing].flatMap(({ problems }) => problems);
     composer.problems.set(composer.store.root, [...sources.problems, ...missing]);
     // What leaves goes first, so that a renamed file's successor finds its port free.
     const gone = [...affected].filter(({ rows }) => rows.size === 0);
     for (const module of gone) affected.delete(module);
     yield this.#remove(gone);
-    if (!followed) {
+    if (isWhole) {
       yield this.ownObjects.update(sources.objects);
       if (sources.servicesChanged) for (const module of affected) module.servicesChanged();
     }
     yield this.#apply(affected);
-    if (!followed) this.#parts.reader.save();
-    return !followed;
+    if (isWhole || changes.changed.size > 1) composer.store.forgetOrder();
+    if (!this.#isOnTrial) return;
+
+    yield composer.connector.fillSlots();
+    const unmet = this.required.found();
+    if (unmet.length > 0)
+      return void (yield this.#takeIn(yield* this.#refuse(unmet, noChanges()), true));
+    this.#parts.services.providers!.accept();
+    this.required.forgetFailures();
+    sources.forgetDropped();
+    composer.problems.set(composer.store.root, [...sources.problems, ...missing]);
+  }
+
+  /** `refresh()` gives a plugin whose process kept dying another try. */
+  #retryLost(): void {
+    const { connector, lifecycle } = this.composer;
+    const isLost = ({ failure }: TypeNode): boolean =>
+      typeof failure === 'object' && failure.code === 'PLUGIN_UNAVAILABLE';
+    connector.retry([...lifecycle.failed].filter(isLost));
   }
 
   /** Puts into force the new code that has got what it lacked. */

@@ -31,6 +31,11 @@ export class ClassSpec implements TypeSpec {
     this.declared = readDeclaration(raw, type);
   }
 
+  /** A class that is registered in place of one of the same name is its next version. */
+  get lineage(): string {
+    return `#${this.declared.name}`;
+  }
+
   activate(): Handle {
     return this.make(this.type, this.declared.name);
   }
@@ -78,8 +83,10 @@ export class Registry {
   *apply(): Step {
     const [joining, leaving] = [this.#joining, this.#leaving];
     [this.#joining, this.#leaving] = [[], []];
-    if (leaving.length > 0) yield this.composer.withdraw(leaving);
-    joining.forEach(this.#join, this);
+    yield this.composer.seamless(
+      joining.length > 0 ? leaving : [],
+      this.#exchange(leaving, joining),
+    );
     if (this.#plugin && this.#types.size + this.#leaving.length === 0) {
       this.composer.store.removePlugin(this.#plugin);
       this.#plugin = undefined;
@@ -104,6 +111,11 @@ export class Registry {
     for (const type of this.#joining) this.#types.set(type, undefined);
     this.#leaving = [];
     this.#plugin = undefined;
+  }
+
+  *#exchange(leaving: readonly TypeNode[], joining: readonly Class[]): Step {
+    if (leaving.length > 0) yield this.composer.withdraw(leaving);
+    joining.forEach(this.#join, this);
   }
 
   #join(type: Class): void {

@@ -59,17 +59,23 @@ export class Replacement {
     const running = outgoing.filter((type) => startedOf(type).length > 0);
     this.#running = new Set(running.map(({ name }) => name));
     for (const spec of incoming) {
-      const old = running.find(({ name }) => name === spec.declared.name);
+      const old =
+        running.find((type) => type.spec.lineage === spec.lineage) ??
+        running.find(({ name }) => name === spec.declared.name);
       if (old && spec.declared.overlap) this.#overlapped.set(spec, old);
     }
   }
 
   /** Gives the reasons if the old code had to be put back. */
-  *run(): Step<PluginError[]> {
-    const { composer, plugin } = this;
-    const { work, connector, disconnector, store } = composer;
+  run(): Step<PluginError[]> {
     const overlapped = new Set(this.#overlapped.values());
     const restarted = this.outgoing.filter((type) => !overlapped.has(type));
+    return this.composer.seamless(restarted, this.#exchange(restarted));
+  }
+
+  *#exchange(restarted: readonly TypeNode[]): Step<PluginError[]> {
+    const { composer, plugin } = this;
+    const { work, connector, disconnector, store } = composer;
     const pins = restarted.flatMap(({ name, extensions }) =>
       [...extensions].filter(({ pinned }) => pinned).map(({ shared }) => ({ name, shared })),
     );
@@ -185,6 +191,8 @@ export class Replacement {
     const { connector, changes, disconnector } = this.composer;
     const handlers = [];
     const slots = [];
+    // A listener may make a call between the one and the other.
+    this.composer.work.gap.open();
     for (const link of [...old.holders]) {
       const { slot } = link;
       const offers = standby.parent.plugTypes.filter((each) => each.name === link.plugType.name);
@@ -201,6 +209,7 @@ export class Replacement {
       next.wanted ||= !next.failure && keepsChoice(link, plugType);
       if (next.wanted && connector.hold(next, standby)) handlers.push(changes.plug(next));
     }
+    this.composer.work.gap.close();
     yield Promise.all(handlers);
     // It may require something that ran only thanks to the old version.
     if (!isGrounded(standby)) yield disconnector.suspend(standby);

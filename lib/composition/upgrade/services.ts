@@ -1,6 +1,7 @@
 import {
   construct,
   ConstructorThrew,
+  failureIn,
   Handle,
   NeedsContainer,
   ProviderHost,
@@ -13,7 +14,7 @@ import { PluginError } from '../../core/errors';
 import { isSchema, parseWith } from '../../core/schema';
 import type { Class } from '../../core/values';
 import { listOf } from '../../core/wording';
-import { CONSTRUCT, failureIn } from '../declarations/failures';
+import { CONSTRUCT } from '../declarations/failures';
 import type { Settings } from '../options';
 
 const NO_PARAMETERS: readonly unknown[] = [];

@@ -25,6 +25,8 @@ export class Sources {
   objects: OwnObjectList[] = [];
   /** In order. An entry keeps its inventory when an edit gives it a new provider. */
   #inventories = new Map<ProviderEntry | Provider | 'added', Inventory>();
+  /** Those of entries that an edit on trial has dropped. */
+  readonly #dropped = new Map<ProviderEntry | Provider | 'added', Inventory>();
   readonly #directories: readonly Provider[];
   #added: Provider | undefined;
   /** Those of the configuration and its entries, which only a whole scan can follow. */
@@ -32,6 +34,7 @@ export class Sources {
   #targets: WatchTarget[] = [];
   #servicesSeen: string | undefined;
   #targetsSeen: string | undefined;
+  #chosen: ProviderEntry[] = [];
 
   constructor(
     private readonly settings: Settings,
@@ -53,11 +56,30 @@ export class Sources {
       ...provider!.reported,
       ...problems,
     ]);
-    return [...this.#problems, ...ofProviders];
+    return [...(this.services.providers?.sourceProblems ?? []), ...this.#problems, ...ofProviders];
   }
 
   get targets(): WatchTarget[] {
     return [...this.#targets, ...[...this.#inventories.values()].flatMap(({ targets }) => targets)];
+  }
+
+  /** The problems of entries that require a plugin, and whose provider gives no item at all. */
+  get blankEntries(): PluginError[] {
+    return this.#chosen.flatMap((entry) => {
+      const inventory = this.#inventories.get(entry);
+      if (!entry.mayRequire || inventory?.rows.length) return [];
+      return [
+        ...entry.failures,
+        ...(inventory?.provider?.reported ?? []),
+        ...(inventory?.problems ?? []),
+      ];
+    });
+  }
+
+  /** The edit that was on trial has been decided on. */
+  forgetDropped(): void {
+    this.#dropped.clear();
+    for (const inventory of this.#inventories.values()) inventory.forgetDropped();
   }
 
   /** Whether an entry of the configuration lists the row, and so can give it options. */
@@ -90,9 +112,10 @@ export class Sources {
     return all;
   }
 
-  /** `thorough` also asks those providers again that make their own objects from who knows what. */
-  async scan(thorough: boolean): Promise<Changes> {
-    const all = noChanges();
+  /** `thorough` also asks those providers again that make their own objects from who knows what.
+   * `earlier` are the changes of an edit that has just been refused. */
+  async scan(thorough: boolean, earlier?: Changes): Promise<Changes> {
+    const all = earlier ?? noChanges();
     const before = this.#inventories;
     const inventories: typeof before = new Map();
     const objects: OwnObjectList[] = [];
@@ -100,14 +123,14 @@ export class Sources {
       key: ProviderEntry | Provider | 'added',
       provider: Provider,
     ): Promise<void> => {
-      const inventory = before.get(key) ?? new Inventory(this.policy);
+      const inventory = before.get(key) ?? this.#dropped.get(key) ?? new Inventory(this.policy);
       inventory.rank = inventories.set(key, inventory).size + objects.length;
       if (inventory.provider !== provider) inventory.attach(provider);
       merge(all, await inventory.update());
     };
 
     [this.#problems, this.#targets] = [[], []];
-    for (const entry of await this.#entries()) {
+    for (const entry of (this.#chosen = await this.#entries(earlier === undefined))) {
       const { provider } = entry;
       if (provider?.makesItsOwn) {
         const rank = inventories.size + objects.length + 1;
@@ -117,17 +140,20 @@ export class Sources {
     for (const provider of this.#directories) await update(provider, provider);
     if (this.#added) await update('added', this.#added);
 
-    for (const [key, { rows }] of before) {
-      if (!inventories.has(key)) for (const row of rows) all.removed.add(row);
+    for (const [key, inventory] of before) {
+      if (inventories.has(key)) continue;
+      merge(all, { ...noChanges(), removed: new Set(inventory.rows) });
+      if (this.services.host.isReviewing) this.#dropped.set(key, inventory);
     }
     [this.#inventories, this.objects, this.#targetsSeen] = [inventories, objects, undefined];
     return all;
   }
 
-  async #entries(): Promise<ProviderEntry[]> {
+  async #entries(retries: boolean): Promise<ProviderEntry[]> {
     const { providers } = this.services;
     if (!providers) return [];
-    providers.sync();
+    const hasRequired = this.rows.some(({ isRequired }) => isRequired);
+    providers.sync(retries, hasRequired);
     const seen = this.#servicesSeen;
     this.#servicesSeen = providers.servicesFingerprint;
     this.servicesChanged = seen !== undefined && seen !== this.#servicesSeen;
@@ -135,8 +161,7 @@ export class Sources {
     const entries = [...providers.entries.values()].filter(
       ({ data }) => names?.includes(data.name) ?? true,
     );
-    this.#problems.push(...providers.sourceProblems);
-    this.#targets.push(...providers.source.watchTargets);
+    this.#targets.push(...providers.watchTargets);
     for (const entry of entries) {
       entry.retryProvider();
       await this.#within(entry, entry.prepare());
@@ -170,12 +195,19 @@ export class Sources {
   }
 }
 
-function noChanges(): Changes {
+export function noChanges(): Changes {
   return { added: new Set(), changed: new Set(), removed: new Set() };
 }
 
-function merge(all: Changes, more: Changes): void {
-  for (const kind of ['added', 'changed', 'removed'] as const) {
-    for (const row of more[kind]) all[kind].add(row);
+function merge(all: Changes, { added, changed, removed }: Changes): void {
+  for (const row of added) all.added.add(row);
+  for (const row of changed) {
+    all.removed.delete(row);
+    all.changed.add(row);
+  }
+  for (const row of removed) {
+    all.added.delete(row);
+    all.changed.delete(row);
+    all.removed.add(row);
   }
 }

@@ -1,13 +1,13 @@
-import { describeCause, maskedError, PluginError, warn } from '../../core/errors';
+import { Calls, type Deadlines } from '../../block';
+import { describeCause, PluginError, warn } from '../../core/errors';
 import { isThenable } from '../../core/values';
 import { PendingWork } from './pending-work';
 import { Connector } from './connect';
-import { type ContextServices, OWN_WORK } from '../lifecycle/context';
+import type { ContextServices } from '../lifecycle/context';
 import { readAddedSlot } from '../declarations/declaration-reader';
 import { Disconnector } from './disconnect';
 import { EventHub } from '../model/event-hub';
-import { failureIn } from '../declarations/failures';
-import { type Deadlines, Hooks } from '../lifecycle/hooks';
+import { Hooks } from '../lifecycle/hooks';
 import {
   type ExtensionNode,
   type Link,
@@ -19,6 +19,7 @@ import {
 import { attachSlot, Lifecycle } from '../lifecycle/lifecycle';
 import { ProblemList } from '../model/problem-list';
 import { type Step, wait } from '../queue/steps';
+import { SlotCalls } from './slot-calls';
 import { SlotChanges } from './slot-changes';
 import { TaskQueue } from '../queue/task-queue';
 import { TypeStore } from '../model/type-store';
@@ -38,6 +39,8 @@ export class Composer {
   readonly changes: SlotChanges;
   readonly disconnector: Disconnector;
   readonly connector: Connector;
+  /** Hears that a change is over, and that no other waits. */
+  onSettled: (() => void) | undefined;
   #settling = false;
   #reportingListener = false;
 
@@ -48,13 +51,21 @@ export class Composer {
       runtime,
       addSlot: (extension, declaration) => this.#addSlot(extension, declaration),
       removeSlot: (extension, slot) => this.#removeSlot(extension, slot as SlotNode),
-      report: (extension, phase, cause) => this.#report(extension, phase, cause),
+      onLost: (extension) => this.#lose(extension),
     });
     this.changes = new SlotChanges(events, problems, this.hooks, work, {
       plug: (link) => this.#choose(link),
       unplug: (link) => this.#dismiss(link),
     });
-    this.disconnector = new Disconnector(store, events, this.lifecycle, this.changes, work);
+    this.disconnector = new Disconnector(
+      store,
+      events,
+      this.lifecycle,
+      this.changes,
+      work,
+      deadlines,
+    );
+    store.root.callsFor = (slot) => new Calls(new SlotCalls(slot, this.queue, work.gap));
     this.connector = new Connector(problems, this.lifecycle, this.changes, work, this.disconnector);
   }
 
@@ -93,6 +104,20 @@ export class Composer {
     yield this.disconnector.retire(types);
   }
 
+  /** For a step in which other plugs take the places of those of `leaving`. No call sees the gap. */
+  *seamless<T>(leaving: readonly TypeNode[], step: Step<T>): Step<T> {
+    if (leaving.every(({ extensions }) => extensions.size === 0)) return (yield step) as T;
+    this.work.gap.open();
+    try {
+      yield this.disconnector.drainAhead(leaving);
+      const result = (yield step) as T;
+      yield this.connector.fillSlots();
+      return result;
+    } finally {
+      this.work.gap.close();
+    }
+  }
+
   /** An instance that lives until it is released, whether or not a slot holds it. */
   *instantiate(type: TypeNode, shared: boolean): Step<ExtensionNode | undefined> {
     const made = (shared && type.shared) || this.lifecycle.construct(type, shared);
@@ -119,6 +144,7 @@ export class Composer {
       do yield this.connector.settle();
       while (this.work.slots.size > 0);
       this.#settling = false;
+      if (this.queue.length === 0) this.onSettled?.();
     }
   }
 
@@ -162,12 +188,13 @@ export class Composer {
     this.request(`remove ${slot.fullName}`, () => this.disconnector.removeSlot(slot));
   }
 
-  #report({ parent: type }: ExtensionNode, name: string, cause: unknown): void {
-    const isFinished = cause instanceof PluginError && name === OWN_WORK;
-    const problem = isFinished
-      ? maskedError(cause)
-      : failureIn(type, { name, code: 'RUN_FAILED' }, cause);
-    this.problems.incident(problem, type.parent);
+  #lose(extension: ExtensionNode): void {
+    const { lifecycle, disconnector } = this;
+    this.request(`release ${extension.name}`, function* () {
+      if (extension.releasing) return;
+      lifecycle.fail(extension.parent, extension.handle.loss!);
+      yield disconnector.release(extension);
+    });
   }
 
   #listenerFailed(name: string, cause: unknown): void {

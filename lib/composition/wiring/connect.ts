@@ -39,6 +39,8 @@ export class Connector {
 
   /** Plugs all that can be plugged. */
   *fillSlots(): Step {
+    // What comes next may need the port of one that is still stopping.
+    if (this.work.slow.size > 0) yield this.disconnector.finishStops();
     for (const slot of this.work.slots) {
       this.work.slots.delete(slot);
       const host = slot.parent;
@@ -50,8 +52,8 @@ export class Connector {
 
   /** Ends every task. */
   *settle(): Step {
-    const { slots, maybeUnneeded, suspended, runs } = this.work;
-    while (slots.size + maybeUnneeded.size + suspended.size > 0) {
+    const { slots, maybeUnneeded, suspended, runs, slow } = this.work;
+    while (slots.size + maybeUnneeded.size + suspended.size + slow.size > 0) {
       yield this.fillSlots();
       for (const extension of maybeUnneeded) {
         maybeUnneeded.delete(extension);
@@ -62,6 +64,8 @@ export class Connector {
         if (host.state === 'waiting' && !host.releasing) yield this.#leaveStopped(host);
       }
     }
+    yield* this.disconnector.finishStops();
+    yield* this.lifecycle.sweep();
     this.#reportWaitingCycles();
     for (const link of runs) {
       runs.delete(link);

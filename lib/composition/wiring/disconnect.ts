@@ -1,21 +1,25 @@
+import { type Deadlines, drain, Handle, type Lineup, Patience } from '../../block';
 import type { PendingWork } from './pending-work';
 import { walkDepthFirst } from '../model/depth-first';
 import type { EventHub } from '../model/event-hub';
 import type { ExtensionNode, Link, SlotNode, TypeNode } from '../model/nodes';
 import type { Lifecycle } from '../lifecycle/lifecycle';
 import { isNeeded, survivesWithout } from './reachability';
-import type { Step } from '../queue/steps';
+import { begin, type Step, wait } from '../queue/steps';
 import type { SlotChanges } from './slot-changes';
 import type { TypeStore } from '../model/type-store';
 
 /** Takes things apart, hosts first: nothing stops while a host can still reach it. */
 export class Disconnector {
+  #patience: Patience | undefined;
+
   constructor(
     private readonly store: TypeStore,
     private readonly events: EventHub,
     private readonly lifecycle: Lifecycle,
     private readonly changes: SlotChanges,
     private readonly work: PendingWork,
+    private readonly deadlines: Deadlines,
   ) {}
 
   /** Unplugs a link, which goes on holding its instance. */
@@ -52,23 +56,98 @@ export class Disconnector {
   /** Stops an instance, which then waits to be started again. */
   *suspend(extension: ExtensionNode): Step {
     if (extension.state !== 'started') return;
-    extension.state = 'stopping';
-    for (const link of [...extension.holders].reverse()) yield this.disconnect(link);
+    yield* this.#takeOut(extension);
     yield this.lifecycle.stop(extension);
     yield* this.removeAddedSlots(extension);
     if (!extension.releasing) this.work.suspended.add(extension);
   }
 
+  /** One that is slow to stop is left at it, with all that it holds, until `finishStops`. */
   *release(extension: ExtensionNode): Step {
     if (extension.releasing) return;
     extension.releasing = true;
-    if (extension.state === 'started') yield this.suspend(extension);
+    if (extension.state === 'started') {
+      yield* this.#takeOut(extension);
+      const stopping = begin(this.lifecycle.stop(extension));
+      if (stopping) {
+        this.#patience ??= new Patience(this.deadlines.stopTimeout);
+        const isQuick = yield* wait(this.#patience.waitFor(stopping));
+        if (!isQuick) return void this.work.slow.set(extension, stopping);
+      }
+    }
+    yield this.#finishRelease(extension);
+  }
+
+  *finishStops(): Step {
+    const { slow } = this.work;
+    while (slow.size > 0) {
+      yield Promise.race(slow.values());
+      for (const extension of [...slow.keys()]) {
+        if (extension.state !== 'stopping' && slow.delete(extension))
+          yield this.#finishRelease(extension);
+      }
+    }
+    this.#patience = undefined;
+  }
+
+  /**
+   * Before anything of a replacement stops, lets the calls end that hold any of what will: the old
+   * extensions, and the hosts that require them. A call that spans two of them then finds both.
+   */
+  *drainAhead(leaving: readonly TypeNode[]): Step {
+    const stopping = new Set(leaving.flatMap(({ extensions }) => [...extensions]));
+    const slotsOf = ({ holders }: ExtensionNode): SlotNode[] =>
+      [...holders].flatMap(({ slot, plug }) => (plug ? slot : []));
+    for (const extension of stopping) {
+      for (const { type, plugged, parent } of slotsOf(extension)) {
+        const empties = type.required && plugged.size <= stopping.size;
+        if (empties && [...plugged].every((plug) => stopping.has(plug.parent)))
+          stopping.add(parent);
+      }
+    }
+    // A host that is about to stop may wait for its own requests, so those must not be held up.
+    const drained = [...stopping].filter((extension) => {
+      const slots = slotsOf(extension);
+      const others = slots.filter(({ parent }) => !stopping.has(parent));
+      for (const slot of others) this.work.gap.pause(slot);
+      return others.length === slots.length;
+    });
+    yield* this.#await(
+      Handle.drain(
+        drained.map(({ handle }) => handle),
+        this.deadlines.drainTimeout,
+      ),
+    );
+  }
+
+  /** Unplugs it everywhere, and waits for the calls that still hold it. */
+  *#takeOut(extension: ExtensionNode): Step {
+    extension.state = 'stopping';
+    for (const link of [...extension.holders].reverse()) yield this.disconnect(link);
+    const { handle } = extension;
+    if (handle.calls > 0) yield* this.#await(Handle.drain([handle], this.deadlines.drainTimeout));
+  }
+
+  *#await(draining: Promise<void> | undefined): Step {
+    if (!draining) return;
+    this.work.gap.wake();
+    yield draining;
+  }
+
+  *#finishRelease(extension: ExtensionNode): Step {
     for (const link of extension.holders) {
       link.extension = undefined;
       if (link.slot.type.multiple) this.work.retry(link);
       else this.work.reconsider(link.slot);
     }
     extension.holders.clear();
+    extension.isEmptying = true;
+    if (extension.slots.some(({ calls }) => calls)) {
+      // A call on one of its slots may go on to use another, so they are all drained first.
+      const lineups = (): Lineup[] =>
+        extension.slots.flatMap(({ calls }) => [...(calls?.lineups ?? [])]);
+      yield* this.#await(drain(lineups, this.deadlines.drainTimeout));
+    }
     yield* this.removeAddedSlots(extension);
     for (const slot of extension.slots.toReversed()) yield this.close(slot);
     yield* this.lifecycle.discard(extension);
@@ -115,8 +194,18 @@ export class Disconnector {
       for (const plugType of type.plugTypes) plugType.definition.removePlugType(plugType);
     }
     // A host among them stops before its contributors, whichever comes first in the list.
-    const hostsFirst = hostsBeforeContributors(types.flatMap((type) => [...type.extensions]));
-    for (const extension of hostsFirst) yield this.release(extension);
+    let due = hostsBeforeContributors(types.flatMap((type) => [...type.extensions]));
+    while (due.length + this.work.slow.size > 0) {
+      const later = new Set<ExtensionNode>();
+      const isInUse = ({ slot: { parent } }: Link): boolean =>
+        this.work.slow.has(parent) || later.has(parent);
+      for (const extension of due) {
+        if (this.work.slow.size > 0 && [...extension.holders].some(isInUse)) later.add(extension);
+        else yield this.release(extension);
+      }
+      yield this.finishStops();
+      due = [...later];
+    }
 
     for (const type of types.toReversed()) {
       for (const plugType of type.plugTypes) {

@@ -1,10 +1,10 @@
+import { failureIn, locationOf } from '../../block';
 import type { Contract } from '../../core/contract';
 import { checkContract } from '../../core/contract-check';
 import { describeCause, PluginError } from '../../core/errors';
 import { maskSecrets } from '../../core/secrets';
 import { startupContract } from '../declarations/core-slots';
 import type { DeclaredPlug } from '../declarations/declaration';
-import { failureIn, locationOf } from '../declarations/failures';
 import type { Link, SlotNode, TypeNode } from '../model/nodes';
 import { satisfies } from '../declarations/versions';
 

@@ -1,4 +1,5 @@
 import type { ExtensionNode, Link, SlotNode } from '../model/nodes';
+import { Gap } from './gap';
 
 /** What the current task still has to look at before composition has settled. */
 export class PendingWork {
@@ -14,6 +15,9 @@ export class PendingWork {
   readonly runs = new Set<Link>();
   /** During a replacement, the single slots that are kept free for the plug that left them. */
   reserved: Set<SlotNode> | undefined;
+  readonly gap = new Gap();
+  /** Extensions that are slow to stop, and whose release goes on once they have. */
+  readonly slow = new Map<ExtensionNode, Promise<void>>();
   /** The runtime is stopping, so nothing more is plugged. */
   closing = false;
 

@@ -55,6 +55,7 @@ export class SlotChanges {
   register(slot: SlotNode, plugType: PlugTypeNode): Pending {
     const link = new Link(slot, plugType);
     slot.links.set(plugType, link);
+    if (slot.calls) slot.forgetMembers();
     if (!this.refit(link)) return undefined;
 
     slot.addRegistered(plugType);
@@ -100,6 +101,7 @@ export class SlotChanges {
     link.plug = plug;
     slot.addPlugged(plug);
     plug.addSlot(slot);
+    this.#changed(slot);
     if (link.contract === startupContract && slot.type.parent.parent.name === CORE) {
       this.work.runs.add(link);
     }
@@ -112,7 +114,13 @@ export class SlotChanges {
     link.plug = undefined;
     slot.plugged.delete(plug);
     plug.pluggedInto.delete(slot);
+    this.#changed(slot);
     return this.#tellPlugging(link, plug, 'unplugged', 'onUnplugged');
+  }
+
+  #changed(slot: SlotNode): void {
+    if (slot.calls) slot.forgetMembers();
+    this.work.gap.pause(slot);
   }
 
   #tellRegistration(link: Link, name: 'registered' | 'unregistered', key: HandlerName): Pending {

@@ -49,7 +49,13 @@ const elements: Layout = {
 
 const provider: Layout = { keys: { ...element.keys, contract: {}, container: {} }, values: opaque };
 const builtInProvider: Layout = {
-  keys: { ...provider.keys, options: opaque, plugins: { sparse: true } },
+  keys: {
+    ...provider.keys,
+    options: opaque,
+    plugins: { sparse: true },
+    overrides: { values: { keys: { options: opaque }, anyCase: true } },
+    isolate: { anyCase: true },
+  },
   anyCase: true,
 };
 const providers: Entries = {

@@ -27,6 +27,12 @@ export class PluginLoaderSettings extends ConfigurationSection {
   readonly defaultProvider = this.data.defaultProvider as string | undefined;
   /** Whether a manager skips a broken plugin and reports it, or throws. */
   readonly onError = (this.data.onError ?? 'skip') as 'skip' | 'throw';
+  /** @internal Those of `startTimeout`, `stopTimeout` and `drainTimeout` that are set. */
+  readonly deadlines: Readonly<Record<string, number>> = Object.fromEntries(
+    Object.entries(this.data).filter((entry): entry is [string, number] =>
+      entry[0].endsWith('Timeout'),
+    ),
+  );
   /** Where plugins come from, in order. */
   readonly pluginProviders: NameTypeConfigurationElementCollection<PluginProviderData> =
     this.elements('pluginProviders', PluginProviderData);

@@ -73,6 +73,10 @@ export class Normaliser {
         const text = this.substitute(value, path);
         return toBoolean(text) ?? text;
       }
+      case 'number': {
+        const text = this.substitute(value, path);
+        return typeof text === 'string' && /^\s*\d+(\.\d+)?\s*$/.test(text) ? Number(text) : text;
+      }
       case 'enum': {
         const text = this.substitute(value, path);
         const words = (schema as z.ZodEnum).options as string[];

@@ -1,4 +1,12 @@
-import { Attempt, checkMembers, type Handle, inThisProcess, unusedOptions } from '../../block';
+import {
+  Attempt,
+  checkMembers,
+  type Handle,
+  inThisProcess,
+  unusedOptions,
+  KeptValues,
+  Lifetime,
+} from '../../block';
 import { memberNames } from '../../core/contract-check';
 import type { Mapping } from '../../core/data';
 import { DisposalScope } from '../../core/disposal';
@@ -9,7 +17,6 @@ import { type Members, readProperties, serve } from '../channel/stand-in';
 import type { Requests } from '../requests';
 import { constructorWith, needsOf } from './dependencies';
 import { definitionFrom } from './item';
-import { Lifetime } from '../../composition/lifecycle/context';
 import { read } from './reading';
 
 interface Plugin {
@@ -40,7 +47,7 @@ export function answerRequests(host: Peer): Requests {
     try {
       await callHook(plugin.handle.value, 'stop');
     } finally {
-      (await lifetime.release((pending) => pending)).forEach(lifetime.context.report);
+      (await lifetime.end((pending) => pending)).forEach(lifetime.context.report);
     }
   };
 
@@ -94,7 +101,7 @@ export function answerRequests(host: Peer): Requests {
       } catch (error) {
         plugin.lifetime = undefined;
         lifetime.abort();
-        (await lifetime.release((pending) => pending)).forEach(report);
+        (await lifetime.end((pending) => pending)).forEach(report);
         throw error;
       }
       return readProperties(value, plugin.members);
@@ -108,7 +115,7 @@ export function answerRequests(host: Peer): Requests {
       const plugin = plugins.get(id);
       if (!plugin) return [];
       const scope = new DisposalScope(plugin.handle.name);
-      plugin.handle.release(scope);
+      plugin.handle.releaseTo(scope);
       scope.add(() => stop(id));
       const failures = await scope.dispose();
       plugins.delete(id);
@@ -124,6 +131,6 @@ function callHook(plugin: unknown, name: 'start' | 'stop', ...args: unknown[]): 
 }
 
 function lifetimeOf(name: string, report: (error: unknown) => void): Lifetime {
-  const services = { report: (_: unknown, _phase: string, cause: unknown) => report(cause) };
-  return new Lifetime({ name, slots: [] } as never, services as never);
+  const kept = new KeptValues(name);
+  return new Lifetime({ name }, report, () => kept);
 }

@@ -63,7 +63,7 @@ export class IsolatedPlugin implements Supervised {
     const supervisor = this.#supervisor;
     const { name } = this.launch.definition;
     const scope = new DisposalScope(name);
-    scope.add(() => this.#services?.handle.release(scope));
+    scope.add(() => this.#services?.handle.releaseTo(scope));
     try {
       await supervisor.start();
     } catch (error) {
@@ -125,7 +125,7 @@ export class IsolatedPlugin implements Supervised {
   }
 
   lose(problem: PluginError): void {
-    this.#handle?.lose?.(problem);
+    this.#handle?.lose(problem);
   }
 
   async #start(context: Context): Promise<void> {

@@ -1,0 +1,82 @@
+import { activatorFor, type Definition, itemFailure, type Row } from '../../block';
+import { PluginError } from '../../core/errors';
+import type { TypeNode } from '../model/nodes';
+import { type Step, wait } from '../queue/steps';
+import { specOf } from './defined-spec';
+import { startedOf } from './replacement';
+import type { Sources } from './sources';
+
+/** Finds the required items of a runtime that have no plugin. */
+export class RequiredRows {
+  /** Why versions did not start. Trying such an edit again would stop the running plugin again. */
+  readonly #failed = new Map<string, readonly PluginError[]>();
+
+  constructor(
+    private readonly sources: Sources,
+    private readonly typesOf: (row: Row) => TypeNode[],
+  ) {}
+
+  /** What can be known before anything that runs is touched. */
+  *foreseen(): Step<PluginError[]> {
+    const unmet = this.sources.blankEntries;
+    for (const row of this.#rows()) {
+      if (this.typesOf(row).some((type) => startedOf(type).length > 0)) continue;
+      const definitions = row.definitions();
+      unmet.push(...row.problems);
+      if (row.isRead && definitions.length + row.problems.length === 0)
+        unmet.push(...noExtension(row));
+      for (const definition of definitions) {
+        const known = this.#failed.get(versionOf(definition));
+        unmet.push(...(known ?? (yield* wait(activatorFor(definition.item).check(definition)))));
+      }
+    }
+    return unmet;
+  }
+
+  /** Of those that a slot has wanted, the ones that did not start. */
+  found(): PluginError[] {
+    return this.#rows()
+      .flatMap((row) => this.typesOf(row))
+      .flatMap((type) => {
+        const failures = startedOf(type).length > 0 ? [] : whyNotStarted(type);
+        if (failures.length > 0) this.#failed.set(versionOf(specOf(type).definition), failures);
+        return failures;
+      });
+  }
+
+  /** Something else has changed, which may be what they lacked. */
+  forgetFailures(): void {
+    this.#failed.clear();
+  }
+
+  #rows(): Row[] {
+    return this.sources.rows.filter(({ isRequired }) => isRequired);
+  }
+}
+
+function versionOf({ key, description }: Definition): string {
+  return `${key}\0${description.version}`;
+}
+
+/** A scanned folder may well hold files that are no extensions. */
+function noExtension({ found }: Row): PluginError[] {
+  if (found!.selector === '*') return [];
+  const fix = 'Give it @plug, or a `static extension` of its own.';
+  const why = new PluginError('EXTENSION_INVALID', 'it is required, and declares no extension.', {
+    fix,
+  });
+  return [itemFailure(found!, why)];
+}
+
+function whyNotStarted({ name, failure, plugTypes, extensions }: TypeNode): PluginError[] {
+  if (typeof failure === 'object') return [failure];
+  const misfits = plugTypes.flatMap((plugType) =>
+    [...plugType.definition.slots].flatMap((slot) => slot.links.get(plugType)?.failure ?? []),
+  );
+  const empty = [...extensions].flatMap(({ slots }) =>
+    slots.filter(({ type, plugged }) => type.required && plugged.size === 0),
+  );
+  if (misfits.length > 0 || empty.length === 0) return misfits;
+  const reason = `${name} is required, but cannot start while its slot ${empty[0]!.name} is empty.`;
+  return [new PluginError('START_FAILED', reason, { culprit: name, fix: 'Fill that slot.' })];
+}
