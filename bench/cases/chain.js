@@ -19,6 +19,8 @@ const classes = Array.from(
     },
 );
 
+// The first runtime that is made loads the code behind the class, which is not timed.
+new Runtime();
 measure(
   async () => {
     const runtime = new Runtime();

@@ -8,6 +8,8 @@ const makeClass = (n) =>
   };
 
 function ours({ Runtime }, prepare = () => {}) {
+  // The first runtime that is made loads the code behind the class. It is never started.
+  new Runtime();
   class Host {
     static extension = {
       plugs: [{ contract: 'Startup' }],
