@@ -91,7 +91,7 @@ export class ProviderEntry {
     this.plugins.each(servicesChanged && data.container !== undefined ? 'retry' : 'follow');
   }
 
-  listing(asked: Asked): Listing {
+  listing(asked: Asked): Required<Listing> {
     this.#views.add(asked);
     const failures = this.failures;
     const listing = this.plugins.listing(asked);

@@ -20,7 +20,7 @@ export function reviewEdit(
   for (const view of views.filter(({ hasServed }) => hasServed)) {
     view.select();
     for (const entry of view.entries) {
-      for (const problem of entry.listing(view.asked).unmet ?? []) {
+      for (const problem of entry.listing(view.asked).unmet) {
         lacking.set(entry, view);
         unmet.set(problem.message, problem);
       }

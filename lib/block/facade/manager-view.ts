@@ -4,7 +4,7 @@ import { sameItems } from '../../core/data';
 import type { ProviderEntry } from '../entries/provider-entry';
 import type { ProviderSet } from '../entries/provider-set';
 import { selectEntries, type Selector } from './selection';
-import type { Asked } from '../providers/live-plugins';
+import type { Asked, Listing } from '../providers/live-plugins';
 import type { Handle } from '../activation/handle';
 import { unavailable } from '../calls/calls';
 import { Warnings } from '../providers/warnings';
@@ -68,7 +68,8 @@ export class ManagerView {
     if (!set.host.settings) set.sync();
     if (set.host.isReviewing && this.hasServed) return this.#state;
     this.select();
-    const listings = this.entries.map((entry) => entry.listing(this.asked));
+    const listings: Required<Listing>[] = [];
+    for (const entry of this.entries) listings.push(entry.listing(this.asked));
     this.#byEntry = this.entries.map((entry, index) => [entry, listings[index]!.problems]);
 
     const before = this.#state;
@@ -80,7 +81,7 @@ export class ManagerView {
     ];
     const incidents = this.entries.flatMap(({ plugins }) => plugins.incidents);
     const problems = [...set.sourceProblems, ...skipped, ...incidents];
-    const unmet = listings.flatMap((each) => each.unmet ?? []);
+    const unmet = listings.flatMap((each) => each.unmet);
     // A manager whose entry has gone must not pass for one that needs no plugin.
     if (this.#refusal && this.#hadRequired) unmet.push(this.#refusal);
     else this.#hadRequired = this.entries.some(({ plugins }) => plugins.items === 'required');

@@ -201,9 +201,9 @@ export class OwnPlugins extends LivePlugins {
 
   #abandon(): void {
     // Those that are in service are released once they have been replaced.
-    this.#call?.attempt.abandon(
-      (made) => made !== this.#answer && this.host.disposals.release(made),
-    );
+    this.#call?.attempt.abandon((made) => {
+      if (made !== this.#answer) void this.host.disposals.release(made);
+    });
     this.#call = undefined;
     this.#again = false;
   }
