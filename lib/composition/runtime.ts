@@ -185,6 +185,11 @@ export class Runtime {
     return this.#controller.overview();
   }
 
+  /** @internal For the test host. Gives the reasons if the old version had to stay. */
+  replaceWith(old: Class, next: Class, parameters: readonly unknown[]): Promise<PluginError[]> {
+    return this.#controller.change('replace', () => this.#registry.replace(old, next, parameters));
+  }
+
   /** @internal For commands that only look: applications are started, but not run. */
   withholdRuns(): void {
     this.#composer.lifecycle.callsRun = false;

@@ -1,3 +1,4 @@
 export { plugIntoTestHost } from './test-host';
-export type { TestHost, TestHostOptions } from './test-host';
+export type { TestHost } from './test-host';
+export type { TestHostOptions } from './options';
 export { assertNoLeaks } from './leaks';

@@ -4,7 +4,8 @@ import { isCulpritListener } from '../block';
 import { PluginError } from '../core/errors';
 import { ownCode } from '../core/files';
 import type { Class } from '../core/values';
-import { plugIntoTestHost, type TestHost, type TestHostOptions } from './test-host';
+import type { TestHostOptions } from './options';
+import { plugIntoTestHost, type TestHost } from './test-host';
 
 /** What Node calls the resources that last until somebody closes them, and what people do. */
 const LASTING: Readonly<Record<string, string>> = {
@@ -29,7 +30,7 @@ interface Resource {
 }
 
 /**
- * Takes an extension through its whole life, with `exercise` in the middle, and throws if it leaves
+ * Takes a plugin through its whole life, with `exercise` in the middle, and throws if it leaves
  * behind a timer, server, socket, watcher, child process, worker, or listener on `process`.
  */
 export async function assertNoLeaks<T extends object>(
@@ -58,7 +59,7 @@ export async function assertNoLeaks<T extends object>(
         await exercise?.(host);
       } catch (error) {
         // The test's own failure goes before any that stopping adds.
-        await host.runtime.stop();
+        await host.stop().catch(() => {});
         throw error;
       }
       await host.stop();

@@ -163,8 +163,11 @@ describe('the check for leaks', () => {
   });
 });
 
-it("passes the manual's example under Node's own test runner", async () => {
-  const example = join(packageRoot, 'examples/testing/heartbeat.test.js');
-  const { status, stdout } = await startNode(['--test-reporter=tap', example]).exited;
-  expect([status, stdout]).toEqual([0, expect.stringContaining('# pass 2')]);
-});
+it.each(['heartbeat', 'limiter'])(
+  "passes the manual's %s example under Node's own test runner",
+  async (name) => {
+    const example = join(packageRoot, `examples/testing/${name}.test.js`);
+    const { status, stdout } = await startNode(['--test-reporter=tap', example]).exited;
+    expect([status, stdout]).toEqual([0, expect.stringContaining('# pass 2')]);
+  },
+);

@@ -19,8 +19,8 @@ export class Controller {
   constructor(runtime: object, options: RuntimeOptions) {
     this.settings = readOptions(options);
     this.composer = new Composer(runtime, this.settings);
-    this.registry = new Registry(this.composer, (type, name) =>
-      this.#run!.services.activate(type, name, this.registry.parameters.get(type)),
+    this.registry = new Registry(this.composer, (type, name, given) =>
+      this.#run!.services.activate(type, name, given),
     );
   }
 

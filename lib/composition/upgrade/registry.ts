@@ -9,7 +9,7 @@ import type { TypeSpec, PluginNode, TypeNode } from '../model/nodes';
 
 export const REGISTERED = '(registered)';
 
-export type Activate = (type: Class, name: string) => Handle;
+export type Activate = (type: Class, name: string, parameters?: readonly unknown[]) => Handle;
 
 /** The spec of a class that is at hand. Throws if it is declared wrongly. */
 export class ClassSpec implements TypeSpec {
@@ -20,6 +20,7 @@ export class ClassSpec implements TypeSpec {
     public rank: number,
     public position: number,
     private readonly make: Activate,
+    private readonly parameters?: readonly unknown[],
   ) {
     const raw = ownDeclaration(type);
     if (raw === undefined) {
@@ -37,7 +38,7 @@ export class ClassSpec implements TypeSpec {
   }
 
   activate(): Handle {
-    return this.make(this.type, this.declared.name);
+    return this.make(this.type, this.declared.name, this.parameters);
   }
 }
 
@@ -93,6 +94,27 @@ export class Registry {
     }
   }
 
+  /** As when a module is edited: with overlap if `next` asks for it, and a rollback if it fails. */
+  *replace(old: Class, next: Class, parameters: readonly unknown[]): Step<PluginError[]> {
+    const { misfitsOf, Replacement } = require('./replacement') as typeof import('./replacement');
+    const node = this.#types.get(old)!;
+    const spec = new ClassSpec(next, -1, node.spec.position, this.activate, parameters);
+    // Versions are matched by name, and two classes in one test can hardly have the same.
+    Object.assign(spec, { declared: { ...spec.declared, name: node.name } });
+    let failures = misfitsOf([node], [spec]);
+    if (failures.length > 0) return failures;
+    failures = yield* new Replacement(this.composer, node.parent, [node], [spec]).run();
+
+    const [type, running] = failures.length > 0 ? [old, node.spec] : [next, spec];
+    if (failures.length === 0) this.parameters.set(next, parameters);
+    this.#types.delete(old);
+    this.#types.set(
+      type,
+      node.parent.listTypes().find((each) => each.spec === running),
+    );
+    return failures;
+  }
+
   /** Makes anew the classes whose services the configuration has replaced. */
   *renew(retryFailed: boolean): Step {
     for (const [type, node] of this.#types) {
@@ -132,7 +154,13 @@ export class Registry {
 
   #introduce(type: Class): TypeNode {
     const { composer } = this;
-    const spec = new ClassSpec(type, -1, this.#position++, this.activate);
+    const spec = new ClassSpec(
+      type,
+      -1,
+      this.#position++,
+      this.activate,
+      this.parameters.get(type),
+    );
     this.#plugin ??= composer.store.addPlugin(REGISTERED);
     composer.problems.forgetIncidents(undefined, spec.declared.name);
     const node = composer.introduce(this.#plugin, spec);
