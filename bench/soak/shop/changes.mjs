@@ -63,20 +63,30 @@ export class Changes {
   async makeBroken() {
     await this.settle();
     const { problems } = await this.shop.ask('seen');
-    const plugin = this.#pick(this.#plugins.filter((it) => !it.fault));
+    const suits = {
+      'a deleted file': (it) => this.shop.item(it.name)?.required,
+      'invalid options': (it) => it.edit,
+      'a typo in a path': (it) => it.edit,
+      'broken YAML': (it) => it.edit,
+      start: (it) => this.#starts(it),
+      syntax: () => true,
+      module: () => true,
+      constructor: () => true,
+    };
+    const times = (fault) => this.counts[`broken: ${fault}`] ?? 0;
+    // The kind that has been tried least, so that a short run has them all.
+    const [fault, plugins] = Object.entries(suits)
+      .sort(([a], [b]) => times(a) - times(b))
+      .map(([kind, isSuited]) => [kind, this.#plugins.filter((it) => !it.fault && isSuited(it))])
+      .find(([, suited]) => suited.length > 0);
+    const plugin = this.#pick(plugins);
     const item = this.shop.item(plugin.name);
     const spoilers = {
       'invalid options': (text) => text.replace(` ${Object.keys(item.options)[0]}:`, ' typo:'),
       'a typo in a path': (text) => text.replace(item.type, `${item.type}x`),
       'broken YAML': (text) => `${text}  - [${this.#version}\n`,
     };
-    const fault = this.#pick([
-      ...['syntax', 'module', 'constructor'],
-      ...(this.#starts(plugin) ? ['start'] : []),
-      ...(item?.required ? ['a deleted file'] : []),
-      ...(plugin.edit ? Object.keys(spoilers) : []),
-    ]);
-    if (fault in spoilers) {
+    if (Object.hasOwn(spoilers, fault)) {
       this.shop.saveConfiguration(spoilers[fault]);
       this.#misconfigured = plugin;
     } else {
