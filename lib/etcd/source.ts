@@ -218,17 +218,16 @@ export class EtcdConfigurationSource extends TextConfigurationSource {
       this.#fallback = { problem: startedFromCopy(this.#access, stored, cause) };
       this.changed();
     }
-    this.lastContent();
-    const hasAnother = this.#inForce?.version.text !== failedOn.text;
-    if (hasAnother) this.#progress.keepApplied();
+    const hasAnother = (): boolean =>
+      this.lastContent() !== undefined && this.#inForce?.version.text !== failedOn.text;
+    if (hasAnother()) this.#progress.keepApplied();
     else if (this.#fallback?.problem) {
-      // The copy is no better, so whoever tries again should get what etcd has.
+      // The copy is no better, so this try and any later one get what etcd has.
       this.#fallback = {};
-      outcome.version = stored;
       this.changed();
     }
     this.#review();
-    return hasAnother;
+    return hasAnother();
   }
 
   /** Why the stored value is not in force, or not all of it. */

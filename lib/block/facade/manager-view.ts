@@ -66,7 +66,9 @@ export class ManagerView {
     const { set } = this;
     if (this.#listedAt === set.host.revision) return this.#state;
     if (!set.host.settings) set.sync();
-    if (set.host.isReviewing && this.hasServed) return this.#state;
+    const isStart = !this.hasServed;
+    if (isStart) set.consumer?.taking(true);
+    else if (set.host.isReviewing) return this.#state;
     this.select();
     const listings: Required<Listing>[] = [];
     for (const entry of this.entries) listings.push(entry.listing(this.asked));
@@ -99,6 +101,7 @@ export class ManagerView {
     };
     this.#listedAt = set.host.revision;
     if (this.#state.plugins !== before.plugins || !isSame) set.host.notify();
+    if (isStart && this.hasServed) this.group.report();
     return this.#state;
   }
 
@@ -113,6 +116,7 @@ export class ManagerView {
 
   /** The plugins, or the throw that its problems call for. */
   plugins(): readonly unknown[] {
+    while (!this.hasServed && this.#fallBack()) if (this.set.sync()) void this.group.takeIn();
     const { state } = this;
     if (state.problems.length > 0 || state.unmet.length > 0) this.check(state, true);
     return state.plugins;
@@ -149,8 +153,7 @@ export class ManagerView {
     this.loading++;
     try {
       await this.#load(stale);
-      const [unmet] = this.hasServed ? [] : this.state.unmet;
-      if (unmet && this.set.consumer?.fallBack(unmet)) await this.#load(undefined);
+      while (!this.hasServed && this.#fallBack()) await this.#load(undefined);
     } finally {
       this.loading--;
       this.group.report();
@@ -160,6 +163,12 @@ export class ManagerView {
   /** For a caller that does not wait. Whatever fails is among the problems. */
   loadAside(): void {
     this.load().catch(() => {});
+  }
+
+  /** True if a required plugin has failed, and the source offers another configuration to start on. */
+  #fallBack(): boolean {
+    const failure = this.state.unmet.find(({ code }) => code !== 'ASYNC_REQUIRED');
+    return failure !== undefined && this.set.consumer?.fallBack(failure) === true;
   }
 
   async #load(stale: ((entry: ProviderEntry) => boolean) | undefined): Promise<void> {

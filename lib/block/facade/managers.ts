@@ -61,6 +61,7 @@ export class Managers implements ViewGroup {
   getContainer(name: string): Container {
     this.#checkAlive();
     if (this.#set.sync()) void this.takeIn();
+    this.report();
     return this.#set.host.containers.get(name);
   }
 
@@ -84,7 +85,7 @@ export class Managers implements ViewGroup {
     const { consumer, host } = this.#set;
     if (!consumer || host.isReviewing || !host.settings) return;
     const views = this.#views.filter(({ isInUse }) => isInUse);
-    if (views.length === 0 || this.#views.some(({ loading }) => loading > 0)) return;
+    if (this.#views.some(({ loading }) => loading > 0)) return;
     const problems = new Set(views.flatMap(({ state }) => state.problems));
     // The fleet should hear how a change ends, also where no listener waits for it.
     const waiting = views.find(({ isWaiting }) => isWaiting);

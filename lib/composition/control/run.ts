@@ -44,15 +44,16 @@ export class Run implements DiscoveryTarget {
     composer.store.root.startedAt = Date.now();
     this.#corePlugin = composer.store.addPlugin(CORE, { rank: -2 });
     const coreType = composer.introduce(this.#corePlugin, this.#host.spec());
+    // A file is the watcher's business; any other source tells of its changes by itself, also of
+    // one that comes while the first plugins are loading.
+    if (configuration && watch !== false && configuration.watchTargets.length === 0) {
+      this.#unsubscribe = configuration.onChange(() => this.changed(undefined));
+    }
     yield this.registry.apply();
     if (configuration || directories.length > 0) yield this.#openModules().update(undefined, false);
     const foreseen = this.#modules ? yield* this.#modules.required.foreseen() : [];
     if (foreseen.length > 0) return foreseen;
     yield this.#matchWatcher();
-    // A file is the watcher's business; any other source tells of its changes by itself.
-    if (configuration && watch !== false && configuration.watchTargets.length === 0) {
-      this.#unsubscribe = configuration.onChange(() => this.changed(undefined));
-    }
     yield composer.connector.bringUp((yield* composer.instantiate(coreType, true))!);
     yield composer.connector.fillSlots();
     const unmet = this.#modules?.required.found() ?? [];

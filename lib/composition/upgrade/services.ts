@@ -39,9 +39,15 @@ export class Services implements ServiceSource {
 
   /** Throws if the configuration is broken. */
   async open(): Promise<void> {
-    await this.providers?.ready();
-    this.providers?.sync();
-    if (this.containerName) await this.getContainer().prepare();
+    try {
+      await this.providers?.ready();
+      this.providers?.sync();
+      if (this.containerName) await this.getContainer().prepare();
+    } catch (error) {
+      // Or the source would wait for this run beside the next.
+      this.providers?.consumer?.leave();
+      throw error;
+    }
   }
 
   getContainer(name = this.containerName!): Container {

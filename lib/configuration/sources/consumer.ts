@@ -18,8 +18,8 @@ export interface Consumer {
   settled(problems: readonly PluginError[], incidents?: readonly PluginError[]): void;
 
   /**
-   * A required plugin has failed at a start. True if the source has gone back to an earlier
-   * configuration, on which the caller should start again.
+   * A required plugin has failed at a start. True if the source now hands out another
+   * configuration, on which the caller should start again. It is true at most twice in a row.
    */
   fallBack(problem: PluginError): boolean;
 
