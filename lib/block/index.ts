@@ -66,3 +66,6 @@ export { isCulpritListener } from './activation/culprit';
 export { type Findings, Inspection } from './facade/inspection';
 export type { Overview, ProviderOverview } from './facade/overview';
 export { type PluginOverview, pluginOverview, rowOverview } from './providers/plugin-overview';
+export type { PluginFactory } from './facade/plugin-factory';
+export type { PluginManager } from './facade/plugin-manager';
+export { PluginManagerFactory } from './facade/plugin-manager-factory';

@@ -1,7 +1,10 @@
 import type { RuntimeSnapshot } from '../composition/diagnostics/snapshot';
+import type { Managed } from '../web/protocol';
+import { describeManagedState } from '../web/wording';
 import { harmless } from './output';
+import type { Snapshot } from './report';
 
-/** An extension, or one of its slots. */
+/** An extension or one of its slots; or a manager's plugin or its provider. */
 interface Branch {
   readonly id: number;
   readonly name: string;
@@ -13,7 +16,7 @@ interface Branch {
 /** Past this depth a branch goes on as a tree of its own, so that a long chain stays readable. */
 const MAX_DEPTH = 40;
 
-export function toTree(snapshot: RuntimeSnapshot): string {
+export function toTree({ runtime, managed }: Snapshot): string {
   const lines: string[] = [];
   const shown = new Set<Branch>();
   const draw = (branch: Branch, lead: string, indent: string, depth: number): void => {
@@ -28,21 +31,22 @@ export function toTree(snapshot: RuntimeSnapshot): string {
       draw(child, indent + (last ? '└─ ' : '├─ '), indent + (last ? '   ' : '│  '), depth + 1);
     });
   };
-  const extensions = extensionsOf(snapshot).sort((a, b) => a.id - b.id);
+  const extensions = runtime ? extensionsOf(runtime).sort((a, b) => a.id - b.id) : [];
   for (const extension of extensions) if (!shown.has(extension)) draw(extension, '', '', 0);
+  for (const provider of providersOf(managed)) draw(provider, '', '', 0);
 
-  const idle = idleTypes(snapshot).map(({ name }) => harmless(name));
+  const idle = runtime ? idleTypes(runtime).map(({ name }) => harmless(name)) : [];
   if (idle.length > 0) lines.push('', `Not running: ${idle.join(', ')}`);
   return lines.join('\n');
 }
 
-export function toMermaid(snapshot: RuntimeSnapshot): string {
+export function toMermaid({ runtime, managed }: Snapshot): string {
   const lines = ['flowchart LR'];
-  const extensions = extensionsOf(snapshot);
+  const extensions = runtime ? extensionsOf(runtime) : [];
   for (const extension of extensions) {
     lines.push(`  e${extension.id}["${mermaidText(labelOf(extension))}"]`);
   }
-  for (const { id, name } of idleTypes(snapshot)) {
+  for (const { id, name } of runtime ? idleTypes(runtime) : []) {
     lines.push(`  t${id}(["${mermaidText(`${name} (not running)`)}"])`);
   }
   for (const host of extensions) {
@@ -50,7 +54,28 @@ export function toMermaid(snapshot: RuntimeSnapshot): string {
       for (const { id } of children) lines.push(`  e${host.id} -->|"${mermaidText(name)}"| e${id}`);
     }
   }
+  for (const provider of providersOf(managed)) {
+    lines.push(`  p${provider.id}[["${mermaidText(provider.name)}"]]`);
+    for (const plugin of provider.children) {
+      lines.push(
+        `  p${provider.id} --> p${provider.id}_${plugin.id}["${mermaidText(labelOf(plugin))}"]`,
+      );
+    }
+  }
   return lines.join('\n');
+}
+
+function providersOf(managed: Managed | undefined): Branch[] {
+  return (managed?.providers ?? []).map(({ name, problems, plugins }, id) => ({
+    id,
+    name,
+    isSlot: false,
+    notes: ['provider', ...new Set(problems.map(({ code }) => code))],
+    children: plugins.map((plugin, id) => {
+      const notes = [describeManagedState(plugin)].filter((state) => state !== 'running');
+      return { id, name: plugin.name, isSlot: false, notes, children: [] };
+    }),
+  }));
 }
 
 function extensionsOf({ extensions, plugs, slots, slotTypes }: RuntimeSnapshot): Branch[] {

@@ -2,7 +2,7 @@ import { setTimeout } from 'node:timers/promises';
 import type { Command } from 'commander';
 import type { RuntimeSnapshot } from '../composition/diagnostics/snapshot';
 import { PluginError } from '../core/errors';
-import type { Explanation } from '../web/protocol';
+import type { Explanation, Managed } from '../web/protocol';
 import { Attachment } from './attach';
 import { namesSource } from './command';
 import { harmless, note, print, printProblem, reserveStdout } from './output';
@@ -18,10 +18,15 @@ export interface ReportOptions extends RuntimeCommandOptions {
   readonly attach?: string;
 }
 
+export interface Snapshot {
+  readonly runtime?: RuntimeSnapshot;
+  readonly managed?: Managed;
+}
+
 /** What `why` and `graph` ask: a runtime that they have started, or a running application. */
 export interface Subject {
   explain(name: string): Explanation | Promise<Explanation>;
-  snapshot(): RuntimeSnapshot | Promise<RuntimeSnapshot>;
+  snapshot(): Snapshot | Promise<Snapshot>;
 }
 
 export interface Report {
@@ -81,13 +86,18 @@ async function showOwnRuntime(options: ReportOptions, follows: boolean, show: Sh
   runtime.on('problem', (problem) => printProblem(seenFromOutside(problem)));
   const interrupted = untilInterrupted(runtime);
 
+  const subject: Subject = {
+    explain: (name) => runtime.explain(name),
+    snapshot: () => ({ runtime: runtime.snapshot() }),
+  };
+
   await Promise.race([runtime.start(), interrupted]);
-  await show(runtime);
+  await show(subject);
   if (runtime.problems.some((problem) => seenFromOutside(problem) !== problem)) {
     note("To ask the running application instead, use --attach with its web console's address.");
   }
   if (follows) {
-    const off = runtime.on('taskDone', ({ task }) => task !== 'stop' && show(runtime));
+    const off = runtime.on('taskDone', ({ task }) => task !== 'stop' && show(subject));
     await interrupted;
     off();
   }
@@ -101,7 +111,7 @@ async function showApplication(
 ): Promise<void> {
   const subject: Subject = {
     explain: (name) => attachment.call('POST /api/explain', { subject: name }),
-    snapshot: () => attachment.call('GET /api/snapshot') as Promise<RuntimeSnapshot>,
+    snapshot: () => attachment.call('GET /api/snapshot') as Promise<Snapshot>,
   };
   if (!follows) return show(subject);
 

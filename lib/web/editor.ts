@@ -3,8 +3,8 @@ import { editDocument } from '../configuration/editing/edit-document';
 import { TextLayer } from '../configuration/layers/layer';
 import { Mistakes } from '../configuration/mistakes';
 import type { TextConfigurationSource } from '../configuration/sources/text-source';
-import { SourceText, type Node } from '../configuration/syntax/tree';
-import { combineErrors, PluginError } from '../core/errors';
+import { type Node, SourceText } from '../configuration/syntax/tree';
+import { combineErrors, PluginError, type SourceLocation } from '../core/errors';
 import { MetrixSettings } from '../metrics/logging/settings';
 import { otherLayers } from './layers';
 import { toProblem } from './masking';
@@ -44,14 +44,12 @@ export class Editor {
     const parsed = new Mistakes().attempt(() => layer.parsed);
     const layers = otherLayers(this.source, file);
 
-    const toMistake = (error: PluginError, blocking: boolean): Mistake => {
-      const mistake = { ...toProblem(error), blocking };
-      const { line, column = 1 } = error.location ?? {};
-      if (error.location?.file !== file || line === undefined) return mistake;
-      const path = parsed?.root && pathAt(parsed.root, (lineStarts[line - 1] ?? 0) + column - 1);
-      return { ...mistake, line, column, path };
-    };
-    const { lineStarts } = new SourceText(text, file);
+    const positionOf = positionsIn(text, file, parsed?.root);
+    const toMistake = (error: PluginError, blocking: boolean): Mistake => ({
+      ...toProblem(error),
+      blocking,
+      ...positionOf(error.location),
+    });
     const mistakes = [
       ...this.#check(text).map((error) => toMistake(error, true)),
       ...(parsed ? findWarnings(layer, layers, this.schemas) : []).map((error) =>
@@ -77,6 +75,18 @@ export class Editor {
     await this.source.writeDocument(text, revision);
   }
 
+  /** Where each location is in the saved text; undefined for one that is elsewhere. */
+  pathsOf(locations: readonly (SourceLocation | undefined)[]): (Path | undefined)[] {
+    const paths = new Mistakes().attempt(() => {
+      const { text, format, file } = this.source.readDocument();
+      if (format === 'module') return [];
+      const { root } = new TextLayer(text, format, file, this.source.baseDirectory).parsed;
+      const positionOf = positionsIn(text, file, root);
+      return locations.map((location) => positionOf(location).path);
+    });
+    return paths ?? [];
+  }
+
   #check(text: string): PluginError[] {
     return this.source.checkDocument(text, [MetrixSettings]);
   }
@@ -99,6 +109,19 @@ export class Editor {
       },
     );
   }
+}
+
+function positionsIn(
+  text: string,
+  file: string,
+  root: Node | undefined,
+): (location: SourceLocation | undefined) => Pick<Mistake, 'line' | 'column' | 'path'> {
+  const { lineStarts } = new SourceText(text, file);
+  return (location) => {
+    const { line, column = 1 } = location ?? {};
+    if (location?.file !== file || line === undefined) return {};
+    return { line, column, path: root && pathAt(root, (lineStarts[line - 1] ?? 0) + column - 1) };
+  };
 }
 
 /** The value that a mistake at `offset` is about. A mapping starts where its first key does. */

@@ -3,15 +3,14 @@ import { z } from 'zod';
 import { MAX_BYTES } from '../configuration/limits';
 import { TextConfigurationSource } from '../configuration/sources/text-source';
 import type { Application } from './application';
+import { ApplicationView } from './application-view';
 import { elementsIn, findDescriptors } from './descriptors';
 import { Editor } from './editor';
 import { builtInForms } from './form-schema';
 import { findTypes } from './found-types';
-import { GraphView } from './graph';
 import { Refusal } from './guards';
 import { LastRead } from './last-read';
-import { maskSnapshot } from './masking';
-import { hasMembers, readMembers } from './members';
+import { readMembers } from './members';
 import { Meter } from './meter';
 import type { Route, Routes } from './protocol';
 import type { Endpoint } from './server';
@@ -40,21 +39,25 @@ type Handlers = { [R in Route]: Handler<Routes[R]['request'], Routes[R]['respons
 
 export interface Api {
   readonly endpoints: ReadonlyMap<string, Endpoint>;
-  /** Lets go of the runtime. */
+  /** Lets go of the application. */
   close(): Promise<void>;
 }
 
-export function createApi({ runtime, isCopy }: Application, readOnly: boolean): Api {
-  const { configuration } = runtime;
+export function createApi(application: Application, readOnly: boolean): Api {
+  const { configuration, runtime, isCopy } = application;
   const source = configuration instanceof TextConfigurationSource ? configuration : undefined;
   const editor = source && new Editor(source);
   const lastRead = source && editor && readOnly ? new LastRead(source, editor) : undefined;
   const document = lastRead ?? editor;
   const directory = configuration?.baseDirectory ?? process.cwd();
-  const graph = new GraphView(runtime);
-  const meter = new Meter(runtime, readOnly);
+  const view = new ApplicationView(application, editor);
+  const metered = runtime && { runtime, meter: new Meter(runtime, readOnly) };
+  const measuring = (): NonNullable<typeof metered> => {
+    if (!metered) throw new Refusal(404, 'Only a runtime has figures.');
+    return metered;
+  };
   const editing = (): Editor => {
-    if (!editor) throw new Refusal(404, 'This runtime has no configuration that is kept as text.');
+    if (!editor) throw new Refusal(404, 'There is no configuration that is kept as text.');
     return editor;
   };
 
@@ -62,36 +65,31 @@ export function createApi({ runtime, isCopy }: Application, readOnly: boolean): 
     'GET /api/status': {
       answer: () => ({
         project: basename(directory),
-        views: [
-          'Composition',
-          'Configuration',
-          'Metrics',
-          ...(hasMembers(configuration) ? (['Members'] as const) : []),
-        ],
+        views: view.views,
         readOnly,
         isCopy,
-        graphVersion: graph.version,
+        graphVersion: view.version,
         revision: document?.revision,
       }),
     },
-    'GET /api/graph': { answer: () => graph.read() },
+    'GET /api/graph': { answer: () => view.read() },
     'POST /api/explain': {
       body: z.object({ subject: z.string() }),
-      answer: ({ subject }) => graph.explain(subject),
+      answer: ({ subject }) => view.explain(subject),
     },
-    'GET /api/snapshot': { answer: () => maskSnapshot(runtime.snapshot()) },
-    'GET /api/figures': { answer: () => meter.figures() },
+    'GET /api/snapshot': { answer: () => view.snapshot() },
+    'GET /api/figures': { answer: () => measuring().meter.figures() },
     'POST /api/elements': {
       body: z.object({ scope: z.string() }),
-      answer: ({ scope }) => elementsIn(runtime, scope),
+      answer: ({ scope }) => elementsIn(measuring().runtime, scope),
     },
     'POST /api/descriptors': {
       body: z.object({ name: z.string() }),
-      answer: ({ name }) => findDescriptors(runtime, name),
+      answer: ({ name }) => findDescriptors(measuring().runtime, name),
     },
     'POST /api/readings': {
       body: z.object({ page: z.string().max(64), descriptors: z.array(z.string()).max(64) }),
-      answer: ({ page, descriptors }) => meter.read(page, descriptors),
+      answer: ({ page, descriptors }) => measuring().meter.read(page, descriptors),
     },
     'POST /api/members': {
       body: z.object({ search: z.string() }),
@@ -127,10 +125,10 @@ export function createApi({ runtime, isCopy }: Application, readOnly: boolean): 
     endpoints: new Map(
       routes.map(([route, it]) => [route, readOnly && it.changes ? refusing : toEndpoint(it)]),
     ),
-    close() {
+    async close() {
       lastRead?.close();
-      graph.close();
-      return meter.close();
+      view.close();
+      await metered?.meter.close();
     },
   };
 }

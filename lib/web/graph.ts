@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import type { Overview } from '../block';
 import type {
   ExtensionInfo,
   ExtensionTypeInfo,
@@ -11,50 +12,14 @@ import { displayPath, type PluginError } from '../core/errors';
 import { maskSecrets } from '../core/secrets';
 import { isBuiltIn } from './built-in';
 import { showMembers, toProblem } from './masking';
-import type { Explanation, Graph, GraphNode, GraphSlot, ModuleCost } from './protocol';
+import type { GraphNode, GraphSlot, ModuleCost, RuntimeGraph } from './protocol';
 
-// Not `problem`: a listener for that would turn the application's warnings off.
-const changes = ['taskDone', 'added', 'removed', 'updated', 'started', 'plugged'] as const;
-
-const digest = (text: string): string =>
+export const digest = (text: string): string =>
   createHash('sha256').update(text).digest('base64url').slice(0, 12);
-
-/** The runtime's model as the page shows it. Reading it loads nothing and changes nothing. */
-export class GraphView {
-  #changes = 0;
-  /** What `explain` knows each node of the latest graph as. */
-  #subjects = new Map<string, string>();
-  readonly #unsubscribe: (() => void)[];
-
-  constructor(private readonly runtime: Runtime) {
-    this.#unsubscribe = changes.map((event) => runtime.on(event, () => void this.#changes++));
-  }
-
-  get version(): string {
-    const { info, problems } = this.runtime;
-    return digest([this.#changes, info.startedAt, ...problems.map((p) => p.message)].join('\n'));
-  }
-
-  /** `subject` is the key of a node, or a name. */
-  explain(subject: string): Explanation {
-    const { plugged, reasons } = this.runtime.explain(this.#subjects.get(subject) ?? subject);
-    return { plugged, reasons: reasons.map(maskSecrets) };
-  }
-
-  read(): Graph {
-    const { graph, subjects } = readGraph(this.runtime);
-    this.#subjects = subjects;
-    return { ...graph, version: this.version };
-  }
-
-  close(): void {
-    for (const unsubscribe of this.#unsubscribe) unsubscribe();
-  }
-}
 
 /** `subjects` has what `explain` knows each node as, by its key. */
 export function readGraph(runtime: Runtime): {
-  graph: Omit<Graph, 'version'>;
+  graph: RuntimeGraph;
   subjects: Map<string, string>;
 } {
   const { problems, info } = runtime;
@@ -86,6 +51,7 @@ export function readGraph(runtime: Runtime): {
     if (!subjects.has(node.key)) nodes.push(node);
     subjects.set(node.key, plugin.file);
   }
+  markVersions(nodes, subjects, runtime.overview());
   const graph = {
     running: info.startedAt !== undefined,
     nodes,
@@ -93,6 +59,23 @@ export function readGraph(runtime: Runtime): {
     costs: costsOf(runtime),
   };
   return { graph, subjects };
+}
+
+/** Adds what the model does not hold: refused edits, and the calls of versions that are draining. */
+function markVersions(
+  nodes: GraphNode[],
+  subjects: Map<string, string>,
+  { providers }: Overview,
+): void {
+  for (const { name, file, state, isRefused, calls } of providers.flatMap(
+    ({ plugins }) => plugins,
+  )) {
+    if (!isRefused && state !== 'draining') continue;
+    const versions = nodes.filter(({ key }) => subjects.get(key) === `${file}#${name}`);
+    if (isRefused) for (const node of versions) node.isRefused = true;
+    const leaving = versions.find((node) => node.state === 'stopping') ?? versions[0];
+    if (leaving && state === 'draining') leaving.calls = (leaving.calls ?? 0) + calls;
+  }
 }
 
 function costsOf(runtime: Runtime): ModuleCost[] {

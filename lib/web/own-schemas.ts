@@ -13,6 +13,7 @@ import { Place } from './place';
 import type { OwnForm, SchemaRole } from './protocol';
 
 const LOAD_TIMEOUT = 5000;
+const IS_ISOLATED = 'It runs in a process of its own, so its schema is not read here.';
 const NO_JSON_SCHEMA =
   'Only a schema that gives a JSON Schema can be shown as a form: one of zod 4 or ArkType, ' +
   'or one of valibot through toStandardJsonSchema.';
@@ -37,6 +38,7 @@ export class OwnSchemas {
       const saved = this.#find(role, type);
       if (!saved)
         return { missing: 'Its own form, if it has one, appears once it is saved and enabled.' };
+      if (saved.isIsolated) return { missing: IS_ISOLATED };
       const owner = await withDeadline(load(role, saved.reference, saved.origin.directory));
       schema = (owner as Record<SchemaRole, unknown> | undefined)?.[role];
       if (!isSchema(schema)) return { missing: `It has no static ${role} schema.` };
@@ -51,7 +53,10 @@ export class OwnSchemas {
     }
   }
 
-  #find(role: SchemaRole, type: string): { reference: string; origin: Origin } | undefined {
+  #find(
+    role: SchemaRole,
+    type: string,
+  ): { reference: string; origin: Origin; isIsolated?: boolean } | undefined {
     const { pluginProviders, typeAliases } = this.source.getSection(PluginLoaderSettings);
     for (const entry of pluginProviders) {
       if (!entry.enabled) continue;
@@ -59,12 +64,18 @@ export class OwnSchemas {
         return typeAliases.resolve(type, entry.origin.at('type'));
       }
       if (role === 'settings' || entry.type.toLowerCase() !== 'list') continue;
-      const item = new Place(entry.settings)
+      const settings = new Place(entry.settings);
+      const item = settings
         .at('plugins')
         .items.find(
           (one) => (one.text || one.at('type').text) === type && !one.at('enabled').isOff,
         );
-      if (item) return typeAliases.resolve(type, entry.origin.at(...item.path));
+      if (!item) continue;
+      const isolate = [item, settings]
+        .map((one) => one.at('isolate'))
+        .find(({ value }) => value != null);
+      const isIsolated = isolate && !isolate.isOff;
+      return { ...typeAliases.resolve(type, entry.origin.at(...item.path)), isIsolated };
     }
     return undefined;
   }

@@ -21,7 +21,7 @@ export interface Mistake extends Problem {
   path?: Path;
 }
 
-export type View = 'Composition' | 'Configuration' | 'Metrics' | 'Members';
+export type View = 'Plugins' | 'Composition' | 'Configuration' | 'Metrics' | 'Members';
 
 /** Small enough to ask for twice a second. The page fetches the rest when a version moves. */
 export interface Status {
@@ -122,6 +122,9 @@ export interface GraphNode {
   provider?: string;
   /** Comes with this package: the core, its watcher and the metrics. */
   builtIn: boolean;
+  /** As of a managed plugin. */
+  isRefused?: boolean;
+  calls?: number;
   shared?: boolean;
   startDuration?: number;
   plugs: { contract: string; version?: string; params: [name: string, value: string][] }[];
@@ -137,12 +140,55 @@ export interface ModuleCost {
   start: number;
 }
 
-export interface Graph {
-  version: string;
+export interface RuntimeGraph {
   running: boolean;
   nodes: GraphNode[];
   problems: Problem[];
   costs: ModuleCost[];
+}
+
+export interface ManagedPlugin {
+  name: string;
+  source: string;
+  state: 'running' | 'draining' | 'waiting' | 'failed' | 'idle';
+  /** Its latest edit has failed, and the version from before runs on. */
+  isRefused: boolean;
+  /** The calls that hold it, while it is draining. */
+  calls?: number;
+  problems: Problem[];
+}
+
+export interface ManagedProvider {
+  name: string;
+  /** Those that belong to none of its plugins. */
+  problems: Problem[];
+  plugins: ManagedPlugin[];
+}
+
+/** The plugins of the managers. */
+export interface Managed {
+  /** Those of the configuration. */
+  problems: Problem[];
+  providers: ManagedProvider[];
+}
+
+/** `path` leads to its item or entry in the saved file. */
+export interface RefusedEdit {
+  plugin: string;
+  path: Path;
+}
+
+export interface Graph extends RuntimeGraph {
+  version: string;
+  managed?: Managed;
+  refusedEdits: RefusedEdit[];
+}
+
+/** For `graph --attach`. */
+export interface Snapshot {
+  /** A RuntimeSnapshot. */
+  runtime?: object;
+  managed?: Managed;
 }
 
 export interface Explanation {
@@ -191,8 +237,7 @@ export interface Routes {
   'GET /api/status': { request: undefined; response: Status };
   'GET /api/graph': { request: undefined; response: Graph };
   'POST /api/explain': { request: { subject: string }; response: Explanation };
-  /** A RuntimeSnapshot, for `graph --attach`. */
-  'GET /api/snapshot': { request: undefined; response: object };
+  'GET /api/snapshot': { request: undefined; response: Snapshot };
   'GET /api/figures': { request: undefined; response: FigureChoice[] };
   'POST /api/elements': { request: { scope: string }; response: string[] };
   'POST /api/descriptors': { request: { name: string }; response: FoundDescriptor[] };

@@ -1,3 +1,4 @@
+import type { PluginFactory, PluginManager, PluginManagerFactory } from '../block';
 import type { Runtime } from '../composition/runtime';
 import { PluginError } from '../core/errors';
 import { didYouMean } from '../core/wording';
@@ -14,26 +15,36 @@ export interface WebConsoleOptions {
 export interface WebConsole {
   /** Holds the token, with which anyone on this machine can run code as the application. */
   readonly url: string;
-  /** Leaves the runtime running. An open console keeps the process alive. */
+  /** Leaves the plugins running. An open console keeps the process alive. */
   close(): Promise<void>;
 }
 
-/** Serves the web console for `runtime`, which need not have started. */
+/**
+ * Serves the web console for a runtime, which need not have started, or for the plugins of managers.
+ * For those, give `PluginFactory` itself, a `PluginManagerFactory` or one manager.
+ */
 export async function openWebConsole(
-  runtime: Runtime,
+  subject: Runtime | typeof PluginFactory | PluginManagerFactory | PluginManager,
   options: WebConsoleOptions = {},
 ): Promise<WebConsole> {
-  checkArguments(runtime, options);
+  checkArguments(subject, options);
   const { serve } = require('./serve') as typeof import('./serve');
-  return serve({ runtime, isCopy: false }, options.port, options.readOnly);
+  const application =
+    'explain' in subject
+      ? { configuration: subject.configuration, runtime: subject }
+      : { configuration: subject.overview().source, managers: () => subject.overview() };
+  return serve({ ...application, isCopy: false }, options.port, options.readOnly);
 }
 
 /** A misspelt `readOnly` must not open a console that can write. */
-function checkArguments(runtime: Runtime, options: WebConsoleOptions): void {
+function checkArguments(subject: { overview(): unknown }, options: WebConsoleOptions): void {
   const reject = (reason: string, fix?: string): never => {
     throw new PluginError('INVALID_ARGUMENT', `openWebConsole: ${reason}.`, { fix });
   };
-  if (typeof runtime?.explain !== 'function') reject('the first argument must be a Runtime');
+  if (typeof subject?.overview !== 'function')
+    reject(
+      'the first argument must be a Runtime, PluginFactory, a PluginManagerFactory or a manager',
+    );
   if (typeof options !== 'object' || options === null) reject('the options must be an object');
   const { port = 0, readOnly = false, ...others } = options;
   for (const key of Object.keys(others)) {

@@ -1,5 +1,5 @@
 // Compiled by the server and by the page, so that all consoles use the same words.
-import type { GraphNode, Problem } from './protocol';
+import type { GraphNode, Managed, ManagedPlugin, Problem } from './protocol';
 
 const longNames: Partial<Record<GraphNode['state'], string>> = {
   idle: 'no instance',
@@ -7,8 +7,31 @@ const longNames: Partial<Record<GraphNode['state'], string>> = {
   waiting: 'waiting for a required slot',
 };
 
-export function describeState({ state }: GraphNode): string {
-  return longNames[state] ?? state;
+export function describeState({ state, isRefused, calls }: GraphNode): string {
+  return withRemarks(longNames[state] ?? state, isRefused, calls);
+}
+
+export function describeManagedState({ state, isRefused, calls }: ManagedPlugin): string {
+  if (state === 'draining') return describeDraining(calls ?? 0);
+  return withRemarks(state === 'waiting' ? 'loading' : state, isRefused);
+}
+
+function withRemarks(state: string, isRefused?: boolean, calls?: number): string {
+  const draining = calls !== undefined && `a version ${describeDraining(calls)}`;
+  return [state, isRefused && 'edit refused', draining].filter(Boolean).join(', ');
+}
+
+export function describeDraining(calls: number): string {
+  return `draining for ${calls} ${calls === 1 ? 'call' : 'calls'}`;
+}
+
+export const EDIT_REFUSED = 'Its latest edit was refused, so the version from before still runs.';
+
+/** Each once, although one problem may stand with several plugins. */
+export function problemsOf({ problems, providers }: Managed): Problem[] {
+  const owners = providers.flatMap((provider) => [provider, ...provider.plugins]);
+  const all = [...problems, ...owners.flatMap((owner) => owner.problems)];
+  return [...new Map(all.map((one) => [`${one.where} ${one.reason}`, one])).values()];
 }
 
 export const CODE_IS_UNKNOWN =

@@ -1,23 +1,6 @@
-import type { Page } from 'playwright-core';
 import { Project } from '../support/project';
 import { configuration, exporter, reports, startConsole } from '../web/support';
-import { button, field, openPage, openView, row, violations } from './web-support';
-
-/** Controls that reach past the side of the window, or that something else lies over. */
-function outOfReach(page: Page) {
-  return page.evaluate<string[]>(`(() => {
-    const scope = document.querySelector('dialog[open]') ?? document.body;
-    const controls = [...scope.querySelectorAll('button, input, select, textarea')];
-    return controls.filter((control) => control.checkVisibility()).filter((control) => {
-      const { left, right } = control.getBoundingClientRect();
-      if (left < 0 || right > innerWidth) return true;
-      if (document.querySelector('.picker [aria-expanded=true]')) return false;
-      control.scrollIntoView({ block: 'center' });
-      const { x, y, width, height } = control.getBoundingClientRect();
-      return !control.contains(document.elementFromPoint(x + width / 2, y + height / 2));
-    }).map((control) => control.outerHTML);
-  })()`);
-}
+import { button, field, openPage, openView, outOfReach, row, violations } from './web-support';
 
 it.each([
   [390, 'light'],

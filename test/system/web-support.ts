@@ -78,3 +78,19 @@ export async function violations(page: Page) {
     nodes.map(({ target, failureSummary }) => `${id} at ${target}: ${failureSummary}`),
   );
 }
+
+/** Controls that reach past the side of the window, or that something else lies over. */
+export function outOfReach(page: Page) {
+  return page.evaluate<string[]>(`(() => {
+    const scope = document.querySelector('dialog[open]') ?? document.body;
+    const controls = [...scope.querySelectorAll('button, input, select, textarea')];
+    return controls.filter((control) => control.checkVisibility()).filter((control) => {
+      const { left, right } = control.getBoundingClientRect();
+      if (left < 0 || right > innerWidth) return true;
+      if (document.querySelector('.picker [aria-expanded=true]')) return false;
+      control.scrollIntoView({ block: 'center' });
+      const { x, y, width, height } = control.getBoundingClientRect();
+      return !control.contains(document.elementFromPoint(x + width / 2, y + height / 2));
+    }).map((control) => control.outerHTML);
+  })()`);
+}

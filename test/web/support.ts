@@ -130,3 +130,42 @@ export const reports = {
 };
 
 export const entries = ['pluginConfiguration', 'pluginProviders'];
+
+/**
+ * An application with managers and no runtime. A line of its input, `hold` or `release`, begins a
+ * call that holds the middleware, or ends all of those.
+ */
+export const shop = {
+  'app.config.yaml': `pluginConfiguration:
+  pluginProviders:
+    - name: middleware
+      type: list
+      plugins:
+        - ./auth.js
+        - { type: ./limiter.js, options: { max: 5 } }
+    - name: notifiers
+      type: directory
+      path: ./notifiers
+    - name: reports
+      type: list
+      plugins: [./unused.js]
+`,
+  'auth.js': 'module.exports = class Auth {};',
+  'limiter.js': `const { z } = require('zod');
+    module.exports = class Limiter { static options = z.object({ max: z.number() }); };`,
+  'notifiers/mail.js': 'module.exports = class Mail {};',
+  'notifiers/sms.js': 'throw new Error("no gateway");',
+  'unused.js': telltale(),
+  'main.js': `
+    const { PluginFactory } = require('plugin-block');
+    const managers = ['middleware', 'notifiers'].map((name) => PluginFactory.getManager(name));
+    for (const manager of managers) manager.watch(() => {});
+    const releases = [];
+    require('readline').createInterface(process.stdin).on('line', (line) => {
+      if (line === 'release') for (const release of releases.splice(0)) release();
+      else managers[0].use(() => new Promise((release) => console.log('held', releases.push(release))));
+    });
+    Promise.all(managers.map((manager) => manager.loadPlugins()))
+      .then(() => require('plugin-block/ui').openWebConsole(PluginFactory))
+      .then(({ url }) => console.log(url));`,
+};

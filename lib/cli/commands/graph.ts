@@ -1,9 +1,20 @@
 import { type Command, Option } from 'commander';
+import { problemsOf } from '../../web/wording';
 import { toMermaid, toTree } from '../graph-text';
-import { defineReportOptions, reportOn, type ReportOptions, toJson } from '../report';
+import {
+  defineReportOptions,
+  reportOn,
+  type ReportOptions,
+  type Snapshot,
+  toJson,
+} from '../report';
 import { statusOfProblems } from '../runtime-options';
 
-const formats = { tree: toTree, mermaid: toMermaid, json: toJson };
+const formats = {
+  tree: toTree,
+  mermaid: toMermaid,
+  json: ({ runtime, managed }: Snapshot) => toJson({ ...managed, ...runtime }),
+};
 
 interface Options extends ReportOptions {
   readonly format: keyof typeof formats;
@@ -23,6 +34,8 @@ export function define(command: Command): void {
 export function run(options: Options): Promise<number> {
   return reportOn(options, async (subject) => {
     const snapshot = await subject.snapshot();
-    return { text: formats[options.format](snapshot), status: statusOfProblems(snapshot.problems) };
+    const { runtime, managed } = snapshot;
+    const problems = [...(runtime?.problems ?? []), ...(managed ? problemsOf(managed) : [])];
+    return { text: formats[options.format](snapshot), status: statusOfProblems(problems) };
   });
 }

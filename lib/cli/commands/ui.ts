@@ -10,6 +10,7 @@ import { CODE_IS_UNKNOWN } from '../../web/wording';
 import { ExitStatus } from '../command';
 import { note, print, printProblem, reserveStdout } from '../output';
 import { seenFromOutside } from '../outside';
+import { PlainPlugins } from '../plain-plugins';
 import {
   createRuntime,
   defineRuntimeOptions,
@@ -42,16 +43,23 @@ export async function run(options: Options): Promise<number> {
   // Only once, so that a second signal ends the process at once.
   for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => interruption.abort());
 
+  const { configuration } = runtime;
+  const plain = configuration && new PlainPlugins(runtime, configuration);
+  const managers = plain?.overview.bind(plain);
   // First the console, which has to be there for a file that is broken or a plugin that hangs.
-  const web = await serve({ runtime, isCopy: true }, options.port, options.readOnly);
+  const web = await serve(
+    { configuration, runtime, managers, isCopy: true },
+    options.port,
+    options.readOnly,
+  );
   note(`${CODE_IS_UNKNOWN} To see those, call openWebConsole in it.`);
   note('Open this address, and keep it to yourself: it holds the token. Ctrl+C stops.');
   print(web.url);
 
   await Promise.race([host(runtime, interruption.signal), interrupted]);
-  const broken = runtime.configuration?.problems.length;
+  const broken = configuration?.problems.length;
   await web.close();
-  await runtime.stop();
+  await Promise.all([runtime.stop(), plain?.close()]);
   return broken ? ExitStatus.badConfigurationOrUsage : statusOfProblems(runtime.problems);
 }
 

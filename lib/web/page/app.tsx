@@ -1,6 +1,7 @@
 import { signal } from '@preact/signals';
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
+import type { View } from '../protocol';
 import { connection } from './api';
 import { CompositionView } from './composition/view';
 import { dirty } from './configuration/draft';
@@ -9,7 +10,8 @@ import { MembersView } from './members/view';
 import { MetricsView } from './metrics/view';
 import { Dialog } from './parts/dialog';
 import { useKeys } from './parts/keys';
-import { failure, graph, showView, status, view, views } from './session';
+import { PluginsView } from './plugins/view';
+import { failure, graph, managedProblems, showView, status, view, views } from './session';
 import { dark, toggleTheme } from './theme';
 
 const helping = signal(false);
@@ -31,6 +33,7 @@ const shortcuts = [
 ] as const;
 
 const screens = {
+  Plugins: PluginsView,
   Composition: CompositionView,
   Configuration: ConfigurationView,
   Metrics: MetricsView,
@@ -50,7 +53,10 @@ export function App(): VNode {
   }, [project]);
 
   const Screen = view.value && screens[view.value];
-  const problems = graph.value?.problems.length ?? 0;
+  const problems: Partial<Record<View, number>> = {
+    Plugins: managedProblems.value,
+    Composition: graph.value?.problems.length,
+  };
   return (
     <>
       <header class="top">
@@ -60,7 +66,7 @@ export function App(): VNode {
           {views.value.map((name) => (
             <button aria-current={view.value === name} onClick={() => showView(name)}>
               {name}
-              {name === 'Composition' && problems > 0 && <span class="badge bad">{problems}</span>}
+              {!!problems[name] && <span class="badge bad">{problems[name]}</span>}
               {name === 'Configuration' && dirty.value && <span class="badge warn">unsaved</span>}
             </button>
           ))}

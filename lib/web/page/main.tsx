@@ -9,6 +9,7 @@ import './styles/composition.css';
 import './styles/configuration.css';
 import './styles/members.css';
 import './styles/metrics.css';
+import './styles/plugins.css';
 import './styles/narrow.css';
 
 void repeat(async () => {

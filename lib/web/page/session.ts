@@ -1,5 +1,6 @@
 import { computed, signal } from '@preact/signals';
 import type { Graph, Problem, Status, View } from '../protocol';
+import { problemsOf } from '../wording';
 import { call, connection, problemOf } from './api';
 
 export const status = signal<Status | undefined>(undefined);
@@ -16,6 +17,9 @@ export function showView(name: View): void {
 }
 
 export const graph = signal<Graph | undefined>(undefined);
+export const managedProblems = computed(() =>
+  graph.value?.managed ? problemsOf(graph.value.managed).length : 0,
+);
 export const readOnly = computed(() => status.value?.readOnly ?? true);
 
 /** A request that failed where no form is there to say so. */

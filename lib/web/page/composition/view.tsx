@@ -1,6 +1,7 @@
 import { computed, signal } from '@preact/signals';
 import type { VNode } from 'preact';
 import type { GraphNode, Problem } from '../../protocol';
+import { describeState } from '../../wording';
 import { draft } from '../configuration/draft';
 import { count } from '../format';
 import { handleKey } from '../parts/keys';
@@ -60,7 +61,15 @@ const rows = computed(() => {
   return allRows.value.filter((row) => {
     const parts = 'node' in row ? [...row.node.plugs, ...row.node.slots] : [];
     const provider = 'node' in row ? row.node.provider : '';
-    const text = [row.name, row.note, row.state, provider, ...parts.map((part) => part.contract)];
+    const state = 'node' in row ? describeState(row.node) : '';
+    const text = [
+      row.name,
+      row.note,
+      row.state,
+      state,
+      provider,
+      ...parts.map((part) => part.contract),
+    ];
     return words.every((word) => text.join(' ').toLowerCase().includes(word));
   });
 });
@@ -112,9 +121,7 @@ export function CompositionView(): VNode {
             <>
               <i class={`dot ${row.state}`} role="img" aria-label={row.state} />
               <span>{row.name}</span>
-              {'node' in row && row.state !== 'failed' && row.node.problems.length > 0 && (
-                <span class="badge bad">problem</span>
-              )}
+              {'node' in row && <Badge node={row.node} />}
               <small>{row.note}</small>
             </>
           )}
@@ -149,6 +156,14 @@ export function CompositionView(): VNode {
       </aside>
     </main>
   );
+}
+
+function Badge({ node }: { node: GraphNode }): VNode | null {
+  if (node.isRefused) return <span class="badge warn">edit refused</span>;
+  if (node.calls !== undefined) return <span class="badge warn">draining</span>;
+  return node.state !== 'failed' && node.problems.length > 0 ? (
+    <span class="badge bad">problem</span>
+  ) : null;
 }
 
 function Details(): VNode | null {

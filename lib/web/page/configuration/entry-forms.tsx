@@ -55,11 +55,18 @@ function inheriting(schema: FormSchema, { own, inherited }: Row): FormSchema {
   };
 }
 
-/** A scan's options go to many plugins, so no one schema is theirs. */
+/** The options of a scan, and of its overrides, go to plugins whose schemas are not known here. */
 function withOptions(schema: FormSchema): FormSchema {
-  const options = schema.properties?.options;
-  if (!options) return schema;
-  return { ...schema, properties: { ...schema.properties, options: { ...options, ...plain } } };
+  const { options, overrides } = schema.properties ?? {};
+  const properties = { ...schema.properties };
+  if (options) properties.options = { ...options, ...plain };
+  if (overrides?.additionalProperties) {
+    properties.overrides = {
+      ...overrides,
+      additionalProperties: withOptions(overrides.additionalProperties),
+    };
+  }
+  return { ...schema, properties };
 }
 
 export function GeneralForm({ forms }: { forms: Forms }): VNode {
@@ -102,12 +109,11 @@ export function ProviderForm({ forms, row, place }: Props): VNode {
     ...Object.keys(common.properties ?? {}),
     ...(builtIn?.properties?.plugins ? ['plugins'] : []),
   ];
-  const isEmpty = builtIn?.properties?.plugins !== undefined;
 
   return (
     <>
       <Properties schema={inheriting(common, row)} place={place} knownOnly />
-      {!isEmpty && <h3>Settings</h3>}
+      <h3>Settings</h3>
       {missing && <p class="hint">{missing}</p>}
       <Form.Provider value={{ ...form, ours: builtIn !== undefined }}>
         <Properties schema={inheriting(schema, row)} place={place} except={except} />

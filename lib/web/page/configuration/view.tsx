@@ -7,7 +7,7 @@ import { List } from '../parts/list';
 import { graph, report } from '../session';
 import { actionsOf, addProvider, current, focusForm, rows, selected } from './actions';
 import { forms, readChoices } from './choices';
-import { base, check, draft, locked, settled, travel } from './draft';
+import { base, check, dirty, draft, locked, settled, travel } from './draft';
 import type { Row } from './outline';
 import { review, Review } from './review';
 import { RowEditor } from './row-editor';
@@ -26,7 +26,7 @@ export function ConfigurationView(): VNode {
 }
 
 /** The innermost row that a mistake is in. */
-function rowOf({ path }: Mistake): Row | undefined {
+function rowOf({ path }: Pick<Mistake, 'path'>): Row | undefined {
   return rows.value.findLast((row) => row.own?.contains(path));
 }
 
@@ -64,6 +64,8 @@ function Workbench(): VNode {
 
   const actions = settled.value || !asText ? actionsOf(current.value) : {};
   const faulty = new Set(draft.value.mistakes.map(rowOf));
+  // The paths are those of the saved file, which unsaved changes may have moved.
+  const refused = new Set(dirty.value ? [] : graph.value?.refusedEdits.map(rowOf));
   return (
     <main class="panes configuration">
       <section class="side">
@@ -105,6 +107,7 @@ function Workbench(): VNode {
                   {row.label}
                 </span>
                 {faulty.has(row) && <i class="dot failed" role="img" aria-label="has a mistake" />}
+                {refused.has(row) && <span class="badge warn">edit refused</span>}
                 <small>{from ? `from ${from}` : row.inherited ? 'override' : row.note}</small>
               </>
             );

@@ -27,10 +27,12 @@ export function variantOf(variants: readonly FormSchema[], value: unknown): numb
   return best > 0 ? scores.indexOf(best) : -1;
 }
 
-export function nameOfVariant({ type, properties = {}, required = [] }: FormSchema): string {
+export function nameOfVariant(variant: FormSchema): string {
+  const { type, properties, required = [] } = variant;
+  if (String(variant.enum) === 'true,false') return 'true or false';
   if (type !== 'object') return type === 'array' ? 'list' : 'one';
-  const tag = Object.values(properties).find((property) => property.enum?.length === 1);
-  return String(tag?.enum?.[0] ?? required[0] ?? Object.keys(properties)[0] ?? 'mapping');
+  const tag = Object.values(properties ?? {}).find((property) => property.enum?.length === 1);
+  return String(tag?.enum?.[0] ?? required[0] ?? (properties ? 'settings' : 'mapping'));
 }
 
 /** A change of kind keeps what it can: one pattern becomes a list of one, and the other way round. */
