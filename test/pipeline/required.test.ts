@@ -100,6 +100,19 @@ describe.each(['manager', 'runtime'])('under a %s', (way) => {
   });
 
   it.each([
+    ['an item', list(required('./plugins/a.js'))],
+    ['a folder', scan('required: true')],
+  ])('a watcher takes the file that %s requires when it comes back', async (_, entry) => {
+    const project = projectWith({ 'plugins/a.js': exported('a') }, entry);
+    const consumer = await consumers[way](project, way === 'runtime' ? { watch: true } : {});
+    if (consumer.manager) onTestEnd(consumer.manager.watch(() => {}));
+    project.remove('plugins/a.js');
+    await until(() => consumer.problems().length === 1);
+    project.write({ 'plugins/a.js': exported('a2') });
+    await until(() => consumer.problems().length === 0 && idsOf(consumer).join() === 'a2');
+  });
+
+  it.each([
     ['an item', list(`${required('./plugins/a.js')}, ./plugins/b.js`)],
     ['a folder', scan('required: true')],
     ['an override', scan('overrides: { a.js: { required: true } }')],

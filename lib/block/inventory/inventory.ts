@@ -290,6 +290,8 @@ export class Inventory {
   #follow(path: string): boolean {
     if (!this.isConcerned(path)) return true;
     const rows = this.#paths().at(path);
+    // A plugin that runs on without its file has to be found again before it can be read.
+    if (rows?.some(({ item }) => item.failure)) return false;
     for (const row of rows ?? []) this.#unread.add(row);
     if (rows?.some(({ found }) => found?.location.file === path) && isPlainFile(path)) return true;
 
