@@ -121,6 +121,28 @@ describe.each(['manager', 'runtime'] as const)('a %s', (kind) => {
     expect(running()).toEqual(['one', 'two']);
   });
 
+  it.each([false, true])(
+    'waits for start(), and fails with it (required: %s)',
+    async (required) => {
+      const item = (word: string) => says(word, `, lifecycle: true, required: ${required}`);
+      const { first, put, boot, project, copied } = await setUp(text(item('one')));
+      const start = `this.start = async () => {
+      await new Promise((resolve) => setTimeout(resolve, 50));
+      if (word === 'late') throw new Error('It found out late.');
+    };`;
+      project.write({ 'p.js': plugin(start) });
+      const { source, end } = await started(kind, boot());
+      const revision = await put(text(item('late')));
+      await becomes(source, failed(revision, first));
+      await until(() => running().join() === 'one');
+      await end();
+
+      await becomes((await started(kind, boot())).source, failed(revision, required ? first : '0'));
+      await until(() => running().join() === (required ? 'one' : ''));
+      expect(copied()).toBe(text(item('one')));
+    },
+  );
+
   it('takes a revision that comes while it is starting', async () => {
     const slow = '{ type: ./slow.mjs, options: { word: slow } }';
     const { put, boot, project } = await setUp(text(slow));
