@@ -33,10 +33,10 @@ export { Handle } from './activation/handle';
 // For the activator in another process
 export { treatmentOf, unusedOptions } from './activation/activate';
 export { inThisProcess } from './activation/activator';
-export type { ActivateOptions, ProcessActivator, ReadOptions } from './activation/activator';
+export type { ProcessActivator, ReadOptions } from './activation/activator';
 export { checkMembers } from './activation/check';
 export { asksForServices } from './activation/construct';
-export type { ProcessStatus } from './activation/handle';
+export { describeProcess, type ProcessStatus } from './activation/process-status';
 export type { IsolateSettings } from './inventory/reference';
 export { type Guard, Lifetime, type PluginContext } from './activation/context';
 export { Incidents } from './activation/incidents';

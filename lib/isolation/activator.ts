@@ -1,5 +1,4 @@
 import {
-  type ActivateOptions,
   Attempt,
   type Definition,
   type Description,
@@ -13,6 +12,7 @@ import type { Contract } from '../core/contract';
 import { PluginError } from '../core/errors';
 import { listOf } from '../core/wording';
 import { keyOf } from '../loading/loader';
+import { requireCrossing } from './channel/values';
 import { Asker } from './host/ask';
 import { disagreement, settingsOf } from './host/groups';
 import { IsolatedPlugin } from './host/isolated-plugin';
@@ -41,18 +41,15 @@ export class ChildActivator implements ProcessActivator {
     return description ?? waitFor(() => this.#read(item, options, edition, question));
   }
 
-  async check(definition: Definition, options: ActivateOptions = {}): Promise<PluginError[]> {
+  async check(definition: Definition): Promise<PluginError[]> {
     const { item, name, description } = definition;
+    const { edition, options } = this.#readings.codeOf(description);
     try {
-      // A command knows only the entry's contract, and not those of slots or of managers.
-      if (options.contracts ?? item.provider.pluginType) contractsOf(definition, options);
-      const placement = placementOf(name, item, this.#readings.codeOf(description).edition);
-      const { problems, needs } = await this.#borrow(placement, (process) =>
-        askerFor(name, () => item, options).ask(
-          process,
-          'check',
-          this.#dataOf(definition, options),
-        ),
+      // Without one on the entry, it may yet get a contract from a slot or a manager.
+      if (item.provider.pluginType) contractsOf(definition, []);
+      const asker = new Asker(name, () => item, options.deadlines);
+      const { problems, needs } = await this.#borrow(placementOf(name, item, edition), (process) =>
+        asker.ask(process, 'check', this.#dataOf(definition)),
       );
       return [
         ...problems.map((each) => masked(each)),
@@ -63,19 +60,19 @@ export class ChildActivator implements ProcessActivator {
     }
   }
 
-  activate(definition: Definition, options: ActivateOptions = {}): Attempt<Handle> {
+  activate(definition: Definition, ofSlots: readonly Contract[] = []): Attempt<Handle> {
     const { item, name, description, lineage, key } = definition;
-    const contracts = contractsOf(definition, options);
+    const contracts = contractsOf(definition, ofSlots);
     const union = (kind: 'methods' | 'properties'): string[] => [
       ...new Set(contracts.flatMap((contract) => contract[kind])),
     ];
-    const { edition } = this.#readings.codeOf(description);
+    const { edition, options } = this.#readings.codeOf(description);
     const plugin = new IsolatedPlugin(this.#pool, {
       definition,
       placement: placementOf(name, item, edition, { [lineage]: key }),
       members: { methods: union('methods'), properties: union('properties') },
-      asker: askerFor(name, () => definition.item, options),
-      data: () => this.#dataOf(definition, options),
+      asker: new Asker(name, () => definition.item, options.deadlines),
+      data: () => this.#dataOf(definition),
     });
     return waitFor(() => plugin.activate());
   }
@@ -94,12 +91,12 @@ export class ChildActivator implements ProcessActivator {
     const { cache, declarations } = options;
     const request = { item: itemData(item), cache, declarations };
     return this.#borrow(placementOf(name, item, edition.id), async (process) => {
-      const { stamps, error, module } = await askerFor(name, () => item, options).ask(
+      const { stamps, error, module } = await new Asker(name, () => item, options.deadlines).ask(
         process,
         'read',
         request,
       );
-      return this.#readings.record(edition, question, item, {
+      return this.#readings.record(edition, question, item, options, {
         stamps,
         error: error && masked(error),
         module: module && { ...module, problems: module.problems.map((each) => masked(each)) },
@@ -120,12 +117,14 @@ export class ChildActivator implements ProcessActivator {
     }
   }
 
-  #dataOf(
-    { item, name, exportPath, description }: Definition,
-    { cache }: ActivateOptions,
-  ): PluginData {
-    const { sources } = this.#readings.codeOf(description);
-    return { item: itemData(item, item.options), name, exportPath, sources, cache };
+  #dataOf({ item, name, exportPath, description }: Definition): PluginData {
+    try {
+      requireCrossing(item.options, name, 'the value of its options');
+    } catch (error) {
+      throw itemFailure(item, error);
+    }
+    const { sources, options } = this.#readings.codeOf(description);
+    return { item: itemData(item, item.options), name, exportPath, sources, cache: options.cache };
   }
 }
 
@@ -136,10 +135,6 @@ function waitFor<T>(work: () => Promise<T>): Attempt<T> {
     'it is isolated, and a process takes time to start.',
   );
   return new Attempt(work, true, delay);
-}
-
-function askerFor(name: string, item: () => Item, { timeout }: ActivateOptions): Asker {
-  return new Asker(name, item, timeout, settingsOf(item().isolate!).callTimeout);
 }
 
 function placementOf(name: string, item: Item, edition: string, more = {}): Placement {
@@ -164,10 +159,13 @@ function itemData(item: Item, options?: unknown): ItemData {
 }
 
 /** Throws unless it has a contract, and all that it has are remote. */
-function contractsOf({ item, name }: Definition, options: ActivateOptions): readonly Contract[] {
+function contractsOf(
+  { item, name }: Definition,
+  ofSlots: readonly Contract[],
+): readonly Contract[] {
   const { pluginType, host, name: entry } = item.provider;
   const own = pluginType ?? host.contracts.get(entry);
-  const contracts = [...(own ? [own] : []), ...(options.contracts ?? [])];
+  const contracts = [...(own ? [own] : []), ...ofSlots];
   const local = new Set(contracts.filter(({ remote }) => !remote).map((each) => each.name));
   if (contracts.length > 0 && local.size === 0) return contracts;
   const [why, fix] =

@@ -251,10 +251,11 @@ export class Supervisor implements Carrier {
 export function deathProblem(
   culprit: string,
   location: SourceLocation | undefined,
-  { how, lastLines, fix }: Death,
+  { pid, how, lastLines, fix }: Death,
   when = '',
 ): PluginError {
   const said = lastLines.length > 0 ? ' Its last lines of standard error:' : '';
-  const lines = [`The process of ${culprit} ${how}${when}.${said}`, ...lastLines];
+  // With the number no two deaths read alike, and so each is announced.
+  const lines = [`Process ${pid} of ${culprit} ${how}${when}.${said}`, ...lastLines];
   return new PluginError('PLUGIN_UNAVAILABLE', lines.join('\n    '), { culprit, location, fix });
 }

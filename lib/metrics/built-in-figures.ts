@@ -31,6 +31,11 @@ function reading<S extends Scope>(
   return { unit, measure, follow: (it) => tallies().onChange(it, change, it.update) };
 }
 
+/** No event tells of a change in another process, so it is sampled. */
+function ofProcess(unit: string, key: 'pid' | 'memory' | 'restarts'): Way<'ExtensionInfo'> {
+  return { unit, measure: (extension) => extension.process?.[key], sampleInterval: 1000 };
+}
+
 function figuresOf<S extends Scope>(
   scope: S,
   table: Record<string, [description: string, way: Way<S> | ((scope: Scope) => Way)]>,
@@ -174,6 +179,15 @@ export const builtInFigures: readonly FigureClass[] = [
     pluggedinbound: ['Plugs that are plugged into its slots.', pluggedIn],
     pluggedoutbound: ['Slots that its plugs are plugged into.', pluggedOut],
     pluginfos: ['Its plugs.', plugs],
+    processid: ['The id of its process, if it is isolated.', ofProcess('count', 'pid')],
+    processmemory: [
+      'Resident memory of its process, if it is isolated.',
+      ofProcess('bytes', 'memory'),
+    ],
+    processrestarts: [
+      'Restarts of its process, if it is isolated.',
+      ofProcess('count', 'restarts'),
+    ],
     registeredinbound: ['Plug types that are registered in its slots.', registeredIn],
     slotinfos: ['Its slots.', slots],
     startduration: [

@@ -11,7 +11,7 @@ import type { Runtime } from '../composition/runtime';
 import { displayPath, type PluginError } from '../core/errors';
 import { maskSecrets } from '../core/secrets';
 import { isBuiltIn } from './built-in';
-import { showMembers, toProblem } from './masking';
+import { showMembers, showProcess, toProblem } from './masking';
 import type { GraphNode, GraphSlot, ModuleCost, RuntimeGraph } from './protocol';
 
 export const digest = (text: string): string =>
@@ -146,6 +146,7 @@ function nodeOf(
     builtIn: isBuiltIn(type),
     shared: extension?.shared,
     startDuration: extension?.startDuration,
+    process: showProcess(extension?.process),
     plugs: type.plugTypes.map(({ name, version, params }) => ({
       contract: maskSecrets(name),
       version: version && maskSecrets(version),

@@ -1,7 +1,7 @@
 import type { Overview, PluginOverview } from '../block';
 import { maskSecrets } from '../core/secrets';
 import { didYouMean } from '../core/wording';
-import { toProblem } from './masking';
+import { showProcess, toProblem } from './masking';
 import type { Explanation, Managed, ManagedPlugin } from './protocol';
 import { describeDraining, EDIT_REFUSED } from './wording';
 
@@ -23,6 +23,7 @@ function toPlugin(plugin: PluginOverview): ManagedPlugin {
     source: maskSecrets(plugin.source),
     state: plugin.state,
     isRefused: plugin.isRefused,
+    process: showProcess(plugin.handle?.process?.()),
     calls: plugin.state === 'draining' ? plugin.calls : undefined,
     problems: plugin.problems.map(toProblem),
   };
@@ -40,6 +41,7 @@ export function explainManaged({ providers }: Managed, name: string): Explanatio
     plugged: found.some(({ plugin }) => plugin.state === 'running'),
     reasons: found.flatMap(({ plugin, provider }) => [
       sentenceOn(plugin, `${plugin.name} (${plugin.source}) of provider "${provider}"`),
+      ...(plugin.process ? [`It is isolated in ${plugin.process}.`] : []),
       ...(plugin.isRefused ? [EDIT_REFUSED] : []),
       ...plugin.problems.map(({ reason, code }) => `${reason} (${code})`),
     ]),

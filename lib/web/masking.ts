@@ -1,3 +1,4 @@
+import { describeProcess, type ProcessStatus } from '../block';
 import { inspect } from 'node:util';
 import type { RuntimeSnapshot } from '../composition/diagnostics/snapshot';
 import { formatLocation, type PluginError } from '../core/errors';
@@ -70,4 +71,8 @@ export function showMembers(holder: object, depth = 0): [name: string, value: st
 
 function cut(text: string): string {
   return text.length > 300 ? `${text.slice(0, 300)}…` : text;
+}
+
+export function showProcess(status: ProcessStatus | undefined): string | undefined {
+  return status && describeProcess({ ...status, group: status.group && maskSecrets(status.group) });
 }

@@ -127,6 +127,8 @@ export interface GraphNode {
   calls?: number;
   shared?: boolean;
   startDuration?: number;
+  /** Where it runs, in words, if it is isolated. */
+  process?: string;
   plugs: { contract: string; version?: string; params: [name: string, value: string][] }[];
   slots: GraphSlot[];
   /** Positions in the graph's `problems`. */
@@ -153,6 +155,8 @@ export interface ManagedPlugin {
   state: 'running' | 'draining' | 'waiting' | 'failed' | 'idle';
   /** Its latest edit has failed, and the version from before runs on. */
   isRefused: boolean;
+  /** Where it runs, in words, if it is isolated. */
+  process?: string;
   /** The calls that hold it, while it is draining. */
   calls?: number;
   problems: Problem[];

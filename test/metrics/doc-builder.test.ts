@@ -30,7 +30,7 @@ describe('MetrixDocBuilder', () => {
 
     const index = project.read('doc/index.html');
     const links = index.match(/(?<=href=")[^"]+/g)!;
-    expect(links).toHaveLength(52 + odd.length);
+    expect(links).toHaveLength(55 + odd.length);
     expect(fs.readdirSync(project.path('doc')).sort()).toEqual([...links, 'index.html'].sort());
     for (const link of links) {
       expect(link).toMatch(/^[\w.-]{1,100}$/);
@@ -60,7 +60,7 @@ describe('MetrixDocBuilder', () => {
     await remove(late);
     expect(fs.existsSync(project.path('doc/SlotInfo.late.html'))).toBe(false);
     await runtime.stop();
-    expect(fs.readdirSync(project.path('doc'))).toHaveLength(52 + 2);
+    expect(fs.readdirSync(project.path('doc'))).toHaveLength(55 + 2);
   });
 
   it('says so when it cannot write', async () => {

@@ -45,8 +45,8 @@ const counts: Record<string, number> = {
   // (core), (by name) and contracts.js.
   'Runtime.contractinfos': 3,
   'Runtime.extensioninfos': 8,
-  // 52 figures, the logger, its 3 writers, the doc builder, the core, the probe, and 4 in plugins.
-  'Runtime.extensiontypeinfos': 63,
+  // 55 figures, the logger, its 3 writers, the doc builder, the core, the probe, and 4 in plugins.
+  'Runtime.extensiontypeinfos': 66,
   'Runtime.maxextensioninfos': 8,
   'Runtime.maxqueueitems': 0,
   'Runtime.openslotinfos': 6,
@@ -85,6 +85,10 @@ const counts: Record<string, number> = {
   'ExtensionInfo[Reports].registeredinbound': 2,
   'ExtensionInfo[Reports].slotinfos': 2,
   'ExtensionInfo[Csv].startduration': 0,
+  // Those of an isolated plugin are tested with isolation.
+  'ExtensionInfo[Csv].processid': undefined,
+  'ExtensionInfo[Csv].processmemory': undefined,
+  'ExtensionInfo[Csv].processrestarts': undefined,
   'PlugTypeInfo[IExporter;parent=Csv].paramvalues': 2,
   'PlugTypeInfo[IExporter;parent=Pdf].paramvalues': 1,
   'PlugTypeInfo[IEncoder].pluggedoutbound': 2,
@@ -94,7 +98,7 @@ const counts: Record<string, number> = {
   'SlotTypeInfo[IEncoder;parent=Csv].slotinfos': 1,
   'SlotInfo[IExporter;parent=Reports].pluggedinbound': 2,
   'SlotInfo[Figure;parent=Probe].pluggedinbound': 1,
-  'SlotInfo[Figure;parent=Probe].registeredinbound': 52,
+  'SlotInfo[Figure;parent=Probe].registeredinbound': 55,
 };
 
 describe('the built-in figures', () => {
@@ -229,7 +233,7 @@ describe('the built-in figures', () => {
     );
     const shared = second.helper.follow('Runtime.extensioninfos');
     await runtime.idle();
-    expect(shared.value).toBe(idle.length + 52);
+    expect(shared.value).toBe(idle.length + 55);
     expect(listeners).toBeGreaterThan(52);
 
     for (const followed of all) followed.stop();

@@ -8,16 +8,12 @@ import { activate, read } from './activate';
 import { checkNeeds } from './check';
 import { forgetSuspects, suspect } from './culprit';
 import type { Handle } from './handle';
+import type { Deadlines } from './stages';
 
-/** What an activator in another process has to be told, since it cannot be asked again later. */
-export interface ActivateOptions extends LoadOptions {
-  /** Milliseconds that its caller is ready to wait. */
-  readonly timeout?: number;
-  /** Those that the plugin will be called by, beside its entry's. */
-  readonly contracts?: readonly Contract[];
-}
-
-export interface ReadOptions extends ActivateOptions {
+/** Beyond `cache`, these are for an activator in another process. */
+export interface ReadOptions extends LoadOptions {
+  /** In place of those of the configuration. */
+  readonly deadlines?: Deadlines;
   /** Set by a runtime, which wants the plugs and slots of the exports. */
   readonly declarations?: { readonly wasPlugin: boolean };
 }
@@ -27,9 +23,12 @@ export interface Activator {
   /** Describes the item's module as it is on disk. Throws if that does not load. */
   read(item: Item, options?: ReadOptions): Description | Attempt<Description>;
   /** What would keep it from being activated, as far as that shows without constructing anything. */
-  check(definition: Definition, options?: ActivateOptions): Promise<PluginError[]>;
-  /** Makes the plugin. Throws, or fails with, a problem that names its item. */
-  activate(definition: Definition, options?: ActivateOptions): Handle | Attempt<Handle>;
+  check(definition: Definition): Promise<PluginError[]>;
+  /**
+   * Makes the plugin. Throws, or fails with, a problem that names its item. `contracts` are those
+   * that it will be called by, beside its entry's.
+   */
+  activate(definition: Definition, contracts?: readonly Contract[]): Handle | Attempt<Handle>;
 }
 
 export interface ProcessActivator extends Activator {

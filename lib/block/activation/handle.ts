@@ -2,6 +2,7 @@ import { type DisposalScope, disposerOf } from '../../core/disposal';
 import { PluginError } from '../../core/errors';
 import { drain, type Lineup, type Member } from '../calls/lineup';
 import type { Made } from './construct';
+import type { ProcessStatus } from './process-status';
 
 /** What all the handles of one object have in common. */
 class Shared {
@@ -19,16 +20,6 @@ const disposed = new WeakSet<object>();
 
 export function wasDisposed(value: unknown): boolean {
   return disposed.has(value as object);
-}
-
-/** Where an isolated plugin runs. */
-export interface ProcessStatus {
-  /** Undefined between a death and the restart. */
-  readonly pid: number | undefined;
-  /** Resident bytes of the process, which a group shares. */
-  readonly memory: number | undefined;
-  readonly restarts: number;
-  readonly group: string | undefined;
 }
 
 /** One live plugin: a claim on its value, the calls that hold it, and the duty to end it. */

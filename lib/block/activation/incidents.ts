@@ -23,12 +23,16 @@ export class Incidents {
     return [...this.#listed.values()].flatMap((each) => (each.source === source ? each.error : []));
   }
 
-  /** Forgets those of a source; with a `culprit`, only its own. */
-  forget(source: string | undefined, culprit?: string): void {
+  /** Forgets those of a source, but for those that `stays`; with a `culprit`, only its own. */
+  forget(
+    source: string | undefined,
+    culprit?: string,
+    stays?: (error: PluginError) => boolean,
+  ): void {
     if (this.#listed.size === 0) return;
     for (const [key, each] of this.#listed) {
       const isMeant = culprit === undefined || each.error.culprit === culprit;
-      if (each.source === source && isMeant) this.#listed.delete(key);
+      if (each.source === source && isMeant && !stays?.(each.error)) this.#listed.delete(key);
     }
   }
 

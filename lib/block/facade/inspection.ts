@@ -1,5 +1,6 @@
 import type { ConfigurationSource } from '../../configuration/sources/source';
 import { PluginError, splitErrors } from '../../core/errors';
+import type { ProcessStatus } from '../activation/process-status';
 import { checkEntry } from './check-entry';
 import { overdue, settleFix } from './edit-review';
 import type { ProviderEntry } from '../entries/provider-entry';
@@ -9,6 +10,8 @@ export interface PluginRow {
   readonly name: string;
   readonly provider: string;
   readonly source: string;
+  /** Only an isolated plugin has one. */
+  readonly process?: ProcessStatus;
 }
 
 export interface Findings {
@@ -111,6 +114,7 @@ function rowsOf(entry: ProviderEntry): { plugins: PluginRow[]; problems: readonl
       name: plugin.handle.name,
       provider: entry.data.name,
       source: plugin.source(),
+      ...(plugin.handle.process && { process: plugin.handle.process() }),
     })),
     problems: [...problems, ...entry.plugins.incidents],
   };

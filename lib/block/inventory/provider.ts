@@ -44,6 +44,7 @@ export interface Provider extends Services {
   /** What the providers of one factory or runtime share. */
   readonly host: {
     readonly settings: PluginLoaderSettings | undefined;
+    readonly deadlines: { readonly [K in `${'start' | 'stop' | 'drain'}Timeout`]: number };
     /** Those that managers were asked for by. */
     readonly contracts: ReadonlyMap<string, Contract>;
   };

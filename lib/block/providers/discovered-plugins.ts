@@ -172,7 +172,13 @@ export class DiscoveredPlugins extends LivePlugins {
       for (const { handle, definition } of plugins) {
         if (handle.onLost) continue;
         handle.onLost = this.#onLost;
-        if (this.#serving.has(row)) this.incidents.forget(definition.lineage);
+        if (!this.#serving.has(row)) continue;
+        // What the new version has reported from its own start stays.
+        this.incidents.forget(
+          definition.lineage,
+          undefined,
+          (error) => this.#started.authors.get(error) === handle,
+        );
       }
     }
     this.#serving = this.#listed;

@@ -9,6 +9,8 @@ import type { ProviderHost } from './provider-host';
 
 /** Makes and starts the plugins of one entry that have a lifecycle, and holds what they keep. */
 export class StartedPlugins {
+  /** The version that has reported each problem. */
+  readonly authors = new WeakMap<PluginError, Handle>();
   readonly #kept = new Map<string, KeptValues>();
 
   constructor(
@@ -42,7 +44,10 @@ export class StartedPlugins {
     signal: AbortSignal,
   ): Promise<void> {
     const { host } = this;
-    const report = (problem: PluginError): void => this.report(problem, lineage);
+    const report = (problem: PluginError): void => {
+      this.authors.set(problem, handle);
+      this.report(problem, lineage);
+    };
     return startPlugin(
       handle,
       { name, parent: { file: description.location.file } },

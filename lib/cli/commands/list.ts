@@ -1,3 +1,4 @@
+import { describeProcess } from '../../block';
 import { inspect, type InspectOptions, toJson } from '../inspect';
 import { note, printJson, printProblem, printTable } from '../output';
 import { fromOutside } from '../outside';
@@ -9,8 +10,17 @@ export async function run(options: InspectOptions): Promise<number> {
   const { plugins, problems, status } = report;
   if (options.json) printJson(toJson(report));
   else if (plugins.length > 0) {
-    const rows = plugins.map(({ name, provider, source }) => [name, provider, source]);
-    printTable(['Name', 'Provider', 'Source'], rows);
+    const rows = plugins.map(({ name, provider, source, process }) => [
+      name,
+      provider,
+      source,
+      process ? describeProcess(process) : '',
+    ]);
+    const columns = plugins.some(({ process }) => process) ? 4 : 3;
+    printTable(
+      ['Name', 'Provider', 'Source', 'Isolated in'].slice(0, columns),
+      rows.map((row) => row.slice(0, columns)),
+    );
   } else if (problems.length === 0) note('There are no plugins.');
   // A script that reads the JSON may not look at its problems, and a person should hear of these.
   if (!options.json || report.isMisconfigured) problems.forEach(printProblem);

@@ -1,3 +1,4 @@
+import { describeProcess } from '../../block';
 import { displayPath, type PluginError } from '../../core/errors';
 import { closest, didYouMean, listOf } from '../../core/wording';
 import type {
@@ -130,7 +131,8 @@ class Explainer {
         yield this.#waiting(extension);
       }
     }
-    for (const { handle } of type.extensions) {
+    for (const { handle, process } of type.extensions) {
+      if (process) this.say(`${type.name} is isolated in ${describeProcess(process)}.`);
       if (!handle.isDraining) continue;
       const held = handle.calls === 1 ? '1 call holds' : `${handle.calls} calls hold`;
       this.say(

@@ -1,3 +1,4 @@
+import type { ProcessStatus } from '../../block';
 import type { Contract, Params } from '../../core/contract';
 
 /** What every element of the model has. Elements are live, read-only views of a runtime. */
@@ -159,6 +160,8 @@ export interface ExtensionInfo extends ElementInfo {
   readonly createdAt: number;
   /** Milliseconds that `start` took, 0 without one; undefined until it has started. */
   readonly startDuration: number | undefined;
+  /** Where it runs, if it is isolated. Each read gives the figures of that moment. */
+  readonly process: ProcessStatus | undefined;
   /** One for each plug of its type. */
   readonly plugs: readonly PlugInfo[];
   /** Its slots, with those that it added through its context. */

@@ -318,6 +318,10 @@ export class ExtensionNode implements model.ExtensionInfo {
     this.plugs = mapWith(parent.plugTypes, this, makePlug);
   }
 
+  get process(): model.ExtensionInfo['process'] {
+    return this.handle.process?.();
+  }
+
   get holders(): Set<Link> {
     return (this.#holders = asSet(this.#holders));
   }

@@ -77,11 +77,9 @@ export class DefinedSpec implements TypeSpec {
     if (!this.#isConfigured) {
       return this.parts.services.activate(exportedBy(definition) as Class, definition.name);
     }
-    const options = definition.item.isolate && {
-      ...this.parts.reader.options,
-      contracts: type.plugTypes.flatMap((plug) => plug.definition.contract ?? []),
-    };
-    const made = activatorFor(definition.item).activate(definition, options);
+    const contracts =
+      definition.item.isolate && type.plugTypes.flatMap((plug) => plug.definition.contract ?? []);
+    const made = activatorFor(definition.item).activate(definition, contracts);
     return made instanceof Attempt ? made.result() : made;
   }
 

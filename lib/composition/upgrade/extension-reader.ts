@@ -1,5 +1,4 @@
 import {
-  type ActivateOptions,
   activatorFor,
   Attempt,
   type Description,
@@ -63,11 +62,6 @@ export class ExtensionReader {
     return true;
   }
 
-  /** For an activator that loads the code elsewhere. */
-  get options(): ActivateOptions {
-    return { cache: this.settings.cache, timeout: this.settings.startTimeout };
-  }
-
   save(): void {
     this.#index.save();
   }
@@ -91,7 +85,8 @@ export class ExtensionReader {
     const { startTimeout } = this.settings;
     const { location } = item;
     const loading = activatorFor(item).read(item, {
-      ...this.options,
+      cache: this.settings.cache,
+      deadlines: this.settings,
       declarations: { wasPlugin: wasPlugin(known) },
     });
     if (!(loading instanceof Attempt)) return loading;

@@ -158,7 +158,10 @@ export class PluginModule {
       }
     }
     if (!isChanged) return;
-    const [fileSize, loadDuration] = [next?.size ?? 0, next?.module?.loadDuration];
+    const [fileSize, loadDuration] = [
+      next?.size ?? 0,
+      (next?.module ?? next?.remote)?.loadDuration,
+    ];
     this.update({ fileSize, loadDuration, reloads: plugin.reloads + (next ? 1 : 0) });
   }
 
@@ -212,7 +215,7 @@ export class PluginModule {
       rank,
       provider: item.provider.name,
       fileSize: description?.size ?? statOrNothing(file)?.size ?? 0,
-      loadDuration: description?.module?.loadDuration,
+      loadDuration: (description?.module ?? description?.remote)?.loadDuration,
     };
   }
 

@@ -1,6 +1,7 @@
 import { type Mapping, setOwn } from '../../core/data';
 import { PluginError } from '../../core/errors';
 import type { Served } from './peer';
+import { requireCrossing } from './values';
 
 /** The members of a contract, or of several taken together. */
 export interface Members {
@@ -29,8 +30,11 @@ export function makeStandIn(
   return new StandIn();
 }
 
-export function readProperties(object: unknown, { properties }: Members): Mapping {
-  return Object.fromEntries(properties.map((name) => [name, (object as Mapping)[name]]));
+/** Throws if one cannot cross. */
+export function readProperties(owner: string, object: unknown, { properties }: Members): Mapping {
+  const entries = properties.map((name) => [name, (object as Mapping)[name]] as const);
+  for (const [name, value] of entries) requireCrossing(value, owner, `${owner}.${name}`);
+  return Object.fromEntries(entries);
 }
 
 export function setProperties(standIn: object, properties: Mapping): void {

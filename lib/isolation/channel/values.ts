@@ -48,6 +48,11 @@ export function encode(values: readonly unknown[], subject: Subject, links?: Lin
   });
 }
 
+/** For a part of a request, whose own error would name the request and not the part. */
+export function requireCrossing(value: unknown, culprit: string, what: string): void {
+  encode([value], { culprit, describe: () => what });
+}
+
 /** Throws if `encode` did not make the payload. */
 export function decode(payload: Payload, linker?: Linker): unknown[] {
   const values: unknown = typeof payload === 'string' ? JSON.parse(payload) : read(payload, linker);

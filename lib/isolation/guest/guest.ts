@@ -22,6 +22,8 @@ import { read } from './reading';
 interface Plugin {
   readonly handle: Handle;
   readonly members: Members;
+  readonly file: string;
+  readonly kept: KeptValues;
   lifetime?: Lifetime | undefined;
 }
 
@@ -47,7 +49,7 @@ export function answerRequests(host: Peer): Requests {
     try {
       await callHook(plugin.handle.value, 'stop');
     } finally {
-      (await lifetime.end((pending) => pending)).forEach(lifetime.context.report);
+      await end(lifetime, plugin.kept);
     }
   };
 
@@ -74,7 +76,12 @@ export function answerRequests(host: Peer): Requests {
       const object = Object(handle.value) as Mapping;
       const methods = wanted.methods.filter((name) => typeof object[name] === 'function');
       const members = { methods, properties: wanted.properties.filter((name) => name in object) };
-      plugins.set(id, { handle, members });
+      plugins.set(id, {
+        handle,
+        members,
+        kept: new KeptValues(data.name),
+        file: data.item.location.file,
+      });
       host.served.set(id, serve(data.name, object, methods));
       // The host finds what is missing on the stand-in, and points out a misspelt member there.
       const fits = methods.length === wanted.methods.length;
@@ -86,7 +93,7 @@ export function answerRequests(host: Peer): Requests {
           ...methods,
           ...others.filter((name) => name !== 'constructor' && name !== 'then'),
         ],
-        properties: readProperties(object, members),
+        properties: readProperties(data.name, object, members),
         warning: unusedOptions(definition),
       };
     },
@@ -95,16 +102,20 @@ export function answerRequests(host: Peer): Requests {
       const plugin = plugins.get(id)!;
       const { value, name } = plugin.handle;
       const report = (error: unknown): void => tell(listener, error);
-      const lifetime = (plugin.lifetime = lifetimeOf(name, report));
+      const lifetime = (plugin.lifetime = new Lifetime(
+        { name, parent: { file: plugin.file } },
+        report,
+        () => plugin.kept,
+      ));
       try {
         await callHook(value, 'start', lifetime.context);
       } catch (error) {
         plugin.lifetime = undefined;
         lifetime.abort();
-        (await lifetime.end((pending) => pending)).forEach(report);
+        await end(lifetime, plugin.kept);
         throw error;
       }
-      return readProperties(value, plugin.members);
+      return readProperties(name, value, plugin.members);
     },
 
     abort: (id) => plugins.get(id)?.lifetime?.abort(),
@@ -125,12 +136,13 @@ export function answerRequests(host: Peer): Requests {
   };
 }
 
+/** The host has the deadlines. No later version will ask for what was kept, so that goes too. */
+async function end(lifetime: Lifetime, kept: KeptValues): Promise<void> {
+  const failures = await lifetime.end((pending) => pending);
+  [...failures, ...(await kept.takeUnused().dispose())].forEach(lifetime.context.report);
+}
+
 function callHook(plugin: unknown, name: 'start' | 'stop', ...args: unknown[]): unknown {
   const hook = (Object(plugin) as Mapping)[name];
   return typeof hook === 'function' ? Reflect.apply(hook, plugin, args) : undefined;
-}
-
-function lifetimeOf(name: string, report: (error: unknown) => void): Lifetime {
-  const kept = new KeptValues(name);
-  return new Lifetime({ name }, report, () => kept);
 }

@@ -1,36 +1,40 @@
-import type { Item } from '../../block';
+import type { Deadlines, Item } from '../../block';
 import { PluginError } from '../../core/errors';
-import { type Call, Callee } from '../channel/call';
+import { Callee } from '../channel/call';
 import { masked } from '../problems';
 import type { PluginProcess } from '../process/plugin-process';
 import type { Requests } from '../requests';
 import { deathProblem } from '../supervisor';
 
-/** A runtime's usual startTimeout. Loading may take longer than any call is meant to. */
-const LEAST_DEADLINE = 10_000;
+/** Where a manager or a runtime keeps the same deadline, its own problem comes first by so many ms. */
+const MARGIN = 250;
 
-const DOING: Record<keyof Requests, string> = {
-  read: 'loading',
-  check: 'loading',
-  needs: 'loading',
-  construct: 'being made',
-  start: 'starting',
-  abort: 'stopping',
-  stop: 'stopping',
-  dispose: 'being disposed of',
+const STAGES: Record<keyof Requests, [doing: string, deadline: keyof Deadlines]> = {
+  read: ['loading', 'startTimeout'],
+  check: ['loading', 'startTimeout'],
+  needs: ['loading', 'startTimeout'],
+  construct: ['being made', 'startTimeout'],
+  start: ['starting', 'startTimeout'],
+  abort: ['stopping', 'stopTimeout'],
+  stop: ['stopping', 'stopTimeout'],
+  dispose: ['being disposed of', 'stopTimeout'],
 };
 
 /** Makes the requests about one plugin or module, and turns what goes wrong into problems. */
-export class Asker extends Callee {
+export class Asker {
+  #open = 0;
   /** Whether its latest request ran out of time. */
-  hasHung = false;
+  #hasHung = false;
 
   constructor(
-    name: string,
+    private readonly name: string,
     private readonly item: () => Item,
-    ...deadlines: (number | undefined)[]
-  ) {
-    super(name, Math.max(LEAST_DEADLINE, ...deadlines.map((each) => each ?? 0)));
+    private readonly deadlines: Deadlines | undefined,
+  ) {}
+
+  /** True while a request has no answer, and after one that never got any. */
+  get isStuck(): boolean {
+    return this.#open > 0 || this.#hasHung;
   }
 
   async ask<K extends keyof Requests>(
@@ -38,20 +42,26 @@ export class Asker extends Callee {
     request: K,
     ...args: Parameters<Requests[K]>
   ): Promise<Awaited<ReturnType<Requests[K]>>> {
-    this.hasHung = false;
+    const { name: culprit } = this;
+    const [doing, deadline] = STAGES[request];
+    const limit = (this.deadlines ?? this.item().provider.host.deadlines)[deadline];
+    const callee = new Callee(culprit, limit + MARGIN);
+    callee.overdue = () => {
+      this.#hasHung = true;
+      const reason = `${culprit} did not finish ${doing} within ${limit} ms.`;
+      const fix = `Make it finish sooner, or raise ${deadline}.`;
+      return new PluginError('TIMEOUT', reason, { culprit, fix });
+    };
+    this.#open++;
+    this.#hasHung = false;
     try {
-      return (await process.request(this, request, ...args)) as Awaited<ReturnType<Requests[K]>>;
+      return (await process.request(callee, request, ...args)) as Awaited<ReturnType<Requests[K]>>;
     } catch (error) {
       const { location } = this.item().origin;
       if (!process.death) throw error instanceof PluginError ? masked(error, location) : error;
-      throw deathProblem(this.name, location, process.death, ` while it was ${DOING[request]}`);
+      throw deathProblem(culprit, location, process.death, ` while it was ${doing}`);
+    } finally {
+      this.#open--;
     }
-  }
-
-  override overdue({ member }: Call): PluginError {
-    this.hasHung = true;
-    const reason = `${this.name} did not finish ${DOING[member as keyof Requests]} within ${this.timeout} ms.`;
-    const fix = 'Make it finish sooner, or raise isolate.callTimeout.';
-    return new PluginError('TIMEOUT', reason, { culprit: this.name, fix });
   }
 }

@@ -105,7 +105,7 @@ export class IsolatedPlugin implements Supervised {
 
   async stop(process: PluginProcess, id: number): Promise<readonly PluginError[]> {
     // One that hangs in start() or stop() has been waited for already.
-    const isWorthAsking = process.isAlive && this.#asker.openCalls === 0 && !this.#asker.hasHung;
+    const isWorthAsking = process.isAlive && !this.#asker.isStuck;
     try {
       const failures = isWorthAsking ? await this.#asker.ask(process, 'dispose', id) : [];
       return failures.map((each) => masked(each));

@@ -1,4 +1,4 @@
-import type { Description, Item } from '../../block';
+import type { Description, Item, ReadOptions } from '../../block';
 import type { PluginError } from '../../core/errors';
 import { fileStamp } from '../../core/files';
 import { keyOf, moduleVersion } from '../../loading/loader';
@@ -19,6 +19,7 @@ export interface Edition {
 export interface Code {
   readonly edition: string;
   readonly sources: Sources | undefined;
+  readonly options: ReadOptions;
 }
 
 /** Remembers what children have read, so that a module that is unchanged costs no process. */
@@ -46,7 +47,13 @@ export class Readings {
   }
 
   /** Gives the description, or throws the error. */
-  record(edition: Edition, question: string, item: Item, reading: Reading): Description {
+  record(
+    edition: Edition,
+    question: string,
+    item: Item,
+    options: ReadOptions,
+    reading: Reading,
+  ): Description {
     const { stamps, error, module } = reading;
     for (const [path, stamp] of stamps)
       if (!edition.stamps.has(path)) edition.stamps.set(path, stamp);
@@ -58,7 +65,7 @@ export class Readings {
     const remote = { imports, loadDuration };
     const description = { ...rest, location: item.location, files: [...stamps.keys()], remote };
     edition.answers.set(question, { description });
-    this.#code.set(description, { edition: edition.id, sources });
+    this.#code.set(description, { edition: edition.id, sources, options });
     return description;
   }
 

@@ -50,7 +50,7 @@ export class Services {
       const offer = (service: unknown): ServiceData => {
         const [id, { name, methods }] = [nextId(), contract];
         peer.served.set(id, serve(name, service, methods));
-        return { id, name, methods, properties: readProperties(service, contract) };
+        return { id, name, methods, properties: readProperties(name, service, contract) };
       };
       const value = values[index];
       if (value === undefined) return undefined;

@@ -9,6 +9,7 @@ import { CHANNEL_FD, CHILD, WATCHDOG_FD } from './protocol';
 
 /** How a process ended. */
 export interface Death {
+  readonly pid: number;
   /** "exited with code 3", to follow "its process". */
   readonly how: string;
   /** Of standard error, masked. */
@@ -86,7 +87,11 @@ export class PluginProcess {
       if (running.size === 0) process.off('exit', killAll);
       for (const pipe of pipes) pipe.destroy();
       for (const output of outputs) output.flush();
-      const death = { ...(this.#verdict ?? exit), lastLines: outputs[1]!.lastLines() };
+      const death = {
+        ...(this.#verdict ?? exit),
+        pid: this.pid,
+        lastLines: outputs[1]!.lastLines(),
+      };
       this.peer.close((label, culprit) => {
         const reason = `${label} got no answer: the process ${death.how}.`;
         const fix = 'The call may have had its effect, so repeat it only if that does no harm.';

@@ -48,6 +48,7 @@ function overview(runtime: Runtime): (Row & { Name: string; Provider?: string })
       PluggedInto: places.get(node.key),
       Provider: node.provider,
       Source: node.file ?? node.module,
+      ...(node.process && { IsolatedIn: node.process }),
     }));
 }
 

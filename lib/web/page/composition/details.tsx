@@ -41,6 +41,7 @@ export function NodeDetails({ node, graph, onSelect }: Props): VNode {
     Instance: node.shared === undefined ? undefined : node.shared ? 'shared' : 'unique',
     Module: node.file ?? node.module,
     Provider: node.provider,
+    'Isolated in': node.process,
     Start: node.startDuration ? duration(node.startDuration) : undefined,
   };
 

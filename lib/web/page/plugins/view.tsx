@@ -100,6 +100,7 @@ function Plugin({ plugin }: { plugin: ManagedPlugin }): VNode {
           {describeManagedState(plugin)}
         </span>
       </div>
+      {plugin.process && <p class="muted">Isolated in {plugin.process}</p>}
       {isRefused && <p class="muted">{EDIT_REFUSED}</p>}
       {problems.map((problem) => (
         <ProblemCard problem={problem} />
