@@ -122,12 +122,12 @@ export class Lifecycle {
     }
     type.addExtension(extension);
     if (shared) type.shared = extension;
-    if (this.events.has('added')) {
+    if (this.events.isHeard.added) {
       for (const element of [extension, ...extension.plugs, ...extension.slots]) {
         this.events.emit('added', { element });
       }
     }
-    if (this.events.has('created')) this.events.emit('created', { extension });
+    if (this.events.isHeard.created) this.events.emit('created', { extension });
     return extension;
   }
 
@@ -232,7 +232,7 @@ export class Lifecycle {
     extension.state = 'started';
     extension.startDuration = duration;
     extension.parent.spec.started?.();
-    if (this.events.has('started')) this.events.emit('started', { extension });
+    if (this.events.isHeard.started) this.events.emit('started', { extension });
   }
 
   #callStop({ object, parent: type }: ExtensionNode): Outcome {

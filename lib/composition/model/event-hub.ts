@@ -28,6 +28,11 @@ export class EventHub {
     problem: [],
   };
 
+  /** Lets a caller skip making an event that nobody listens for. */
+  readonly isHeard = Object.fromEntries(
+    Object.keys(this.#listeners).map((name) => [name, false]),
+  ) as Record<EventName, boolean>;
+
   constructor(
     private readonly onFailure: (name: EventName, cause: unknown) => void,
     private readonly around: (deliver: () => void) => void,
@@ -45,14 +50,12 @@ export class EventHub {
     }
     const entry: { listener?: Listener } = { listener };
     this.#listeners[name] = [...this.#listeners[name], entry];
+    this.isHeard[name] = true;
     return () => {
       entry.listener = undefined;
       this.#listeners[name] = this.#listeners[name].filter((other) => other !== entry);
+      this.isHeard[name] = this.#listeners[name].length > 0;
     };
-  }
-
-  has(name: EventName): boolean {
-    return this.#listeners[name].length > 0;
   }
 
   emit<K extends EventName>(name: K, event: RuntimeEvents[K]): void {

@@ -26,11 +26,9 @@ export function isConstrained(plug: Orderable): boolean {
 }
 
 export function byDiscovery(a: Orderable, b: Orderable): number {
-  return (
-    a.parent.spec.rank - b.parent.spec.rank ||
-    a.parent.spec.position - b.parent.spec.position ||
-    a.id - b.id
-  );
+  const first = a.parent.spec;
+  const second = b.parent.spec;
+  return first.rank - second.rank || first.position - second.position || a.id - b.id;
 }
 
 /**

@@ -65,7 +65,7 @@ export class ProblemList {
       plugin.failures++;
       this.events.emit('updated', { element: plugin });
     }
-    if (this.events.has('problem')) this.events.emit('problem', error);
+    if (this.events.isHeard.problem) this.events.emit('problem', error);
     else if (!repeated) warn(error);
   }
 }

@@ -122,7 +122,7 @@ export class TypeStore {
     if (slots.length > 0) type.slotTypes = mapWith(slots, type, this.#makeSlotType);
     type.plugTypes = mapWith(plugs, type, this.#makePlugType);
     plugin.addType(type);
-    if (this.events.has('added')) {
+    if (this.events.isHeard.added) {
       for (const element of [type, ...type.plugTypes, ...type.slotTypes]) {
         this.events.emit('added', { element });
       }

@@ -125,7 +125,7 @@ export class SlotChanges {
 
   #tellRegistration(link: Link, name: 'registered' | 'unregistered', key: HandlerName): Pending {
     const { slot, plugType, params } = link;
-    if (!slot.type.handlers[key] && !this.events.has(name)) return undefined;
+    if (!slot.type.handlers[key] && !this.events.isHeard[name]) return undefined;
     // `bind`, because V8 would allocate the scope of a closure before the early return.
     const event = {
       slot,
@@ -145,7 +145,7 @@ export class SlotChanges {
     key: HandlerName,
   ): Pending {
     const { slot, params } = link;
-    if (!slot.type.handlers[key] && !this.events.has(name)) return undefined;
+    if (!slot.type.handlers[key] && !this.events.isHeard[name]) return undefined;
     const event = {
       slot,
       plug,
