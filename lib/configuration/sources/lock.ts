@@ -17,17 +17,6 @@ export function withLock(file: string, work: () => void): Promise<void> | undefi
   return attempt(file, work) === undefined ? undefined : keepTrying(file, work);
 }
 
-/** For brief work that cannot be put off: it halts the thread until the lock is free or stale. */
-export function withLockNow<T>(file: string, work: () => T): T {
-  const deadline = performance.now() + PATIENCE_MS;
-  let result: T;
-  while (attempt(file, () => (result = work())) !== undefined) {
-    if (performance.now() > deadline) throw new Error('another process keeps it locked');
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1 + Math.random() * 4);
-  }
-  return result!;
-}
-
 /** Whether the error says that this process may not make files there. */
 export function isForbidden(error: unknown): boolean {
   return ['EACCES', 'EPERM', 'EROFS', 'ERR_ACCESS_DENIED'].includes(codeOf(error));
@@ -91,6 +80,8 @@ function loadLockfile(): typeof import('proper-lockfile') {
   if (process.listenerCount('SIGTERM') > listeners) {
     const requireThere = createRequire(require.resolve('proper-lockfile'));
     (requireThere('signal-exit') as { unload(): void }).unload();
+    // Node ignores this signal, until a listener for it has come and gone. Then it is fatal.
+    if (process.platform !== 'win32') process.on('SIGXFSZ', () => {});
   }
   return library;
 }
