@@ -118,5 +118,6 @@ const hasPrlimit = spawnSync('prlimit', ['--version']).status === 0;
   });
   expect(await project.node(['main.mjs'])).toMatchObject({ status: 0, stdout: 'WRITE_FAILED\n' });
   const values = project.read('a.csv').match(/(?<=^[\dT:.-]{23}Z,)\d+$/gm)!;
-  expect(values.map(Number)).toEqual(Array.from({ length: 21 }, (_, n) => n + 2));
+  const rising = Array.from({ length: 20 }, (_, n) => n + 2);
+  expect(values.map(Number)).toEqual([...rising, 22, ...rising.toReversed()]);
 });

@@ -104,6 +104,16 @@ it.each<[Kind, string]>([
 });
 
 describe('several processes', () => {
+  it('are not held up by the lock of one that was killed', () => {
+    const project = new Project();
+    fs.mkdirSync(project.path('logs/.load.csv.lock'), { recursive: true });
+    fs.utimesSync(project.path('logs/.load.csv.lock'), 0, 0);
+    const log = open(project, 'csv');
+    log.write(1);
+    log.close();
+    expect(readLogs(project).map((text) => valuesIn('csv', text))).toEqual([[1]]);
+  });
+
   /** Each writes 50 values of its own for every line of its input, and then says so. */
   async function start(kind: Kind, columns: string[]) {
     const project = new Project({

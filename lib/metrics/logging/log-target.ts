@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import { dirname, extname } from 'node:path';
-import { withLockNow } from '../../configuration/sources/lock';
+import { withLogLock } from './log-lock';
 
 /**
  * What a file holds, going by how it begins: a log that ours can continue, another log, rows whose
@@ -144,7 +144,7 @@ export class LogTarget {
 /** Processes that share a file take turns to look at it, rename it and write its header. */
 function locked<T>(file: string, work: () => T): T {
   fs.mkdirSync(dirname(file), { recursive: true });
-  return statOf(file)?.isFile() === false ? work() : withLockNow(file, work);
+  return statOf(file)?.isFile() === false ? work() : withLogLock(file, work);
 }
 
 function statOf(file: string): fs.BigIntStats | undefined {
