@@ -1,6 +1,6 @@
 // Each page is a list of Markdown blocks.
 
-export function indexPage(entries) {
+export function indexPage(entries, hasRules) {
   const some = ({ exports }) =>
     exports
       .filter(({ kind }) => kind !== 'interface' && kind !== 'type')
@@ -16,6 +16,8 @@ export function indexPage(entries) {
         ['[Error codes](errors.md)', 'Every `code` of a `PluginError`'],
       ],
     ),
+    hasRules &&
+      'Those pages are generated. The [exact rules](rules/README.md), with the corners of each subject, are not.',
   ];
 }
 

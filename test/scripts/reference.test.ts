@@ -117,6 +117,17 @@ Runs jobs, as \`Base\` says.
     expect(project.read('docs/reference/jobs.md')).toContain('Adds one.');
   });
 
+  it('leaves the written rules alone and links to them, but removes any other page', async () => {
+    const project = library().write({
+      'docs/reference/rules/README.md': 'Written',
+      'docs/reference/old.md': 'Old',
+    });
+    await project.run();
+    expect(await project.run('--check')).toMatchObject({ status: 0, stderr: '' });
+    expect(project.read('docs/reference/rules/README.md')).toBe('Written');
+    expect(project.read('docs/reference/README.md')).toContain('](rules/README.md)');
+  });
+
   it('names each export, member, code and key that has no comment', async () => {
     const project = library().write({
       'dist/lib/index.d.ts': declarations.replace(/\/\*\* (Runs|Adds|It broke).*/g, ''),
