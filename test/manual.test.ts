@@ -47,6 +47,15 @@ it('takes a link for dead if its file or heading is missing, or its file is left
   ]);
 });
 
+it('lists every written page of the reference in their index', () => {
+  const names = pages.flatMap(
+    (page) => /^docs\/reference\/rules\/(?!README)(.+)/.exec(page)?.[1] ?? [],
+  );
+  const index = read('docs/reference/rules/README.md');
+  expect(names.length).toBeGreaterThan(0);
+  expect(names.filter((name) => !index.includes(`](${name})`))).toEqual([]);
+});
+
 it('lists every page in the README, where the reference counts as one', () => {
   const listed = pages.slice(1).filter((page) => !/^docs\/reference\/(?!README)/.test(page));
   expect(listed.filter((page) => !read('README.md').includes(`](${page})`))).toEqual([]);

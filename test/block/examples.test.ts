@@ -99,14 +99,37 @@ describe('the main job', () => {
 describe('the manual', () => {
   const read = (path: string) => readFileSync(join(packageRoot, path), 'utf8');
 
-  it.each(['plugins', 'providers'])('shows in %s.md only code that is in an example', (page) => {
-    const files = ['quick-start', 'caching', 'custom-provider'].flatMap((name) =>
-      readdirSync(folderOf(name))
-        .filter((file) => file.includes('.'))
-        .map((file) => read(`examples/${name}/${file}`)),
+  it.each(['plugins', 'providers', 'reference/rules/factories', 'reference/rules/providers'])(
+    'shows in %s.md only code that is in an example',
+    (page) => {
+      const files = ['quick-start', 'caching', 'custom-provider'].flatMap((name) =>
+        readdirSync(folderOf(name))
+          .filter((file) => file.includes('.'))
+          .map((file) => read(`examples/${name}/${file}`)),
+      );
+      const blocks = read(`docs/${page}.md`).match(/(?<=```\w+\n)[^]*?(?=```)/g)!;
+      // The configuration that opens providers.md is run by the next test.
+      const quoted = page === 'providers' ? blocks.slice(1) : blocks;
+      expect(quoted.filter((block) => !files.some((file) => file.includes(block)))).toEqual([]);
+    },
+  );
+
+  it('opens providers.md with a configuration that gives a plugin from each provider', async () => {
+    const project = new Project({
+      'app.config.yaml': /```yaml\n([^]*?)```/.exec(read('docs/providers.md'))![1],
+      'contracts.ts': read('examples/quick-start/contracts.ts'),
+      'exporters.js': 'exports.Csv = class Csv { write() {} };',
+      'plugins/pdf.js': 'module.exports = class Pdf {};',
+      'package.json': '{ "dependencies": { "shop-plugin-mail": "*" } }',
+      'node_modules/shop-plugin-mail/package.json': '{}',
+      'node_modules/shop-plugin-mail/index.js':
+        'module.exports = class Mail { constructor({ from }) { from.trim(); } };',
+    });
+    const { plugins, problems } = JSON.parse((await project.command(['list', '--json'])).stdout);
+    expect(problems).toEqual([]);
+    expect(plugins.map(({ provider }) => provider).join()).toBe(
+      'bundled,bundled,dropped,installed',
     );
-    const blocks = read(`docs/${page}.md`).match(/(?<=```\w+\n)[^]*?(?=```)/g)!;
-    expect(blocks.filter((block) => !files.some((file) => file.includes(block)))).toEqual([]);
   });
 
   it('shows what list prints for the quick start', async () => {

@@ -5,7 +5,9 @@ import { packageRoot } from '../support/project';
 import { entriesOf, open, setEnvironment } from './support';
 
 it('does what the examples of the manual say', async () => {
-  const page = readFileSync(join(packageRoot, 'docs/configuration.md'), 'utf8');
+  const page = ['docs/configuration.md', 'docs/reference/rules/configuration.md']
+    .map((path) => readFileSync(join(packageRoot, path), 'utf8'))
+    .join('');
   const blocks = [...page.matchAll(/^```\w+\r?\n(?:#|\/\/) (\S+)([^]*?)^```/gm)];
   setEnvironment({ SMTP_PASSWORD: 'smtp-password' });
   const { source, project } = open(

@@ -149,7 +149,7 @@ export function suggestShape(value: unknown, expected: string): string | undefin
     if (/^[\w-]+:[^ ]/.test(value)) return 'Put a space after the colon.';
     if (/^[\w-]+\s*=/.test(value)) return 'Write `key: value`, with a colon.';
     if (/^\s*</.test(value))
-      return 'XML is not read; docs/configuration.md maps its elements to keys.';
+      return 'XML is not read; docs/coming-from.md maps its elements to keys.';
   }
   if (value == null) return 'Give it a value, or take the line out.';
   if (expected === 'array') return 'Start each item on a line of its own, with "- ".';
