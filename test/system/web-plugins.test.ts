@@ -71,7 +71,7 @@ it('marks an extension whose edit was refused in the composition', async () => {
 });
 
 it('has fields for required, lifecycle, isolate, overrides and drainTimeout', async () => {
-  const { page, project } = await openShop({}, 390);
+  const { page, project } = await openShop({}, 1100);
   await openView(page, 'Configuration');
   await row(page, 'General').click();
   await field(page, 'drainTimeout').fill('2500');
