@@ -37,6 +37,7 @@ export interface Report {
 type Describe = (subject: Subject) => Promise<Report>;
 
 const ASKING_PAUSE = 500;
+const ATTACH_HINT = "To ask the running application, use --attach with its web console's address.";
 
 export function defineReportOptions(command: Command): void {
   defineRuntimeOptions(command);
@@ -93,8 +94,13 @@ async function showOwnRuntime(options: ReportOptions, follows: boolean, show: Sh
 
   await Promise.race([runtime.start(), interrupted]);
   await show(subject);
-  if (runtime.problems.some((problem) => seenFromOutside(problem) !== problem)) {
-    note("To ask the running application instead, use --attach with its web console's address.");
+  const modules = [...runtime.info.plugins].filter(({ file }) => file !== undefined);
+  if (runtime.problems.some((problem) => seenFromOutside(problem) !== problem)) note(ATTACH_HINT);
+  else if (
+    modules.length > 0 &&
+    modules.every(({ extensionTypes, failures }) => extensionTypes.size + failures === 0)
+  ) {
+    note(`These plugins are no extensions, so only a manager would load them. ${ATTACH_HINT}`);
   }
   if (follows) {
     const off = runtime.on('taskDone', ({ task }) => task !== 'stop' && show(subject));

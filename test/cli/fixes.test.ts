@@ -103,3 +103,11 @@ it('blames the configuration for refused options, and the module for its syntax'
   project.write({ 'app.config.yaml': withOptions('1'), 'app.js': 'class {' });
   await until(() => why.stdout.includes('The latest change to app.js is not'));
 });
+
+it('points why to the running application for plugins that only a manager loads', async () => {
+  const project = new Project({
+    'app.config.yaml': listing('type: list, plugins: [./auth.js]'),
+    'auth.js': 'module.exports = class Auth {};',
+  });
+  expect((await project.command(['why', 'Auth'])).stderr).toMatch(/only a manager.*use --attach/);
+});
