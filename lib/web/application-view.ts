@@ -13,6 +13,10 @@ import type { Explanation, Graph, RefusedEdit, Snapshot, View } from './protocol
 // Not `problem`: a listener for that would turn the application's warnings off.
 const changes = ['taskDone', 'added', 'removed', 'updated', 'started', 'plugged'] as const;
 
+/** An open page then takes about 2% of the application's time, with thousands of plugins too. */
+const PAUSE_FACTOR = 50;
+const LONGEST_PAUSE = 3000;
+
 const noRuntime = { running: false, nodes: [], problems: [], costs: [] };
 
 /** The application as the page and `--attach` see it. Reading it loads and changes nothing. */
@@ -20,6 +24,7 @@ export class ApplicationView {
   #changes = 0;
   /** What `explain` knows each node of the latest graph as. */
   #subjects = new Map<string, string>();
+  #plugins: { digest: string; until: number } | undefined;
   readonly #unsubscribe: (() => void)[];
 
   constructor(
@@ -44,11 +49,12 @@ export class ApplicationView {
   get version(): string {
     const { runtime } = this.application;
     const problems = runtime?.problems.map(({ message }) => message);
-    const plugins = this.#overviews().map(readManaged);
+    const plugins = this.#digestOfPlugins();
     return digest(JSON.stringify([this.#changes, runtime?.info.startedAt, problems, plugins]));
   }
 
   read(): Graph {
+    this.#plugins = undefined;
     const { runtime, managers } = this.application;
     const { graph = noRuntime, subjects } = runtime ? readGraph(runtime) : {};
     this.#subjects = subjects ?? this.#subjects;
@@ -83,6 +89,16 @@ export class ApplicationView {
 
   close(): void {
     for (const unsubscribe of this.#unsubscribe) unsubscribe();
+  }
+
+  /** No event tells of a manager's changes, so all is read, and less often the longer that takes. */
+  #digestOfPlugins(): string {
+    const start = performance.now();
+    if (this.#plugins && start < this.#plugins.until) return this.#plugins.digest;
+    const latest = digest(JSON.stringify(this.#overviews().map(readManaged)));
+    const pause = Math.min(LONGEST_PAUSE, (performance.now() - start) * PAUSE_FACTOR);
+    this.#plugins = { digest: latest, until: start + pause };
+    return latest;
   }
 
   #overviews(): Overview[] {
