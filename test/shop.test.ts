@@ -71,7 +71,7 @@ describe('the shop', () => {
   it.each(['managers', 'restart', 'overlap'])(
     'loses no request, count or notification through good and broken changes: %s',
     async (host) => {
-      const args = ['bench/soak/run.mjs', `shop-${host}`, '--changes', '40'];
+      const args = ['bench/soak/run.mjs', `shop-${host}`, '--changes', '45'];
       expect(await startNode(args, { cwd: packageRoot }).exited).toEqual({
         status: 0,
         stderr: '',

@@ -21,7 +21,7 @@ export { type Changes, Inventory, type ReadingPolicy } from './inventory/invento
 export { touches, wasTemporary } from './inventory/changed-paths';
 export type { Row } from './inventory/row';
 export { Attempt } from './inventory/attempt';
-export { expectedExports } from './inventory/choose-exports';
+export { expectedExports, requireExports } from './inventory/choose-exports';
 export { exportedBy, isSameCode, sourceOf } from './inventory/definition';
 export type { Definition, Description, Export } from './inventory/definition';
 export { findRepeats } from './inventory/repeats';

@@ -97,6 +97,26 @@ describe.each(['manager', 'runtime'])('under a %s', (way) => {
     await becomes();
   });
 
+  it.each([
+    'name: main, type: directory, path: plugins',
+    'name: main, type: list, plugins: [./plugins/a.js]',
+  ])(
+    'a file that is empty while it is being saved keeps its plugin under a contract: %s',
+    async (entry) => {
+      const project = projectWith(
+        { 'plugins/a.js': exported('one') },
+        `${entry}, contract: "./contracts.js#I"`,
+      );
+      const consumer = await consumers[way](project);
+      project.write({ 'plugins/a.js': '' });
+      await consumer.refresh();
+      expect([idsOf(consumer), consumer.problems().length]).toEqual([['one'], 1]);
+      project.write({ 'plugins/a.js': exported('two') });
+      await consumer.refresh();
+      expect([idsOf(consumer), consumer.problems()]).toEqual([['two'], []]);
+    },
+  );
+
   it.each(['dependencies', 'optionalDependencies'])(
     'a package among the %s keeps its plugin during an install, and loses it when uninstalled',
     async (kind) => {

@@ -69,6 +69,7 @@ export class Changes {
       'a typo in a path': (it) => it.edit,
       'broken YAML': (it) => it.edit,
       start: (it) => this.#starts(it),
+      'an empty file': () => true,
       syntax: () => true,
       module: () => true,
       constructor: () => true,
@@ -130,6 +131,7 @@ export class Changes {
     Object.assign(plugin, { fault }, fault ? {} : { version });
     const file = `plugins/${name}.ts`;
     if (fault === 'a deleted file') return this.shop.remove(file);
+    if (fault === 'an empty file') return this.shop.write(file, '');
 
     const extension = this.replace && { plugs: [{ contract }], replace: this.replace };
     const settings = { name, version, fault, method, extension, starts: this.#starts(plugin) };

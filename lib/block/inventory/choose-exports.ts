@@ -26,11 +26,7 @@ export function chooseExports(
   selector: Selector,
   contract: Contract | undefined,
 ): Choice {
-  if ((!contract || module.exports == null) && exportsNothing(module)) {
-    throw new PluginError('PLUGIN_NOT_FOUND', 'it exports nothing.', {
-      fix: "Export the plugin, or start the file's name with _ if it is a helper.",
-    });
-  }
+  if (!contract || module.exports == null) requireExports(module);
   if (selector !== '*') {
     const { name, value } = selectExport(module, selector);
     return { likely: [{ name, value, exportPath: selector }], passedOver: NONE };
@@ -39,6 +35,14 @@ export function chooseExports(
   if (!contract || all.length < 2) return { likely: all, passedOver: NONE };
   const likely = all.filter(({ value }) => looksLike(value as Class, contract));
   return { likely, passedOver: all.filter((each) => !likely.includes(each)) };
+}
+
+/** Throws for a module that exports nothing. Under a contract, the check of its members says so. */
+export function requireExports(module: LoadedModule): void {
+  if (!exportsNothing(module)) return;
+  throw new PluginError('PLUGIN_NOT_FOUND', 'it exports nothing.', {
+    fix: "Export the plugin, or start the file's name with _ if it is a helper.",
+  });
 }
 
 /** Where the first choice of a scan does not fit its contract, the other exports that plainly may. */

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { expectedExports, type Export, type Item, itemFailure } from '../../block';
+import { expectedExports, requireExports, type Export, type Item, itemFailure } from '../../block';
 import { PluginError, splitErrors } from '../../core/errors';
 import { hashOf } from '../../core/hash';
 import { isRecord } from '../../core/values';
@@ -45,6 +45,7 @@ function declaredExports(module: LoadedModule, item: Item, wasPlugin: boolean): 
     found.exports.push({ exportPath, name: declaration.name, value, declaration, digest });
   };
   collect(found, item, () => {
+    if (wasPlugin) requireExports(module);
     let expected: readonly Export[];
     try {
       expected = expectedExports(module, item);
