@@ -59,10 +59,12 @@ describe('when the process of a plugin dies', () => {
 });
 
 describe.each(['manager', 'runtime'])('under a %s, after 5 deaths in a minute', (kind) => {
-  async function lost(rest = '') {
+  async function lost(rest = '', edit = {}) {
     const project = projectWith({}, entry(isolated('true', rest)));
     const host = await hosts[kind](project);
     const [plugin] = host.plugins.getPlugins();
+    project.write(edit);
+    await host.refresh();
     for (let death = 0; death < 5; death++) await failure(plugin.run('process.exit(1)'));
     await until(() => host.problems.some(({ reason }) => reason.includes('is not started again')));
     expect((await failure(plugin.run('1'))).code).toBe('PLUGIN_UNAVAILABLE');
@@ -75,6 +77,12 @@ describe.each(['manager', 'runtime'])('under a %s, after 5 deaths in a minute', 
     expect(await host.plugins.callAll('run', '1')).toEqual([]);
     await host.refresh();
     expect([host.titles(), await host.run('1')]).toEqual([['v1'], 1]);
+  });
+
+  it('that is a problem also while an edit of its code is being refused', async () => {
+    const { host } = await lost('', { 'pdf.js': 'module.exports = {' });
+    await until(() => host.titles().length === 0);
+    expect(codes(host.problems)).toContain('PLUGIN_LOAD_FAILED');
   });
 
   it('use() rejects if it is required, until its code changes', async () => {

@@ -234,7 +234,10 @@ export class DiscoveredPlugins extends LivePlugins {
       const { definition, handle } = previous;
       if (outcome.plugins.some((each) => each.definition.lineage === definition.lineage)) return;
       if (taken.has(definition.key) && others.some((each) => each.handle === handle)) return;
-      if (handle.loss || handle.isReleased || !(handle.isCurrent || mayBeOutdated)) return;
+      // While its new code is broken, nothing else would tell that the old is gone too.
+      const { loss } = handle;
+      if (loss && !outcome.problems.includes(loss)) this.report(loss, definition.lineage);
+      if (loss || handle.isReleased || !(handle.isCurrent || mayBeOutdated)) return;
       if (checkPlugin(definition, contract, handle.value)) return;
       this.#handles.spare(definition.key);
       outcome.plugins.splice(index, 0, previous);
