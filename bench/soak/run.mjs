@@ -3,6 +3,7 @@ import { parseArgs } from 'node:util';
 import { churn } from './churn.mjs';
 import { killWhileWriting } from './kills.mjs';
 import { seeded } from './random.mjs';
+import { isolateInShop } from './shop/accidents.mjs';
 import { upgradeShop } from './shop/upgrades.mjs';
 
 const { values, positionals } = parseArgs({
@@ -21,6 +22,7 @@ const parts = {
   'shop-managers': shop('managers'),
   'shop-restart': shop('restart'),
   'shop-overlap': shop('overlap'),
+  'shop-isolated': (below) => isolateInShop(Number(values.changes ?? 200), below),
 };
 
 const areCounts = Object.values(values).every((value) => /^\d+$/.test(value));
