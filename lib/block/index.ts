@@ -42,7 +42,7 @@ export { type Guard, Lifetime, type PluginContext } from './activation/context';
 export { Incidents } from './activation/incidents';
 export { KeptValues } from './activation/kept-values';
 export { startPlugin } from './activation/start';
-export { Patience } from './activation/patience';
+export { Patience, stopLimit } from './activation/patience';
 export {
   CLEAN_UP,
   failureIn,

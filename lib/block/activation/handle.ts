@@ -28,6 +28,8 @@ export class Handle implements Member {
   isReleased = false;
   /** Set for a plugin in a process of its own. */
   declare process?: () => ProcessStatus;
+  /** Set for a manager's plugin that has a lifecycle. It puts a deadline on the disposal. */
+  declare guard?: (pending: PromiseLike<unknown>) => unknown;
   /** Why it can no longer serve, as when its process keeps dying. */
   loss: PluginError | undefined;
   /** Set by whoever keeps it in service. */

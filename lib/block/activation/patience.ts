@@ -11,6 +11,13 @@ export class Patience {
     this.#milliseconds = stopTimeout / 5;
   }
 
+  /** Ends each of `items` in this way, and gives the results once all have ended. */
+  async inTurn<T, R>(items: Iterable<T>, end: (item: T) => Promise<R>): Promise<R[]> {
+    const endings: Promise<R>[] = [];
+    for (const item of items) await this.waitFor(endings[endings.push(end(item)) - 1]!);
+    return Promise.all(endings);
+  }
+
   /** Whether `stopping` has finished in time. */
   waitFor(stopping: Promise<unknown>): Promise<boolean> {
     const finished = stopping.then(() => true);
@@ -19,4 +26,9 @@ export class Patience {
       return false;
     });
   }
+}
+
+/** The time for a stop or a clean-up. One that had to wait behind a hang gets a fifth. */
+export function stopLimit(stopTimeout: number, followsHang: boolean): number {
+  return Math.ceil(stopTimeout / (followsHang ? 5 : 1));
 }

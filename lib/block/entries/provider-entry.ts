@@ -11,7 +11,7 @@ import { contractIfAny, isBuiltIn, preload, referenceOf } from '../factories/ent
 import type { PluginProviderFactory } from '../factories/plugin-provider-factory';
 import { ProviderPlugins } from '../providers/provider-plugins';
 import type { Asked, Listing } from '../providers/live-plugins';
-import { mentionsRequired } from './required';
+import { emptyScan, mentionsRequired } from './required';
 
 /**
  * One enabled name under `pluginProviders`, for as long as it is there. Its provider is made on
@@ -65,6 +65,11 @@ export class ProviderEntry {
     return mentionsRequired(data, isBuiltIn(factory.host, data)) || plugins.items === 'required';
   }
 
+  /** What is wrong if its provider works, and gives no item. */
+  get ifEmpty(): PluginError[] {
+    return isBuiltIn(this.factory.host, this.data) ? emptyScan(this.data) : [];
+  }
+
   get watchTargets(): WatchTarget[] {
     const wanted = this.#failures.length === 0 ? [] : (['type', 'contract'] as const);
     const places = wanted.flatMap((key) => {
@@ -102,8 +107,11 @@ export class ProviderEntry {
       problems = problems.filter(({ code }) => code !== 'ASYNC_REQUIRED');
     } else this.plugins.warnings.keepOnly([...failures, ...this.plugins.problems]);
     // Where the provider gives no items at all, those that its entry requires are among them.
-    const ofProvider = [...failures, ...listing.problems];
-    const isBlank = ofProvider.length > 0 && this.plugins.items === 'none' && this.mayRequire;
+    let ofProvider = [...failures, ...listing.problems];
+    const hasNone = this.plugins.items === 'none' && this.mayRequire;
+    if (hasNone && ofProvider.length === 0 && !this.#isRemoved)
+      problems = ofProvider = this.ifEmpty;
+    const isBlank = hasNone && ofProvider.length > 0;
     return {
       plugins: listing.plugins,
       problems,

@@ -5,6 +5,7 @@ import { describeCause, PluginError, splitErrors } from '../../core/errors';
 import type { ProviderContext } from '../providers/provider-context';
 import { PluginProviderFactory } from '../factories/plugin-provider-factory';
 import { ProviderEntry } from './provider-entry';
+import { requireProviders } from './required';
 import {
   type PluginFactoryOptions,
   type ProviderHost,
@@ -60,6 +61,11 @@ export class ProviderSet {
     return [...this.source.watchTargets, ...(this.#refused?.targets ?? [])];
   }
 
+  /** Whether an entry that is about to go has running plugins, which another may be taking over. */
+  get dropsStartedPlugins(): boolean {
+    return this.#removed.some(({ plugins }) => plugins.hasStarted);
+  }
+
   /** Whether a provider or a service waits for `flush()` to dispose of it. */
   get hasRetired(): boolean {
     return this.#retired.length > 0 || this.#owesServices;
@@ -78,6 +84,7 @@ export class ProviderSet {
     try {
       const sections = readSections(this.source);
       this.consumer?.taking();
+      if (this.#accepted) requireProviders(sections.settings, this.entries.values());
       if (retries || !sameSections(sections, this.#refused?.sections)) {
         this.#refused = undefined;
         changed = this.#use(sections);
@@ -90,7 +97,9 @@ export class ProviderSet {
     }
     if (changed && this.#accepted) {
       this.host.isReviewing ||=
-        hasRequired || [...this.entries.values()].some((entry) => entry.mayRequire);
+        hasRequired ||
+        this.dropsStartedPlugins ||
+        [...this.entries.values()].some((entry) => entry.mayRequire);
       if (!this.host.isReviewing) this.accept();
     }
     // What a refused edit lacked stands until its next trial is over.
@@ -237,7 +246,7 @@ function sameSections(a: Sections, b: Sections | undefined): boolean {
 }
 
 function asRefusal(problem: PluginError): PluginError {
-  const reason = `${problem.reason} A required plugin is missing, so this edit is not in force.`;
+  const reason = `This edit is not in force, since a required plugin would be missing. ${problem.reason}`;
   return new PluginError(problem.code, reason, { ...problem, cause: problem.cause });
 }
 

@@ -24,11 +24,13 @@ export function reviewEdit(
         lacking.set(entry, view);
         unmet.set(problem.message, problem);
       }
+      // The plugins of an entry that is renamed serve until their successors have started.
+      if (set.dropsStartedPlugins && entry.plugins.isWaiting) lacking.set(entry, view);
     }
   }
 
   const problems = [...unmet.values()];
-  if (mayWait && problems.length > 0 && problems.every(({ code }) => code === 'ASYNC_REQUIRED')) {
+  if (mayWait && lacking.size > 0 && problems.every(({ code }) => code === 'ASYNC_REQUIRED')) {
     const loads = Promise.all([...lacking].map(([entry, view]) => entry.load(view.asked)));
     // Loading and starting each get the time; a factory that hangs has no deadline of its own.
     return race<unknown>(loads, 2 * deadlines.startTimeout, () => undefined).then(() =>

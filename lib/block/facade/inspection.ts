@@ -32,9 +32,10 @@ export class Inspection {
 
   constructor(source: ConfigurationSource) {
     this.#set = new ProviderSet(source);
+    this.#set.host.isInspecting = true;
   }
 
-  /** Loads every plugin, as an application would. */
+  /** Loads every plugin, as an application would, but starts none. */
   async load(): Promise<void> {
     await this.#open();
     await this.#each((entry) => entry.load(undefined));

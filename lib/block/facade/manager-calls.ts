@@ -23,12 +23,13 @@ export class ManagerCalls implements CallSource {
     ) {
       throw unavailable('The plugins of this manager have been disposed of.');
     }
-    if (!this.#hasLoaded) return (this.#firstLoad ??= this.#load());
+    if (!this.#hasLoaded && !view.waitsForCaller) return (this.#firstLoad ??= this.#load());
     const { state } = view;
     if (state.problems.length === 0 && state.unmet.length === 0) return undefined;
     // getManager() has noticed an edit, and nobody else waits for what that needs.
     if (view.loading === 0 && view.isWaiting) view.loadAside();
-    view.check(view.state, true);
+    // A change that fails must not fail the calls, whatever `onError` says.
+    view.check(view.state, true, false);
     return undefined;
   }
 
@@ -39,7 +40,7 @@ export class ManagerCalls implements CallSource {
   async #load(): Promise<void> {
     try {
       await this.view.load();
-      this.view.plugins();
+      if (!this.view.hasGivenPlugins) this.view.plugins();
       this.#hasLoaded = true;
     } finally {
       this.#firstLoad = undefined;

@@ -7,6 +7,8 @@ import { selectEntries, type Selector } from './selection';
 import type { Asked, Listing } from '../providers/live-plugins';
 import type { Handle } from '../activation/handle';
 import { unavailable } from '../calls/calls';
+import { isInsideHook } from '../calls/hooks';
+import { outsideUses } from '../calls/uses';
 import { Warnings } from '../providers/warnings';
 
 export interface ManagerState {
@@ -34,6 +36,8 @@ export class ManagerView {
   entries: readonly ProviderEntry[] = [];
   /** Whether it has once had all its required plugins. */
   hasServed = false;
+  /** Whether `plugins()` has once answered, after which a problem is that of a change. */
+  hasGivenPlugins = false;
   /** How many calls of `load` are under way. */
   loading = 0;
   readonly asked: Asked;
@@ -114,17 +118,28 @@ export class ManagerView {
     return this.entries.some(({ plugins }) => plugins.isWaiting);
   }
 
+  /** Whether the caller is the `start` or `stop` of one of its plugins. */
+  get waitsForCaller(): boolean {
+    return isInsideHook(this.set.host, (name) =>
+      this.entries.some(({ data }) => data.name === name),
+    );
+  }
+
   /** The plugins, or the throw that its problems call for. */
   plugins(): readonly unknown[] {
     while (!this.hasServed && this.#fallBack()) if (this.set.sync()) void this.group.takeIn();
     const { state } = this;
     if (state.problems.length > 0 || state.unmet.length > 0) this.check(state, true);
+    this.hasGivenPlugins = true;
     return state.plugins;
   }
 
   /** Warns of the problems, or throws them. A required plugin that was lost counts only if `minds`. */
-  check(state: ManagerState, minds: boolean): void {
-    const throws = this.set.host.settings?.onError === 'throw';
+  check(
+    state: ManagerState,
+    minds: boolean,
+    throws = this.set.host.settings?.onError === 'throw',
+  ): void {
     const [unmet] = state.unmet;
     if (unmet && !this.hasServed) throw combineErrors(state.unmet);
     if (state !== this.#warnedOf) this.warn(() => !throws);
@@ -150,6 +165,7 @@ export class ManagerView {
 
   /** Waits for all that its entries need. `stale` picks the entries to look at afresh. */
   async load(stale?: (entry: ProviderEntry) => boolean): Promise<void> {
+    if (this.waitsForCaller) return outsideUses(() => this.loadAside(stale));
     this.loading++;
     try {
       await this.#load(stale);
@@ -161,8 +177,8 @@ export class ManagerView {
   }
 
   /** For a caller that does not wait. Whatever fails is among the problems. */
-  loadAside(): void {
-    this.load().catch(() => {});
+  loadAside(stale?: (entry: ProviderEntry) => boolean): void {
+    this.load(stale).catch(() => {});
   }
 
   /** True if a required plugin has failed, and the source offers another configuration to start on. */

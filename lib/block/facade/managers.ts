@@ -33,9 +33,9 @@ export class Managers implements ViewGroup {
     return this.#disposal !== undefined;
   }
 
-  /** Whether the caller is inside a `use` of one of its managers. */
+  /** Whether the caller is inside a `use` of one of its managers, or a plugin's `start` or `stop`. */
   get isHeld(): boolean {
-    return isInsideUse(this);
+    return isInsideUse(this) || isInsideUse(this.#set.host);
   }
 
   get #views(): ManagerView[] {

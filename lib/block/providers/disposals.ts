@@ -24,7 +24,7 @@ export class Disposals {
     const leaving = [...handles].filter((handle) => handle.release());
     if (leaving.length === 0) return undefined;
     const draining = Handle.drain(leaving, this.host.deadlines.drainTimeout);
-    if (draining || leaving.some(({ stop }) => stop)) {
+    if (draining || leaving.some(({ stop, guard }) => stop ?? guard)) {
       const running = this.track(this.#stopInTurn(leaving, draining, onLate));
       this.ofPlugins.add(running);
       return running;
@@ -54,14 +54,9 @@ export class Disposals {
       await handle.stop?.();
       const batch = new DisposalScope(handle.name);
       handle.disposeWith(batch);
-      return batch.dispose();
+      return batch.dispose(handle.guard);
     };
-    const patience = new Patience(stopTimeout);
-    const endings: Promise<PluginError[]>[] = [];
-    for (const handle of handles.toReversed()) {
-      await patience.waitFor(endings[endings.push(end(handle)) - 1]!);
-    }
-    return (await Promise.all(endings)).flat();
+    return (await new Patience(stopTimeout).inTurn(handles.toReversed(), end)).flat();
   }
 
   track(work: Promise<readonly PluginError[]>): Promise<void> {

@@ -36,6 +36,8 @@ export class ProviderHost {
   isReviewing = false;
   /** Set when entries keep its providers. They decide which configuration is in force. */
   isManaged = false;
+  /** Set for `list` and `validate`, which start no plugin: the application may be running beside them. */
+  isInspecting = false;
   /** Called whenever a manager has taken in a change. */
   readonly listeners = new Set<() => void>();
   settings: PluginLoaderSettings | undefined;

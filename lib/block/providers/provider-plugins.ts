@@ -53,6 +53,10 @@ export class ProviderPlugins implements PluginKeeper {
     return rows.length > 0 ? 'optional' : 'none';
   }
 
+  get hasStarted(): boolean {
+    return this.#discovered.plugins.some(({ handle }) => handle.stop);
+  }
+
   get isBusy(): boolean {
     return this.#discovered.isBusy || this.#own.isBusy;
   }

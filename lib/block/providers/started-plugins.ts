@@ -3,6 +3,7 @@ import { activatorFor } from '../activation/activator';
 import type { Handle } from '../activation/handle';
 import { KeptValues } from '../activation/kept-values';
 import { startPlugin } from '../activation/start';
+import { asHook } from '../calls/hooks';
 import { Attempt } from '../inventory/attempt';
 import type { Definition } from '../inventory/definition';
 import type { ProviderHost } from './provider-host';
@@ -28,7 +29,8 @@ export class StartedPlugins {
       const made = activatorFor(definition.item).activate(definition);
       const handle = made instanceof Attempt ? await made.result() : made;
       try {
-        if (!signal.aborted && fits(handle.value)) await this.#start(handle, definition, signal);
+        const isWanted = !signal.aborted && !this.host.isInspecting && fits(handle.value);
+        if (isWanted) await this.#start(handle, definition, signal);
         return handle;
       } catch (problem) {
         void this.host.disposals.release([handle]);
@@ -40,7 +42,7 @@ export class StartedPlugins {
 
   #start(
     handle: Handle,
-    { name, lineage, description }: Definition,
+    { name, lineage, description, item }: Definition,
     signal: AbortSignal,
   ): Promise<void> {
     const { host } = this;
@@ -54,6 +56,7 @@ export class StartedPlugins {
       {
         signal,
         report,
+        enter: (hook) => asHook(host, item.provider.name, hook),
         deadlines: () => host.deadlines,
         reportAtStop: (problem) => host.disposals.collects(problem) || report(problem),
         keptValues: () => {

@@ -1,4 +1,4 @@
-import { type Deadlines, failureIn, type Stage, timeoutIn } from '../../block';
+import { type Deadlines, failureIn, type Stage, stopLimit, timeoutIn } from '../../block';
 import { race } from '../../core/deadline';
 import type { PluginError } from '../../core/errors';
 import { isThenable } from '../../core/values';
@@ -80,7 +80,7 @@ export class Hooks {
   ): Promise<T> {
     this.#hasHung &&= this.isStopping;
     const isShort = this.#hasHung && deadline === 'stopTimeout';
-    const limit = Math.ceil(this.deadlines[deadline] / (isShort ? 5 : 1));
+    const limit = stopLimit(this.deadlines[deadline], isShort);
     return race(pending, limit, () => {
       this.#hasHung ||= this.isStopping && deadline === 'stopTimeout';
       return late(limit);

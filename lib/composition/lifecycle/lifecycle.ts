@@ -5,6 +5,7 @@ import {
   type Handle,
   isAbort,
   Lifetime,
+  Patience,
   START,
   STOP,
 } from '../../block';
@@ -198,9 +199,11 @@ export class Lifecycle {
 
   /** Disposes of what extensions have kept and no longer use. No replacement may be under way. */
   *sweep(): Step {
-    for (const [type, scope] of this.kept.takeUnused()) {
-      yield this.#cleanUp(type, (guard) => scope.dispose(guard));
-    }
+    const unused = this.kept.takeUnused();
+    if (unused.length === 0) return;
+    yield new Patience(this.hooks.deadlines.stopTimeout).inTurn(unused, ([type, scope]) =>
+      this.#cleanUp(type, (guard) => scope.dispose(guard)),
+    );
   }
 
   /** Afterwards its state tells how it went. */

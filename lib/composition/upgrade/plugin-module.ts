@@ -9,6 +9,7 @@ import { type Step, wait } from '../queue/steps';
 import type { Composer } from '../wiring/composer';
 import { DefinedSpec, specOf, type SpecServices } from './defined-spec';
 import { misfitsOf, Replacement, startedOf } from './replacement';
+import { droppedPlugsOf } from './required-rows';
 import { watchSuppliers } from './suppliers';
 
 export interface ModuleServices extends SpecServices {
@@ -140,7 +141,7 @@ export class PluginModule {
     const isChanged = outgoing.length > 0 && !(running && next && isSameCode(running, next));
 
     // Code that suits no slot as things are might do so once a host has been replaced too.
-    this.#rejections = misfitsOf(outgoing, incoming);
+    this.#rejections = [...droppedPlugsOf(outgoing, this.rows), ...misfitsOf(outgoing, incoming)];
     this.mayRetry = this.#rejections.length > 0 ? () => true : undefined;
     if (!this.mayRetry) this.#rejections = yield* unmetNeedsOf(outgoing, incoming);
     if (this.#rejections.length > 0) return void (this.mayRetry ??= () => false);

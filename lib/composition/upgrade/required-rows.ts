@@ -1,5 +1,6 @@
 import { activatorFor, type Definition, itemFailure, type Row } from '../../block';
 import { PluginError } from '../../core/errors';
+import type { Declared } from '../declarations/declaration';
 import type { TypeNode } from '../model/nodes';
 import { type Step, wait } from '../queue/steps';
 import { specOf } from './defined-spec';
@@ -54,13 +55,37 @@ export class RequiredRows {
   }
 }
 
+/**
+ * Why new code may not replace required extensions: it no longer offers a plug that has a slot,
+ * so calls would go on without it. A file that is empty while it is being written is such code.
+ */
+export function droppedPlugsOf(
+  outgoing: readonly TypeNode[],
+  rows: ReadonlySet<Row>,
+): PluginError[] {
+  return outgoing.flatMap((type) => {
+    const { row } = specOf(type);
+    if (!rows.has(row) || !row.isRequired || !row.isRead) return [];
+    const offered = row.definitions().flatMap(({ declaration }) => (declaration as Declared).plugs);
+    const dropped = type.plugTypes.find(
+      ({ name, definition }) =>
+        definition.slotTypes.size > 0 && !offered.some(({ contractName }) => contractName === name),
+    );
+    if (!dropped) return [];
+    const reason = `it is required, and its new code has no plug for ${dropped.name}.`;
+    const fix = 'Declare that plug again. To do without it, take `required` off first.';
+    return itemFailure(row.found!, new PluginError('EXTENSION_INVALID', reason, { fix }));
+  });
+}
+
 function versionOf({ key, description }: Definition): string {
   return `${key}\0${description.version}`;
 }
 
-/** A scanned folder may well hold files that are no extensions. */
+/** A folder that is required as a whole may well hold files that are no extensions. */
 function noExtension({ found }: Row): PluginError[] {
-  if (found!.selector === '*') return [];
+  const { required } = Object(found!.provider.settings) as { required?: unknown };
+  if (found!.selector === '*' && required === true) return [];
   const fix = 'Give it @plug, or a `static extension` of its own.';
   const why = new PluginError('EXTENSION_INVALID', 'it is required, and declares no extension.', {
     fix,

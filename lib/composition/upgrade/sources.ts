@@ -68,11 +68,12 @@ export class Sources {
     return this.#chosen.flatMap((entry) => {
       const inventory = this.#inventories.get(entry);
       if (!entry.mayRequire || inventory?.rows.length) return [];
-      return [
+      const problems = [
         ...entry.failures,
         ...(inventory?.provider?.reported ?? []),
         ...(inventory?.problems ?? []),
       ];
+      return problems.length > 0 ? problems : entry.ifEmpty;
     });
   }
 

@@ -107,6 +107,10 @@ export class Composer {
   /** For a step in which other plugs take the places of those of `leaving`. No call sees the gap. */
   *seamless<T>(leaving: readonly TypeNode[], step: Step<T>): Step<T> {
     if (leaving.every(({ extensions }) => extensions.size === 0)) return (yield step) as T;
+    // The calls that are drained may go on to slots that an outer step has left empty so far.
+    const isHeld = ({ extensions }: TypeNode): boolean =>
+      [...extensions].some(({ handle }) => handle.calls > 0);
+    if (this.work.gap.isOpen && leaving.some(isHeld)) yield this.connector.fillSlots();
     this.work.gap.open();
     try {
       yield this.disconnector.drainAhead(leaving);
@@ -114,7 +118,7 @@ export class Composer {
       yield this.connector.fillSlots();
       return result;
     } finally {
-      this.work.gap.close();
+      this.work.gap.close(this.work.closing);
     }
   }
 

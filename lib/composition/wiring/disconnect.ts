@@ -68,14 +68,19 @@ export class Disconnector {
     extension.releasing = true;
     if (extension.state === 'started') {
       yield* this.#takeOut(extension);
-      const stopping = begin(this.lifecycle.stop(extension));
-      if (stopping) {
-        this.#patience ??= new Patience(this.deadlines.stopTimeout);
-        const isQuick = yield* wait(this.#patience.waitFor(stopping));
-        if (!isQuick) return void this.work.slow.set(extension, stopping);
-      }
+      if (!(yield* this.#patiently(extension, this.lifecycle.stop(extension)))) return;
     }
     yield this.#finishRelease(extension);
+  }
+
+  /** Whether `step` has ended. If not, it goes on beside what comes next. */
+  *#patiently(extension: ExtensionNode, step: Step): Step<boolean> {
+    const pending = begin(step);
+    if (!pending) return true;
+    this.#patience ??= new Patience(this.deadlines.stopTimeout);
+    const isQuick = yield* wait(this.#patience.waitFor(pending));
+    if (!isQuick) this.work.slow.set(extension, pending);
+    return isQuick;
   }
 
   *finishStops(): Step {
@@ -83,7 +88,8 @@ export class Disconnector {
     while (slow.size > 0) {
       yield Promise.race(slow.values());
       for (const extension of [...slow.keys()]) {
-        if (extension.state !== 'stopping' && slow.delete(extension))
+        if (extension.state === 'released') slow.delete(extension);
+        else if (!extension.isEmptying && extension.state !== 'stopping' && slow.delete(extension))
           yield this.#finishRelease(extension);
       }
     }
@@ -150,7 +156,7 @@ export class Disconnector {
     }
     yield* this.removeAddedSlots(extension);
     for (const slot of extension.slots.toReversed()) yield this.close(slot);
-    yield* this.lifecycle.discard(extension);
+    yield* this.#patiently(extension, this.lifecycle.discard(extension));
   }
 
   *close(slot: SlotNode): Step {

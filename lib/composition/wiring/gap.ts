@@ -4,14 +4,22 @@ import type { SlotNode } from '../model/nodes';
 export class Gap {
   #depth = 0;
   readonly #paused = new Set<SlotNode>();
+  readonly #unfilled = new WeakSet<SlotNode>();
   #turn: { promise: Promise<void>; resolve(): void } | undefined;
 
   open(): void {
     this.#depth++;
   }
 
-  close(): void {
+  get isOpen(): boolean {
+    return this.#depth > 0;
+  }
+
+  /** `isCutShort` says that the runtime is stopping, so that what has not arrived never will. */
+  close(isCutShort = false): void {
     if (--this.#depth > 0) return;
+    for (const slot of isCutShort ? this.#paused : [])
+      if (awaitsPlug(slot)) this.#unfilled.add(slot);
     this.#paused.clear();
     this.wake();
   }
@@ -23,6 +31,11 @@ export class Gap {
 
   isPaused(slot: SlotNode): boolean {
     return this.#depth > 0 && this.#paused.has(slot);
+  }
+
+  /** Whether its gap will never be filled. */
+  isUnfilled(slot: SlotNode): boolean {
+    return this.#unfilled.has(slot);
   }
 
   /** Resolves when a call that waits should ask again. */
@@ -40,4 +53,8 @@ export class Gap {
     this.#turn?.resolve();
     this.#turn = undefined;
   }
+}
+
+function awaitsPlug({ arrivals, links }: SlotNode): boolean {
+  return arrivals.length > 0 || [...links.values()].some(({ wanted, plug }) => wanted && !plug);
 }

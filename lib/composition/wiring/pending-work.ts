@@ -16,7 +16,7 @@ export class PendingWork {
   /** During a replacement, the single slots that are kept free for the plug that left them. */
   reserved: Set<SlotNode> | undefined;
   readonly gap = new Gap();
-  /** Extensions that are slow to stop, and whose release goes on once they have. */
+  /** Extensions that are slow to stop or to be disposed of. Their release goes on afterwards. */
   readonly slow = new Map<ExtensionNode, Promise<void>>();
   /** The runtime is stopping, so nothing more is plugged. */
   closing = false;

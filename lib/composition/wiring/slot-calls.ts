@@ -22,6 +22,11 @@ export class SlotCalls implements CallSource {
     if (slot.parent.isEmptying && !(slot.isOpen && !slot.closing && isAwaited())) {
       throw unavailable(`${slot.parent.name} has stopped, and its slot ${slot.name} with it.`);
     }
+    if (this.gap.isUnfilled(slot) && !isAwaited()) {
+      throw unavailable(
+        `The runtime was stopped while a plugin of ${slot.fullName} was being replaced.`,
+      );
+    }
     if (this.gap.isPaused(slot) && !isAwaited()) return this.gap.next();
     if (this.#checked !== this.members()) this.#requireAll();
     return undefined;

@@ -33,6 +33,8 @@ export class PluginLoaderSettings extends ConfigurationSection {
       entry[0].endsWith('Timeout'),
     ),
   );
+  /** @internal Whether `pluginProviders` is there, even as an empty list. */
+  readonly listsProviders: boolean = Array.isArray(this.data.pluginProviders);
   /** Where plugins come from, in order. */
   readonly pluginProviders: NameTypeConfigurationElementCollection<PluginProviderData> =
     this.elements('pluginProviders', PluginProviderData);

@@ -13,6 +13,7 @@ export interface Issue extends SchemaIssue {
   readonly expected?: unknown;
   readonly origin?: string;
   readonly minimum?: unknown;
+  readonly inclusive?: boolean;
   readonly keys?: readonly string[];
   readonly values?: readonly unknown[];
   readonly options?: readonly unknown[];
@@ -101,13 +102,18 @@ export function reportIssue(issue: Issue, subject: Subject, mistakes: Mistakes):
     mistakes.add(origin, `${name} is empty.`, 'Give it a value, and check any variable in it.');
   } else if (expected ?? subject.own) {
     // Our unions carry what they expect as their message.
-    const wanted = expected ?? message;
+    const wanted = expected ?? boundOf(issue) ?? message;
     const near = allowed && typeof value === 'string' ? didYouMean(value, allowed) : undefined;
     const fix = near ?? suggestShape(value, String(issue.expected)) ?? `Write ${wanted}.`;
     mistakes.add(origin, `${name} must be ${wanted}, but is ${actual}.`, fix);
   } else {
     mistakes.add(origin, `${name} is not valid: ${message}.`);
   }
+}
+
+function boundOf({ code, origin, minimum, inclusive }: Issue): string | undefined {
+  if (code !== 'too_small' || origin !== 'number') return undefined;
+  return `a number ${inclusive ? 'of at least' : 'above'} ${String(minimum)}`;
 }
 
 /** As valibot and ArkType report a key that a strict object does not have. */
