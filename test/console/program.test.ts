@@ -43,7 +43,7 @@ describe('plugin-block console', () => {
       /^Time,Runtime.Pluggedplugs,Runtime.Queueitems.Total\n([^,]+Z,\d+,\d+\n){2,}$/,
     );
     expect(project.read('metrixdoc/index.html')).toContain('href="SlotInfo.idle.html"');
-    expect(fs.readFileSync(join(packageRoot, 'docs/console.md'), 'utf8')).toContain(
+    expect(fs.readFileSync(join(packageRoot, 'docs/reference/rules/console.md'), 'utf8')).toContain(
       lines.join('\n'),
     );
   });

@@ -66,15 +66,17 @@ describe('the examples', () => {
 
   it('are quoted in the docs as they are', () => {
     const read = (file: string) => fs.readFileSync(join(packageRoot, file), 'utf8');
-    for (const file of [
-      'by-hand.ts',
-      'with-helper.ts',
-      'plugins/idle-figure.js',
-      'app.config.yaml',
+    for (const [page, file] of [
+      ['metrics', 'with-helper.ts'],
+      ['metrics', 'app.config.yaml'],
+      ['reference/rules/metrics', 'by-hand.ts'],
+      ['reference/rules/metrics', 'plugins/idle-figure.js'],
     ]) {
-      expect(read('docs/metrics.md')).toContain(read(`examples/metrics/${file}`));
+      expect(read(`docs/${page}.md`)).toContain(read(`examples/metrics/${file}`));
     }
-    expect(read('docs/console.md')).toContain(read('examples/metrics/plugins/format-command.js'));
+    expect(read('docs/reference/rules/console.md')).toContain(
+      read('examples/metrics/plugins/format-command.js'),
+    );
   });
 });
 

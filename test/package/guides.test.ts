@@ -57,7 +57,7 @@ it("keeps prom-client's count across a reload, where a counter made by the modul
       });`,
   });
   expect(run(root, 'node', 'main.js')).toMatch(
-    /^2 1 naive\.js[^]*already been registered[^]*\nundefined\n$/,
+    /^2 1 PluginError: naive\.js[^]*already been registered[^]*\nundefined\n$/,
   );
 });
 

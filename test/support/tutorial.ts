@@ -127,7 +127,7 @@ export async function followTutorial(root: string, skips = (_command: string) =>
         }
         const { output, status } = await terminal.finish();
         expect(output).toMatch(new RegExp(interrupt ? patternOf(shown) : `^${patternOf(shown)}$`));
-        const showsProblem = !command?.startsWith('receipt') && /[A-Z]+_[A-Z]+/.test(shown);
+        const showsProblem = /[A-Z]_[A-Z]+$/m.test(shown);
         expect({ step, output, failed: status !== 0 }).toEqual({
           step,
           output,
