@@ -1,7 +1,8 @@
 import { addMetrics } from '../../lib/metrics';
+import { openWebConsole } from '../../lib/web';
 import { script } from '../console/support';
 import { probe } from '../metrics/support';
-import { until } from '../support/project';
+import { onTestEnd, until } from '../support/project';
 import { entry, failure, hosts, isolated, projectWith, source } from './support';
 
 it("shows an extension's process, memory and restarts in why, the console and the metrics", async () => {
@@ -49,4 +50,14 @@ it('validates an isolated plugin of a container without constructing it', async 
   );
   const { problems } = JSON.parse((await project.command(['validate', '--json'])).stdout);
   expect(problems.map(({ code }) => code)).toEqual(['CONFIG_INVALID', 'DEPENDENCY_NOT_FOUND']);
+});
+
+it("shows the process of a manager's plugin through the web console", async () => {
+  const project = projectWith();
+  const host = await hosts.manager(project);
+  const web = await openWebConsole(host.owner, { port: 0 });
+  onTestEnd(() => web.close());
+  const { stdout } = await project.command(['why', 'Pdf', '--attach', web.url]);
+  const [pid] = await host.pids();
+  expect(stdout).toMatch(new RegExp(`It is isolated in process ${pid}, \\d+ MB, 0 restarts\\.`));
 });
