@@ -1,5 +1,4 @@
 import { addMetrics } from '../../lib/metrics';
-import { openWebConsole } from '../../lib/web';
 import { script } from '../console/support';
 import { probe } from '../metrics/support';
 import { onTestEnd, until } from '../support/project';
@@ -55,6 +54,8 @@ it('validates an isolated plugin of a container without constructing it', async 
 it("shows the process of a manager's plugin through the web console", async () => {
   const project = projectWith();
   const host = await hosts.manager(project);
+  // The page's files exist only in the build.
+  const { openWebConsole } = require('../../dist/lib/web');
   const web = await openWebConsole(host.owner, { port: 0 });
   onTestEnd(() => web.close());
   const { stdout } = await project.command(['why', 'Pdf', '--attach', web.url]);
