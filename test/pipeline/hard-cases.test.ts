@@ -113,6 +113,20 @@ describe.each([false, true])('a required extension, with overlap %s,', (overlap)
 });
 
 describe('a runtime', () => {
+  it('does not add up the clean-ups that hang behind a stop that has hung', async () => {
+    const { log } = stage();
+    const start = "context.keep('k', Object, () => (log('begun'), gate('never')))";
+    const files = {
+      'a.js': service('a', { start }),
+      'b.js': service('b', { start, stop: "await gate('never')" }),
+    };
+    const project = projectWith(files, list('./a.js, ./b.js'), '+  stopTimeout: 2000');
+    const { runtime, stop } = await consumers.runtime(project);
+    runtime.on('problem', ({ code }) => log.push(code));
+    await stop();
+    expect(log.slice(-4)).toEqual(['begun', 'begun', 'TIMEOUT', 'TIMEOUT']);
+  });
+
   it('does not start if an override requires a file that is no extension', async () => {
     const entry = 'name: main, type: directory, path: ./p, overrides: { a.js: { required: true } }';
     const project = projectWith({ 'p/a.js': 'module.exports = class {};' }, entry);

@@ -1,4 +1,4 @@
-import { type Deadlines, failureIn, type Stage, stopLimit, timeoutIn } from '../../block';
+import { type Deadlines, failureIn, Patience, type Stage, stopLimit, timeoutIn } from '../../block';
 import { race } from '../../core/deadline';
 import type { PluginError } from '../../core/errors';
 import { isThenable } from '../../core/values';
@@ -85,6 +85,11 @@ export class Hooks {
       this.#hasHung ||= this.isStopping && deadline === 'stopTimeout';
       return late(limit);
     });
+  }
+
+  /** It has to run out before the deadline does, also before one that a hang has shortened. */
+  patience(): Patience {
+    return new Patience(stopLimit(this.deadlines.stopTimeout, this.#hasHung && this.isStopping));
   }
 
   timeout(

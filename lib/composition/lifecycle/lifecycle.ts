@@ -5,7 +5,6 @@ import {
   type Handle,
   isAbort,
   Lifetime,
-  Patience,
   START,
   STOP,
 } from '../../block';
@@ -201,9 +200,9 @@ export class Lifecycle {
   *sweep(): Step {
     const unused = this.kept.takeUnused();
     if (unused.length === 0) return;
-    yield new Patience(this.hooks.deadlines.stopTimeout).inTurn(unused, ([type, scope]) =>
-      this.#cleanUp(type, (guard) => scope.dispose(guard)),
-    );
+    yield this.hooks
+      .patience()
+      .inTurn(unused, ([type, scope]) => this.#cleanUp(type, (guard) => scope.dispose(guard)));
   }
 
   /** Afterwards its state tells how it went. */

@@ -63,7 +63,7 @@ export class Composer {
       this.lifecycle,
       this.changes,
       work,
-      deadlines,
+      this.hooks,
     );
     store.root.callsFor = (slot) => new Calls(new SlotCalls(slot, this.queue, work.gap));
     this.connector = new Connector(problems, this.lifecycle, this.changes, work, this.disconnector);

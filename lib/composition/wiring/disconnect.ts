@@ -1,8 +1,9 @@
-import { type Deadlines, drain, Handle, type Lineup, Patience } from '../../block';
+import { drain, Handle, type Lineup, type Patience } from '../../block';
 import type { PendingWork } from './pending-work';
 import { walkDepthFirst } from '../model/depth-first';
 import type { EventHub } from '../model/event-hub';
 import type { ExtensionNode, Link, SlotNode, TypeNode } from '../model/nodes';
+import type { Hooks } from '../lifecycle/hooks';
 import type { Lifecycle } from '../lifecycle/lifecycle';
 import { isNeeded, survivesWithout } from './reachability';
 import { begin, type Step, wait } from '../queue/steps';
@@ -19,7 +20,7 @@ export class Disconnector {
     private readonly lifecycle: Lifecycle,
     private readonly changes: SlotChanges,
     private readonly work: PendingWork,
-    private readonly deadlines: Deadlines,
+    private readonly hooks: Hooks,
   ) {}
 
   /** Unplugs a link, which goes on holding its instance. */
@@ -77,7 +78,7 @@ export class Disconnector {
   *#patiently(extension: ExtensionNode, step: Step): Step<boolean> {
     const pending = begin(step);
     if (!pending) return true;
-    this.#patience ??= new Patience(this.deadlines.stopTimeout);
+    this.#patience ??= this.hooks.patience();
     const isQuick = yield* wait(this.#patience.waitFor(pending));
     if (!isQuick) this.work.slow.set(extension, pending);
     return isQuick;
@@ -121,7 +122,7 @@ export class Disconnector {
     yield* this.#await(
       Handle.drain(
         drained.map(({ handle }) => handle),
-        this.deadlines.drainTimeout,
+        this.hooks.deadlines.drainTimeout,
       ),
     );
   }
@@ -131,7 +132,8 @@ export class Disconnector {
     extension.state = 'stopping';
     for (const link of [...extension.holders].reverse()) yield this.disconnect(link);
     const { handle } = extension;
-    if (handle.calls > 0) yield* this.#await(Handle.drain([handle], this.deadlines.drainTimeout));
+    if (handle.calls > 0)
+      yield* this.#await(Handle.drain([handle], this.hooks.deadlines.drainTimeout));
   }
 
   *#await(draining: Promise<void> | undefined): Step {
@@ -152,7 +154,7 @@ export class Disconnector {
       // A call on one of its slots may go on to use another, so they are all drained first.
       const lineups = (): Lineup[] =>
         extension.slots.flatMap(({ calls }) => [...(calls?.lineups ?? [])]);
-      yield* this.#await(drain(lineups, this.deadlines.drainTimeout));
+      yield* this.#await(drain(lineups, this.hooks.deadlines.drainTimeout));
     }
     yield* this.removeAddedSlots(extension);
     for (const slot of extension.slots.toReversed()) yield this.close(slot);
