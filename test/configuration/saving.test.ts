@@ -206,4 +206,21 @@ describe('a save', () => {
       source.setSection('a', 2).then(() => process.kill(process.pid, 'SIGTERM'));`);
     expect(await project.node(['main.js'])).toMatchObject({ status: 0, stdout: 'drained\n' });
   });
+
+  onPosix('leaves a write past a file size limit an error, which ends no process', () => {
+    const project = withProgram(`(async () => {
+      await report(source.setSection('a', 2));
+      const large = 'x'.repeat(100_000);
+      await report(fs.promises.writeFile('application.log', large));
+      await report(source.setSection('a', large));
+    })();`);
+    const result = spawnSync('sh', ['-c', 'ulimit -f 16; exec "$0" main.js', process.execPath], {
+      cwd: project.root,
+      encoding: 'utf8',
+      timeout: 50_000,
+    });
+    expect(result).toMatchObject({ signal: null, stdout: 'saved\nEFBIG\nWRITE_FAILED\n' });
+    expect(fs.readFileSync(project.path(FILE), 'utf8')).toBe('a: 2\n');
+    expect(litter(project)).toEqual([]);
+  });
 });
