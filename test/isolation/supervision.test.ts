@@ -79,6 +79,14 @@ describe.each(['manager', 'runtime'])('under a %s, after 5 deaths in a minute', 
     expect([host.titles(), await host.run('1')]).toEqual([['v1'], 1]);
   });
 
+  it('refresh() brings it back though nobody has asked for the list since', async () => {
+    const host = await hosts[kind](projectWith({}, entry(isolated('true'))));
+    const [plugin] = host.plugins.getPlugins();
+    for (let death = 0; death < 5; death++) await failure(plugin.run('process.exit(1)'));
+    await host.refresh();
+    expect(await host.run('1')).toBe(1);
+  });
+
   it('that is a problem also while an edit of its code is being refused', async () => {
     const { host } = await lost('', { 'pdf.js': 'module.exports = {' });
     await until(() => host.titles().length === 0);

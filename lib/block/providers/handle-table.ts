@@ -80,8 +80,10 @@ export class HandleTable {
   /** True if there were any. */
   forgetFailures(only: (error: PluginError) => boolean = () => true): boolean {
     const before = this.#known.size;
-    for (const [key, { error }] of this.#known) {
-      if (error && only(error as PluginError)) this.#known.delete(key);
+    for (const [key, { error, handle }] of this.#known) {
+      // A loss becomes the error only when somebody next asks for the plugin.
+      const failure = handle?.loss ?? error;
+      if (failure && only(failure as PluginError)) this.#known.delete(key);
     }
     return this.#known.size < before;
   }
