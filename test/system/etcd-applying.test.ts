@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { PluginManagerFactory, Runtime } from '../../lib';
+import { type PluginContext, PluginManagerFactory, Runtime } from '../../lib';
 import type { EtcdConfigurationSource } from '../../lib/etcd';
 import { onTestEnd, Project, until } from '../support/project';
 import { EtcdServer } from './etcd-server';
@@ -17,7 +17,7 @@ const plugin = (body = '') => `module.exports = class {
   dispose() { globalThis.saying.delete(this); }
 };`;
 
-const saying = new Set<{ word: string }>();
+const saying = new Set<{ word: string; context: PluginContext }>();
 Object.assign(globalThis, { saying });
 const running = () => [...saying].map(({ word }) => word).sort();
 
@@ -28,6 +28,10 @@ ${items.map((item, at) => `    - { name: ${['main', 'second'][at]}, type: list, 
 const says = (word: string, more = '') =>
   `{ name: p, type: ./p.js, options: { word: ${word} }${more} }`;
 const must = (word: string) => says(word, ', required: true');
+
+const complaining = text(says('one', ', lifecycle: true'));
+const keepsContext = 'this.start = (context) => void (this.context = context);';
+const complain = () => [...saying][0]!.context.report(new Error('A complaint.'));
 
 beforeEach(() => {
   const warnings = jest.spyOn(process, 'emitWarning').mockImplementation(() => {});
@@ -195,6 +199,18 @@ describe.each(['manager', 'runtime'] as const)('a %s', (kind) => {
     expect(copied()).toBe(text(says('two'), './gone.js'));
   });
 
+  it('lists an incident at once, and does not hold it against the next revision', async () => {
+    const { first, put, boot, project } = await setUp(complaining);
+    project.write({ 'p.js': plugin(keepsContext) });
+    const { source } = await started(kind, boot());
+    await becomes(source, applied(first));
+
+    complain();
+    const problems = [{ message: expect.stringContaining('A complaint.') }];
+    await becomes(source, { ...applied(first), problems });
+    await becomes(source, { ...applied(await put(`other: 1\n${complaining}`)), problems });
+  });
+
   it('does not count an outage against the revision that it meets afterwards', async () => {
     const { etcd, put, boot } = await setUp(text(says('one')));
     await (await started(kind, boot())).end();
@@ -280,6 +296,16 @@ it('is applying until a manager that nobody watches is asked again', async () =>
   await becomes(source, { revision, applied: first, state: 'applying' });
   expect(factory.create().getPlugins()).toMatchObject([{ word: 'two' }]);
   await becomes(source, applied(revision));
+});
+
+it('lists an incident of a manager that nobody watches', async () => {
+  const { first, boot, project } = await setUp(complaining);
+  project.write({ 'p.js': plugin(keepsContext) });
+  const source = boot();
+  await factoryOn(source).create().loadPlugins();
+  await becomes(source, applied(first));
+  complain();
+  await becomes(source, { ...applied(first), problems: [{}] });
 });
 
 it('waits for each manager and runtime of the source, and not for one that has gone', async () => {

@@ -26,6 +26,11 @@ export class Managers implements ViewGroup {
 
   constructor(source: ConfigurationSource, options: PluginFactoryOptions) {
     this.#set = new ProviderSet(source, options);
+    // Told only along with the next change, an incident would count against that change.
+    this.#set.host.onIncident = () => {
+      if (!this.#set.consumer) return;
+      queueMicrotask(() => this.isClosing || this.#set.isDisposed || this.report());
+    };
   }
 
   /** Whether it has been asked to dispose of its plugins, which calls may still hold. */

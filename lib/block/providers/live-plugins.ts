@@ -146,7 +146,10 @@ export abstract class LivePlugins {
   }
 
   protected report(problem: PluginError, lineage: string | undefined): void {
-    if (this.incidents.add(problem, lineage)) warn(problem);
+    if (this.incidents.add(problem, lineage)) {
+      warn(problem);
+      this.host.onIncident?.();
+    }
     this.host.changed();
     this.host.notify();
   }

@@ -40,6 +40,8 @@ export class ProviderHost {
   isInspecting = false;
   /** Called whenever a manager has taken in a change. */
   readonly listeners = new Set<() => void>();
+  /** Hears of each new incident, which may come in the middle of a listing. */
+  onIncident: (() => void) | undefined;
   settings: PluginLoaderSettings | undefined;
   containerSettings: ContainerSettings | undefined;
   /** Those that managers were asked for by, which an entry may give by name alone. */

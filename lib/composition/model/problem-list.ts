@@ -13,7 +13,10 @@ export class ProblemList {
   /** Set while the runtime stops, so that its problems can still be read afterwards. */
   frozen = false;
 
-  constructor(private readonly events: EventHub) {}
+  constructor(
+    private readonly events: EventHub,
+    private readonly onIncident: () => void,
+  ) {}
 
   get all(): readonly PluginError[] {
     const all = [...this.standing, ...this.incidents.all];
@@ -47,6 +50,7 @@ export class ProblemList {
 
   incident(error: PluginError, plugin?: PluginNode): void {
     this.#announce(error, plugin, !this.incidents.add(error, plugin?.file));
+    this.onIncident();
   }
 
   /** Forgets the incidents of a plugin module, or of one extension that has no file. */

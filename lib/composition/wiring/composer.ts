@@ -30,7 +30,7 @@ export class Composer {
     (name, cause) => this.#listenerFailed(name, cause),
     (deliver) => this.queue.outsideHook(deliver),
   );
-  readonly problems = new ProblemList(this.events);
+  readonly problems = new ProblemList(this.events, () => this.#tellIfSettled());
   readonly queue: TaskQueue = new TaskQueue(this.events);
   readonly store = new TypeStore(this.queue, this.events);
   readonly work = new PendingWork();
@@ -39,7 +39,7 @@ export class Composer {
   readonly changes: SlotChanges;
   readonly disconnector: Disconnector;
   readonly connector: Connector;
-  /** Hears that a change is over, and that no other waits. */
+  /** Hears that a change or an incident is over, and that no change waits. */
   onSettled: (() => void) | undefined;
   #settling = false;
   #reportingListener = false;
@@ -148,8 +148,12 @@ export class Composer {
       do yield this.connector.settle();
       while (this.work.slots.size > 0);
       this.#settling = false;
-      if (this.queue.length === 0) this.onSettled?.();
+      this.#tellIfSettled();
     }
+  }
+
+  #tellIfSettled(): void {
+    if (!this.#settling && this.queue.length === 0) this.onSettled?.();
   }
 
   /** The work has grown outside a step; any task, under way or waiting, sees to it. */
