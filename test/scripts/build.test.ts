@@ -40,6 +40,13 @@ describe('the built package', () => {
     expect(loaded).toBe(chunks.length);
   });
 
+  it('reads two files when it is imported, which holds nothing that loads a plugin', async () => {
+    const script = `import('plugin-block').then(() => console.log(JSON.stringify(Object.keys(require.cache))))`;
+    const main = join(packageRoot, 'dist/lib/main.chunk.js');
+    expect(await printed(script)).toEqual([join(packageRoot, 'dist/lib/index.js'), main]);
+    expect(readFileSync(main, 'utf8')).not.toMatch(/^\/\/ lib\/(loading|configuration\/layers)\//m);
+  });
+
   it('reads one file when it is required', async () => {
     const script = `require('plugin-block'); console.log(JSON.stringify(Object.keys(require.cache)))`;
     expect(await printed(script)).toEqual([join(packageRoot, 'dist/lib/index.js')]);

@@ -44,7 +44,7 @@ export class Lifetime {
   readonly context: PluginContext;
   readonly #scope: DisposalScope;
   readonly #abort = new AbortController();
-  readonly #kept = new Set<KeptValues>();
+  #kept: Set<KeptValues> | undefined;
   #hasEnded = false;
 
   constructor(
@@ -76,7 +76,8 @@ export class Lifetime {
           : this.#fail('its own work', error),
       keep: <T>(key: string, create: () => T, dispose?: (value: Awaited<T>) => unknown): T => {
         const kept = this.#hasEnded ? undefined : keptValues();
-        if (kept) return (this.#kept.add(kept), kept.keep(this, key, create, dispose) as T);
+        if (kept)
+          return ((this.#kept ??= new Set()).add(kept), kept.keep(this, key, create, dispose) as T);
         const reason = `${plugin.name} cannot keep ${String(key)}: it has stopped.`;
         throw new PluginError('INVALID_ARGUMENT', reason, { culprit: plugin.name });
       },
@@ -94,7 +95,9 @@ export class Lifetime {
   /** Releases what was made through the context, and gives the failures. */
   end(guard: Guard): Promise<PluginError[]> {
     this.#hasEnded = true;
-    return this.#scope.dispose(guard).finally(() => this.#kept.forEach((kept) => kept.leave(this)));
+    return this.#scope
+      .dispose(guard)
+      .finally(() => this.#kept?.forEach((kept) => kept.leave(this)));
   }
 
   /** Code that goes on after its plugin has stopped, as a late `start` does, gets to keep nothing. */

@@ -67,8 +67,11 @@ export class ManagerView {
 
   /** Loads what it can without waiting. */
   get state(): ManagerState {
+    return this.#listedAt === this.set.host.revision ? this.#state : this.#list();
+  }
+
+  #list(): ManagerState {
     const { set } = this;
-    if (this.#listedAt === set.host.revision) return this.#state;
     if (!set.host.settings) set.sync();
     const isStart = !this.hasServed;
     if (isStart) set.consumer?.taking(true);

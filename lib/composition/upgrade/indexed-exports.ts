@@ -4,6 +4,7 @@ import { maskSecrets } from '../../core/secrets';
 import type { IndexedModule } from '../../loading/describe/discovery-index';
 import type { LoadedModule } from '../../loading/loader';
 import type { ModuleLocation } from '../../loading/resolve/resolution';
+import type { DeclaredPlug } from '../declarations/declaration';
 import type { DeclaredExport } from '../declarations/declared-exports';
 
 /** What decides whether a module is needed at all. */
@@ -53,12 +54,9 @@ export function outlineOf(description: Description | undefined): Outline {
 /** Contracts go by name. Parameters that JSON would alter keep the module out of the index. */
 export function toIndexed(exports: readonly DeclaredExport[]): IndexedExports | undefined {
   try {
-    const plain = exports.map((each) => ({ ...each, value: undefined }));
-    const json = JSON.stringify(plain, function (this: object, key, value: unknown) {
-      return key === 'contract' && 'contractName' in this ? undefined : value;
-    });
-    const isFaithful = isDeepStrictEqual(paramsOf(exports), paramsOf(JSON.parse(json)));
-    if (!isFaithful || maskSecrets(json) !== json) return undefined;
+    const json = JSON.stringify(exports.map(asData));
+    const plugs = exports.flatMap(({ declaration }) => declaration.plugs);
+    if (!plugs.every(survivesJson) || maskSecrets(json) !== json) return undefined;
     const { contracts, digests } = outline(exports);
     return [contracts, digests, json];
   } catch {
@@ -75,8 +73,14 @@ function outline(exports: readonly DeclaredExport[]): { contracts: string[]; dig
   return { contracts, digests };
 }
 
-function paramsOf(exports: readonly DeclaredExport[]): unknown[] {
-  return exports.flatMap(({ declaration }) =>
-    declaration.plugs.map(({ params }) => ({ ...params })),
-  );
+function asData({ exportPath, name, digest, declaration }: DeclaredExport): DeclaredExport {
+  const byName = <T>(use: T): T => ({ ...use, contract: undefined });
+  const [plugs, slots] = [declaration.plugs.map(byName), declaration.slots.map(byName)];
+  return { exportPath, name, digest, declaration: { ...declaration, plugs, slots } };
+}
+
+function survivesJson({ params }: DeclaredPlug): boolean {
+  const json = JSON.stringify(params);
+  if (json === '{}') return Reflect.ownKeys(params).length === 0;
+  return isDeepStrictEqual({ ...params }, { ...JSON.parse(json) });
 }

@@ -1,7 +1,7 @@
 import { walkDepthFirst } from '../model/depth-first';
 import type { ExtensionNode, Link, SlotNode, TypeNode } from '../model/nodes';
 
-export function requiredSlots(extension: ExtensionNode): SlotNode[] {
+function requiredSlots(extension: ExtensionNode): SlotNode[] {
   return extension.slots.filter((slot) => slot.type.required);
 }
 
