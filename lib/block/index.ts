@@ -19,7 +19,7 @@ export type { Provider, Services } from './inventory/provider';
 export { type Item, itemFailure } from './inventory/item';
 export { type Changes, Inventory, type ReadingPolicy } from './inventory/inventory';
 export { touches, wasTemporary } from './inventory/changed-paths';
-export type { Row } from './inventory/row';
+export { filesOfFailure, type Row } from './inventory/row';
 export { Attempt } from './inventory/attempt';
 export { expectedExports, requireExports } from './inventory/choose-exports';
 export { exportedBy, isSameCode, sourceOf } from './inventory/definition';

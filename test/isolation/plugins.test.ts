@@ -173,6 +173,34 @@ describe.each(['manager', 'runtime'])('an isolated plugin under a %s', (kind) =>
     expect([host.problems, host.titles()]).toEqual([[], ['2.0.0']]);
   });
 
+  it.each([
+    ['throws at the start', 'throw new Error("Broken.");', false],
+    ['throws after an upgrade', 'throw new Error("Broken.");', true],
+    ['exits after an upgrade', 'process.exit(1);', true],
+  ])('is seen to be mended when a package of its own %s', async (_, broken, hasRun) => {
+    const library = (version, text = `module.exports = '${version}';`) => ({
+      'node_modules/library/package.json': JSON.stringify({ name: 'library', version }),
+      'node_modules/library/index.js': text,
+    });
+    const project = projectWith(
+      {
+        'node_modules/c/package.json':
+          '{ "name": "c", "version": "1.0.0", "dependencies": { "library": "*" } }',
+        'node_modules/c/index.js':
+          source('', "title = require('library');") + "require('library');",
+        ...(hasRun ? library('1.0.0') : library('2.0.0', broken)),
+      },
+      entry(isolated('true', '', 'c')),
+    );
+    const host = await start(project, { watch: true });
+    if ('watch' in host.owner) onTestEnd(host.owner.watch(() => {}));
+    if (hasRun) project.write(library('2.0.0', broken));
+    await until(() => host.problems.length > 0);
+    project.write(library('3.0.0'));
+    await until(() => host.titles()[0] === '3.0.0');
+    expect(host.problems).toEqual([]);
+  });
+
   it('has what it reports, and a timer that throws, listed as problems', async () => {
     const members =
       "start(context) { context.report(new Error('mine')); context.setTimeout(() => { throw new Error('late'); }, 0); }";

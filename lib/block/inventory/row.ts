@@ -15,6 +15,9 @@ interface Chosen extends Choice {
 const NONE: readonly never[] = [];
 let lastId = 0;
 
+/** For a reading that failed in another process: the paths there, of which this one's loader knows fewer. */
+export const filesOfFailure = new WeakMap<object, readonly string[]>();
+
 /**
  * One item of a provider in its inventory, which alone writes to it. It stays the same row while
  * the item's code, options and `type` are edited. While it has problems, what runs for it stays.
@@ -94,7 +97,7 @@ export class Row {
     return (this.#files ??=
       description && (!isTried || (description.remote && !this.error))
         ? description.files
-        : moduleFiles(found.location));
+        : this.#triedFiles(found));
   }
 
   /** Takes in the end of a reading. */
@@ -136,6 +139,14 @@ export class Row {
     return isSilent
       ? [noFittingClass(item, chosen.passedOver, contract)]
       : (mismatches as PluginError[]);
+  }
+
+  #triedFiles({ location }: Item): readonly string[] {
+    const here = moduleFiles(location);
+    const { description, error } = this;
+    // A process that died while it was reading has told nothing.
+    const there = filesOfFailure.get(error as object) ?? (description?.remote && description.files);
+    return there ? [...new Set([...here, ...there])] : here;
   }
 
   #choose(contract: Contract | undefined): Chosen {

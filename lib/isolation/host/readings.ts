@@ -1,4 +1,4 @@
-import type { Description, Item, ReadOptions } from '../../block';
+import { type Description, filesOfFailure, type Item, type ReadOptions } from '../../block';
 import type { PluginError } from '../../core/errors';
 import { fileStamp } from '../../core/files';
 import { keyOf, moduleVersion } from '../../loading/loader';
@@ -59,6 +59,7 @@ export class Readings {
       if (!edition.stamps.has(path)) edition.stamps.set(path, stamp);
     if (!module) {
       edition.answers.set(question, { error });
+      filesOfFailure.set(error!, [...stamps.keys()]);
       throw error!;
     }
     const { sources, imports, loadDuration, ...rest } = module;
