@@ -283,12 +283,22 @@ describe('the program', () => {
     const names = (await project.command(['--help'])).stdout.match(
       /(?<=^ {2})\w+(?= \[options)/gm,
     )!;
-    expect(names).toEqual(['init', 'list', 'validate', 'run', 'why', 'graph', 'console', 'ui']);
+    expect(names).toEqual([
+      'init',
+      'list',
+      'validate',
+      'run',
+      'why',
+      'graph',
+      'status',
+      'console',
+      'ui',
+    ]);
     for (const file of readdirSync(join(packageRoot, 'lib/cli/commands'))) {
       const name = basename(file, '.ts');
       expect(await project.command([name, '--help'])).toMatchObject({
         status: 0,
-        stdout: expect.stringContaining('--config <file>'),
+        stdout: expect.stringContaining(name === 'status' ? '--etcd <' : '--config <file>'),
       });
     }
   });

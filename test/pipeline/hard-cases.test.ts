@@ -113,6 +113,16 @@ describe.each([false, true])('a required extension, with overlap %s,', (overlap)
 });
 
 describe('a runtime', () => {
+  it('does not start without a required extension whose plug is misspelt', async () => {
+    stage();
+    const files = {
+      'auth.js': service('auth').replace("'I'", "'i'"),
+      'other.js': service('other'),
+    };
+    const refusal = { code: 'EXTENSION_INVALID', fix: 'Did you mean I?' };
+    await expect(consumers.runtime(projectWith(files, guarded))).rejects.toMatchObject(refusal);
+  });
+
   it('does not add up the clean-ups that hang behind a stop that has hung', async () => {
     const { log } = stage();
     const start = "context.keep('k', Object, () => (log('begun'), gate('never')))";

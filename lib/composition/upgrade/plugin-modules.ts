@@ -47,7 +47,11 @@ export class PluginModules {
       },
       mayGoOn: () => !composer.work.closing,
     });
-    this.required = new RequiredRows(this.sources, (row) => this.typesOf(row));
+    this.required = new RequiredRows(
+      this.sources,
+      (row) => this.typesOf(row),
+      composer.store.wanted,
+    );
     this.ownObjects = new OwnObjects(composer);
     this.#repeats = new RepeatedExports(reader);
     this.#unlisted = new UnlistedRows(composer.store, (row) => this.#place(row)!.introduce(row));
@@ -85,7 +89,7 @@ export class PluginModules {
     }
     if (composer.work.closing) return false;
     // A plugin that takes the place of another, as under a new file name, is a replacement too.
-    const leaving = [...changes.removed].flatMap((row) => this.typesOf(row));
+    const leaving = [...changes.removed].flatMap((row) => this.typesOf(row), composer.store.wanted);
     const isExchange = changes.added.size > 0 || this.#isOnTrial;
     yield composer.seamless(isExchange ? leaving : [], this.#takeIn(changes, !followed));
     if (thorough) this.#retryLost();

@@ -1,5 +1,6 @@
 import { activatorFor, type Definition, itemFailure, type Row } from '../../block';
 import { PluginError } from '../../core/errors';
+import { closest } from '../../core/wording';
 import type { Declared } from '../declarations/declaration';
 import type { TypeNode } from '../model/nodes';
 import { type Step, wait } from '../queue/steps';
@@ -15,6 +16,8 @@ export class RequiredRows {
   constructor(
     private readonly sources: Sources,
     private readonly typesOf: (row: Row) => TypeNode[],
+    /** The contracts that slots have been declared for. */
+    private readonly wanted: ReadonlySet<string>,
   ) {}
 
   /** What can be known before anything that runs is touched. */
@@ -41,7 +44,7 @@ export class RequiredRows {
       .flatMap((type) => {
         const failures = startedOf(type).length > 0 ? [] : whyNotStarted(type);
         if (failures.length > 0) this.#failed.set(versionOf(specOf(type).definition), failures);
-        return failures;
+        return [...failures, ...misspeltPlugs(type, this.wanted)];
       });
   }
 
@@ -75,6 +78,17 @@ export function droppedPlugsOf(
     const reason = `it is required, and its new code has no plug for ${dropped.name}.`;
     const fix = 'Declare that plug again. To do without it, take `required` off first.';
     return itemFailure(row.found!, new PluginError('EXTENSION_INVALID', reason, { fix }));
+  });
+}
+
+/** Its host may yet be registered, so a plug without a slot is a mistake only beside a near name. */
+function misspeltPlugs(type: TypeNode, wanted: ReadonlySet<string>): PluginError[] {
+  return type.plugTypes.flatMap(({ name }) => {
+    const meant = wanted.has(name) ? undefined : closest(name, wanted);
+    if (!meant || type.plugTypes.some((other) => other.name === meant)) return [];
+    const reason = `it is required, and no slot takes its plug for ${name}.`;
+    const why = new PluginError('EXTENSION_INVALID', reason, { fix: `Did you mean ${meant}?` });
+    return itemFailure(specOf(type).definition.item, why);
   });
 }
 
