@@ -17,8 +17,11 @@ const MARK = 0xfb;
 const TEXT = 0x80;
 const HEADER = 10;
 
+/** With all calls in one write, each process would sit idle while the other works through them. */
+const MOST_IN_A_WRITE = 50;
+
 /**
- * Messages over a stream, with one write for all that are sent in one turn. Node's own channel
+ * Messages over a stream, with few writes for all that are sent in one turn. Node's own channel
  * to a child would not do: it has no limit on size, and bad bytes on it end the parent.
  */
 export class Channel {
@@ -38,7 +41,9 @@ export class Channel {
   }
 
   send(kind: number, id: number, payload: Payload): void {
-    if (this.#outgoing.push({ kind, id, payload }) === 1) process.nextTick(this.flush);
+    const waiting = this.#outgoing.push({ kind, id, payload });
+    if (waiting === 1) process.nextTick(this.flush);
+    else if (waiting === MOST_IN_A_WRITE) this.flush();
   }
 
   readonly flush = (): void => {
