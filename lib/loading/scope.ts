@@ -11,7 +11,7 @@ export interface Instance {
   readonly namespace?: object | undefined;
   /** Set where we compiled it: the files that it has imported so far. */
   readonly imported?: ReadonlySet<string>;
-  /** Set where Node loaded it: its entry in `require.cache`, or null if it removed that itself. */
+  /** @internal Set where Node loaded it: its entry in `require.cache`, or null if it removed that itself. */
   readonly cached?: NodeJS.Module | null;
 }
 

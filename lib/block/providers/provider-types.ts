@@ -21,7 +21,6 @@ export interface KeptPlugin<T> {
 /**
  * All that the base class needs from whoever made it. The provider may extend another copy of this
  * package, so members may be added here but never changed.
- * @internal
  */
 export interface ProviderLink {
   readonly name: string;
@@ -45,7 +44,7 @@ export const linkKey = Symbol.for('plugin-block.provider');
 /** Marks the base class's own methods, to tell them from overrides. @internal */
 export const inheritedKey = Symbol.for('plugin-block.inherited');
 
-/** The method by which the directory provider answers for one changed file. @internal */
+/** The method by which the directory provider answers for one changed file. */
 export const amendKey = Symbol('amend');
 
 const expectedKey = Symbol.for('plugin-block.expected-provider');

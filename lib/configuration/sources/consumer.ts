@@ -1,7 +1,7 @@
 import type { PluginError } from '../../core/errors';
 
 /**
- * @internal How the managers of one factory, or one run of a runtime, tell their source what became
+ * How the managers of one factory, or one run of a runtime, tell their source what became
  * of a configuration. No method throws, waits or calls back.
  */
 export interface Consumer {
