@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { getHeapSpaceStatistics } from 'node:v8';
 import { Runtime } from '../../dist/lib/index.js';
 import { makeProject } from '../project.mjs';
 
@@ -71,7 +72,11 @@ export async function churn(changes, below) {
     globalThis.gc();
     const descriptors = fs.existsSync('/proc/self/fd') ? fs.readdirSync('/proc/self/fd').length : 0;
     const handles = process.getActiveResourcesInfo().length + descriptors;
-    return { heap: process.memoryUsage().heapUsed, handles };
+    // V8 goes on compiling our own functions to machine code for thousands of changes.
+    const data = getHeapSpaceStatistics().filter(
+      ({ space_name }) => !space_name.startsWith('code'),
+    );
+    return { heap: data.reduce((sum, space) => sum + space.space_used_size, 0), handles };
   };
 
   const samples = [];
@@ -98,7 +103,7 @@ export async function churn(changes, below) {
   const megabytes = samples.map(({ heap }) => (heap / 2 ** 20).toFixed(1));
   console.log(`${changes} changes: ${counts.plugs} plugs, ${counts.problems} problems reported`);
   console.log(`${counts.calls} calls, ${counts.lateCalls} of them to a stopped plugin`);
-  console.log(`Heap in MB after each fifth: ${megabytes.join(', ')}`);
+  console.log(`Heap in MB, machine code aside, after each fifth: ${megabytes.join(', ')}`);
   console.log(`Open handles: ${samples.map(({ handles }) => handles).join(', ')}`);
   assert.ok(counts.calls > 0 && counts.lateCalls === 0, 'A call reached a stopped plugin.');
   assert.ok(samples.at(-1).heap - samples[0].heap < HEAP_ALLOWANCE, 'The heap has grown.');

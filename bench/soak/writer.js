@@ -27,11 +27,17 @@ async function main() {
   // off here: part of its bytes reach the disk, and then the process is killed.
   let remaining = Number(process.argv[2]);
   const share = Number(process.argv[3]);
-  const { writeFileSync } = fs;
+  const { openSync, writeFileSync } = fs;
+  const paths = new Map();
+  fs.openSync = (path, ...rest) => {
+    const descriptor = openSync(path, ...rest);
+    paths.set(descriptor, path);
+    return descriptor;
+  };
   fs.writeFileSync = (file, content, options) => {
     if (remaining-- > 0) return writeFileSync(file, content, options);
     writeFileSync(file, content.slice(0, Math.ceil(content.length * share)), options);
-    fs.writeSync(1, String(file));
+    fs.writeSync(1, String(paths.get(file) ?? file));
     process.kill(process.pid, 'SIGKILL');
   };
   for (let round = 0; round < 100; round++) {
