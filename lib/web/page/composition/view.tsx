@@ -4,9 +4,9 @@ import type { GraphNode, Problem } from '../../protocol';
 import { describeState } from '../../wording';
 import { draft } from '../configuration/draft';
 import { count } from '../format';
-import { handleKey } from '../parts/keys';
 import { List } from '../parts/list';
 import { CopyNotice, ProblemCard } from '../parts/problem';
+import { SearchBox } from '../parts/search';
 import { graph, showView } from '../session';
 import { Canvas } from './canvas';
 import { NodeDetails, ProblemDetails } from './details';
@@ -93,21 +93,15 @@ export function CompositionView(): VNode {
   const searchKeys = {
     Enter: enterList,
     ArrowDown: enterList,
-    Escape: query.value ? () => (query.value = '') : undefined,
   };
   return (
     <main class="panes composition">
       <section class="side">
         <header>
-          <input
-            data-search
-            type="search"
-            aria-label="Search"
-            placeholder="Search"
+          <SearchBox
+            query={query}
             title="By name, module, provider, contract or state"
-            value={query.value}
-            onInput={(event) => (query.value = event.currentTarget.value)}
-            onKeyDown={(event) => handleKey(event, searchKeys)}
+            keys={searchKeys}
           />
         </header>
         <List

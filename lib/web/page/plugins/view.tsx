@@ -4,8 +4,8 @@ import { useId } from 'preact/hooks';
 import type { ManagedPlugin, ManagedProvider } from '../../protocol';
 import { describeManagedState, EDIT_REFUSED } from '../../wording';
 import { count } from '../format';
-import { handleKey } from '../parts/keys';
 import { CopyNotice, ProblemCard } from '../parts/problem';
+import { SearchBox } from '../parts/search';
 import { graph, managedProblems } from '../session';
 
 /** Beyond these, a provider shows only the plugins that need attention, until it is searched. */
@@ -31,18 +31,7 @@ export function PluginsView(): VNode {
   return (
     <main class="plugins" tabIndex={0}>
       <header>
-        <input
-          data-search
-          type="search"
-          aria-label="Search"
-          placeholder="Search"
-          title="By name, provider, source or state"
-          value={query.value}
-          onInput={(event) => (query.value = event.currentTarget.value)}
-          onKeyDown={(event) =>
-            handleKey(event, { Escape: query.value ? () => (query.value = '') : undefined })
-          }
-        />
+        <SearchBox query={query} title="By name, provider, source or state" />
         <span class="muted" role="status">
           {count(running.length, 'plugin')} running, {count(managedProblems.value, 'problem')}
         </span>
