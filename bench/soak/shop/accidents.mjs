@@ -53,11 +53,10 @@ export async function isolateInShop(count, below) {
 
   const pids = () => shop.read('pids').trim().split('\n').map(Number);
   const reports = (text) => shop.stderr.split(text).length;
-  const settledDescriptors = async () => {
-    const isAlone = () => pids().every((pid) => pid === serving.pid || !isRunning(pid));
-    await shop.until('only the serving process was left', isAlone);
-    return (await shop.ask('resources')).descriptors;
-  };
+  const untilAlone = () =>
+    shop.until('only the serving process was left', () =>
+      pids().every((pid) => pid === serving.pid || !isRunning(pid)),
+    );
 
   async function accident(kind, isLast) {
     const { pid, version } = serving;
@@ -87,7 +86,8 @@ export async function isolateInShop(count, below) {
 
   // The first pass takes the kinds in turn, so that a short run has them all.
   const kinds = Object.keys(REPORTS);
-  const descriptors = await settledDescriptors();
+  await untilAlone();
+  const descriptors = (await shop.ask('descriptors')).length;
   for (let total = 0; total < count;) {
     const deaths = Math.min(1 + below(MAX_DEATHS), count - total);
     const gaveUp = reports('is not started again');
@@ -108,7 +108,12 @@ export async function isolateInShop(count, below) {
     assert.deepEqual(clients.failures.slice(failures), [], 'An upgrade lost requests.');
   }
 
-  assert.ok((await settledDescriptors()) <= descriptors + 1, 'The host has kept descriptors.');
+  await untilAlone();
+  // The host closes a child's pipes when it hears of the exit, a moment after the child is gone.
+  await shop.until(
+    `the host was back at its ${descriptors} descriptors`,
+    async () => (await shop.ask('descriptors')).length <= descriptors,
+  );
   await clients.stop();
   const others = clients.failures.filter(({ path }) => !path.startsWith('/receipts/'));
   assert.deepEqual(others.slice(0, 5), [], 'Requests failed that do not need the plugin.');
