@@ -65,7 +65,7 @@ export class ManualChanges {
     const [link, instance] = this.#link(slot, contributor);
     const type = link.plugType.parent;
     if (link.failure) throw link.failure;
-    if (link.plug && (!instance || instance === link.extension)) return this.#choose(link, true);
+    if (link.plugged && (!instance || instance === link.extension)) return this.#choose(link, true);
 
     const newest = yield* this.#newest(type);
     if (newest !== type) {
@@ -76,7 +76,7 @@ export class ManualChanges {
 
     // A single slot makes room, and goes back to what it had if the newcomer does not start.
     const displaced = slot.type.multiple ? undefined : [...slot.plugged][0]?.type;
-    const leaving = displaced ? [displaced.parent] : instance && link.plug ? [type] : [];
+    const leaving = displaced ? [displaced.parent] : instance && link.plugged ? [type] : [];
     yield this.composer.seamless(leaving, this.#plug(link, instance, displaced));
   }
 
@@ -101,7 +101,7 @@ export class ManualChanges {
     work.retry(link);
     yield connector.fillSlots();
 
-    const failure = link.plug ? undefined : this.#whyNot(link);
+    const failure = link.plugged ? undefined : this.#whyNot(link);
     if (failure) {
       link.wanted = previous.wanted;
       if (previous.choice === undefined) slot.choices?.delete(type.lineage);
@@ -188,7 +188,8 @@ export class ManualChanges {
     } else offers = this.type(contributor).plugTypes;
 
     const links = offers.flatMap((offer) => slot.links.get(offer) ?? []);
-    const link = links.find((each) => !each.failure && Boolean(each.plug) === plugged) ?? links[0];
+    const link =
+      links.find((each) => !each.failure && Boolean(each.plugged) === plugged) ?? links[0];
     if (link && (plugged || !instance?.releasing)) return [link, instance];
     const name = typeof contributor === 'string' ? contributor : element.name;
     if (link) throw invalid(`That instance of ${name} has been released.`);

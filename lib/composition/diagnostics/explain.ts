@@ -73,7 +73,7 @@ function whatChanged({ name, parent }: TypeNode, problems: readonly PluginError[
 }
 
 function isPlugged({ extensions }: TypeNode): boolean {
-  return [...extensions].some(({ holders }) => [...holders].some(({ plug }) => plug));
+  return [...extensions].some(({ holders }) => [...holders].some(({ plugged }) => plugged));
 }
 
 class Explainer {
@@ -187,7 +187,7 @@ class Explainer {
   *#waiting(extension: ExtensionNode): Step {
     if (extension.state !== 'waiting' || !this.#first(extension)) return;
     for (const slot of extension.slots) {
-      if (slot.type.required && slot.plugged.size === 0) yield this.#emptySlot(slot);
+      if (slot.type.required && slot.pluggedCount === 0) yield this.#emptySlot(slot);
     }
   }
 

@@ -1,6 +1,6 @@
 /**
  * A set that is held as one member, or as a list, until somebody asks for a Set. Composing only
- * adds members, and building the Sets that nobody reads would take a third of its time.
+ * adds members, and nobody reads most of these sets.
  */
 export type LazySet<T extends object> = T | T[] | Set<T> | undefined;
 

@@ -5,9 +5,10 @@
 export function mapWith<T, C, R>(
   items: readonly T[],
   context: C,
-  make: (context: C, item: T) => R,
+  make: (context: C, item: T, index: number) => R,
 ): R[] {
   const results = new Array<R>(items.length);
-  for (let index = 0; index < items.length; index++) results[index] = make(context, items[index]!);
+  for (let index = 0; index < items.length; index++)
+    results[index] = make(context, items[index]!, index);
   return results;
 }

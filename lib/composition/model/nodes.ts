@@ -8,6 +8,7 @@ import { asSet, type LazySet, listOfMembers, withMember } from './lazy-set';
 import { mapWith } from './map-with';
 import type * as model from './model';
 import { orderPlugs } from './ordering';
+import { nextChange, show, viewOf } from './views';
 
 /** All that it takes to make an extension type. It outlives the type, for a rollback. */
 export interface TypeSpec {
@@ -61,8 +62,9 @@ export class RootNode implements model.RuntimeInfo {
     return this.queue.length;
   }
 
-  nextId(): number {
-    return ++this.#lastId;
+  /** Gives the first of `count` ids in a row. The others are for parts that are made later. */
+  nextId(count = 1): number {
+    return (this.#lastId += count) - count + 1;
   }
 }
 
@@ -229,7 +231,7 @@ export class PlugTypeNode implements model.PlugTypeInfo {
   readonly name: string;
   readonly params: Params;
   readonly version: string | undefined;
-  #registeredIn: LazySet<SlotNode>;
+  #registeredIn: Set<SlotNode> | undefined;
   contract: Contract | undefined;
 
   constructor(
@@ -244,11 +246,13 @@ export class PlugTypeNode implements model.PlugTypeInfo {
   }
 
   get registeredIn(): Set<SlotNode> {
-    return (this.#registeredIn = asSet(this.#registeredIn));
+    if (this.#registeredIn) return this.#registeredIn;
+    const links = [...this.definition.slots].flatMap((slot) => slot.links.get(this) ?? []);
+    return (this.#registeredIn = viewOf(links, 'registeredAt', ({ slot }) => slot));
   }
 
-  addSlot(member: SlotNode): void {
-    this.#registeredIn = withMember(this.#registeredIn, member);
+  showRegistration({ slot, registeredAt }: Link): void {
+    if (this.#registeredIn) show(this.#registeredIn, slot, registeredAt);
   }
 }
 
@@ -292,7 +296,7 @@ export class ExtensionNode implements model.ExtensionInfo {
   readonly createdAt = Date.now();
   /** The links that keep it alive: those it is plugged through, and those that wait for it. */
   #holders: LazySet<Link>;
-  readonly plugs: readonly PlugNode[];
+  #plugs: readonly PlugNode[] | undefined;
   slots: readonly SlotNode[] = NO_SLOTS;
   state: model.ExtensionState = 'waiting';
   startDuration: number | undefined;
@@ -312,10 +316,21 @@ export class ExtensionNode implements model.ExtensionInfo {
     readonly handle: Handle,
     readonly shared: boolean,
   ) {
-    this.id = parent.parent.parent.nextId();
+    this.id = parent.parent.parent.nextId(1 + parent.plugTypes.length);
     this.name = parent.name;
     this.object = handle.value as object;
-    this.plugs = mapWith(parent.plugTypes, this, makePlug);
+  }
+
+  get plugs(): readonly PlugNode[] {
+    return (this.#plugs ??= mapWith(this.parent.plugTypes, this, makePlug));
+  }
+
+  plugOf(type: PlugTypeNode): PlugNode {
+    return this.plugs[this.parent.plugTypes.indexOf(type)]!;
+  }
+
+  showPlugging(link: Link): void {
+    if (this.#plugs) this.plugOf(link.plugType).showPlugging(link);
   }
 
   get process(): model.ExtensionInfo['process'] {
@@ -331,30 +346,31 @@ export class ExtensionNode implements model.ExtensionInfo {
   }
 }
 
-function makePlug(extension: ExtensionNode, type: PlugTypeNode): PlugNode {
-  return new PlugNode(extension, type);
+function makePlug(extension: ExtensionNode, type: PlugTypeNode, index: number): PlugNode {
+  return new PlugNode(extension, type, extension.id + 1 + index);
 }
 
 export class PlugNode implements model.PlugInfo {
   readonly kind = 'PlugInfo';
-  readonly id: number;
   readonly name: string;
-  #pluggedInto: LazySet<SlotNode>;
+  #pluggedInto: Set<SlotNode> | undefined;
 
   constructor(
     readonly parent: ExtensionNode,
     readonly type: PlugTypeNode,
+    readonly id: number,
   ) {
-    this.id = type.parent.parent.parent.nextId();
     this.name = type.name;
   }
 
   get pluggedInto(): Set<SlotNode> {
-    return (this.#pluggedInto = asSet(this.#pluggedInto));
+    if (this.#pluggedInto) return this.#pluggedInto;
+    const links = [...this.parent.holders].filter(({ plugType }) => plugType === this.type);
+    return (this.#pluggedInto = viewOf(links, 'pluggedAt', ({ slot }) => slot));
   }
 
-  addSlot(member: SlotNode): void {
-    this.#pluggedInto = withMember(this.#pluggedInto, member);
+  showPlugging({ slot, pluggedAt }: Link): void {
+    if (this.#pluggedInto) show(this.#pluggedInto, slot, pluggedAt);
   }
 }
 
@@ -362,8 +378,9 @@ export class SlotNode implements model.SlotInfo {
   readonly kind = 'SlotInfo';
   readonly id: number;
   readonly name: string;
-  #registered: LazySet<PlugTypeNode>;
-  #plugged: LazySet<PlugNode>;
+  #registered: Set<PlugTypeNode> | undefined;
+  #plugged: Set<PlugNode> | undefined;
+  pluggedCount = 0;
   /** One for each plug type that it has looked at, whether or not that fits. */
   readonly links = new Map<PlugTypeNode, Link>();
   isOpen = false;
@@ -397,24 +414,36 @@ export class SlotNode implements model.SlotInfo {
   }
 
   get plugged(): Set<PlugNode> {
-    return (this.#plugged = asSet(this.#plugged));
-  }
-
-  addPlugged(member: PlugNode): void {
-    this.#plugged = withMember(this.#plugged, member);
+    return (this.#plugged ??= viewOf(this.links.values(), 'pluggedAt', plugOf));
   }
 
   get registered(): Set<PlugTypeNode> {
-    return (this.#registered = asSet(this.#registered));
-  }
-
-  addRegistered(member: PlugTypeNode): void {
-    this.#registered = withMember(this.#registered, member);
+    return (this.#registered ??= viewOf(this.links.values(), 'registeredAt', (it) => it.plugType));
   }
 
   get ordered(): readonly PlugNode[] {
+    return this.orderedLinks().map(plugOf);
+  }
+
+  /** Those that are plugged. */
+  orderedLinks(): Link[] {
     const { ordered } = orderPlugs([...this.registered]);
-    return ordered.flatMap((plugType) => this.links.get(plugType)?.plug ?? []);
+    return ordered.map((type) => this.links.get(type)!).filter(({ plugged }) => plugged);
+  }
+
+  setRegistered(link: Link, isRegistered: boolean): void {
+    link.registeredAt = isRegistered ? nextChange() : 0;
+    if (this.#registered) show(this.#registered, link.plugType, link.registeredAt);
+    link.plugType.showRegistration(link);
+  }
+
+  setPlugged(link: Link, extension: ExtensionNode, isPlugged: boolean): void {
+    link.plugged = isPlugged ? extension : undefined;
+    link.pluggedAt = isPlugged ? nextChange() : 0;
+    this.pluggedCount += isPlugged ? 1 : -1;
+    if (this.#plugged) show(this.#plugged, extension.plugOf(link.plugType), link.pluggedAt);
+    extension.showPlugging(link);
+    if (this.calls) this.forgetMembers();
   }
 
   get fullName(): string {
@@ -452,7 +481,10 @@ export class SlotNode implements model.SlotInfo {
   }
 }
 
-/** How things stand between one open slot and one plug type. */
+/**
+ * How things stand between one open slot and one plug type. The sets that say what is registered or
+ * plugged where are views of the links: each is made when it is first read, and kept up from then on.
+ */
 export class Link {
   /** The contract that `params` were checked against. */
   contract: Contract | undefined;
@@ -461,8 +493,11 @@ export class Link {
   wanted = false;
   /** The instance that it holds, which may not have started yet. */
   extension: ExtensionNode | undefined;
-  /** Set while it is plugged. */
-  plug: PlugNode | undefined;
+  /** That instance, while it is plugged. */
+  plugged: ExtensionNode | undefined;
+  /** They count up, and give the views their order. 0 while it is not. */
+  registeredAt = 0;
+  pluggedAt = 0;
   failure: PluginError | undefined;
   /** False once the slot has forgotten it. */
   live = true;
@@ -471,4 +506,8 @@ export class Link {
     readonly slot: SlotNode,
     readonly plugType: PlugTypeNode,
   ) {}
+}
+
+function plugOf({ plugged, plugType }: Link): PlugNode {
+  return plugged!.plugOf(plugType);
 }

@@ -119,7 +119,8 @@ export class TypeStore {
   addType(plugin: PluginNode, spec: TypeSpec): TypeNode {
     const { plugs, slots } = spec.declared;
     const type = new TypeNode(plugin, spec);
-    if (slots.length > 0) type.slotTypes = mapWith(slots, type, this.#makeSlotType);
+    if (slots.length > 0)
+      type.slotTypes = slots.map((slot) => this.#makeSlotType(type, slot, false));
     type.plugTypes = mapWith(plugs, type, this.#makePlugType);
     plugin.addType(type);
     if (this.events.isHeard.added) {
@@ -170,17 +171,13 @@ export class TypeStore {
     return plugType;
   };
 
-  readonly #makeSlotType = (
-    type: TypeNode,
-    declared: DeclaredSlot,
-    added = false,
-  ): SlotTypeNode => {
+  #makeSlotType(type: TypeNode, declared: DeclaredSlot, added: boolean): SlotTypeNode {
     const definition = this.#use(declared.contractName, declared.contract);
     const slotType = new SlotTypeNode(type, definition, declared, added);
     definition.slotTypes.add(slotType);
     this.#bind(slotType, declared.contract);
     return slotType;
-  };
+  }
 
   #want(contract: string): void {
     if (this.wanted.size < this.wanted.add(contract).size) this.unlisted?.add(contract);

@@ -31,9 +31,11 @@ export function misfitsOf(
   for (const old of outgoing) {
     const successor = incoming.find(({ declared }) => declared.name === old.name);
     for (const { holders } of successor ? old.extensions : []) {
-      for (const { slot, plug } of holders) {
-        if (!plug || slot.type.parent.parent === old.parent) continue;
-        const offers = successor!.declared.plugs.filter((each) => each.contractName === plug.name);
+      for (const { slot, plugged, plugType } of holders) {
+        if (!plugged || slot.type.parent.parent === old.parent) continue;
+        const offers = successor!.declared.plugs.filter(
+          (each) => each.contractName === plugType.name,
+        );
         const failures = offers.flatMap((offer) => fit(slot, offer, old).failure ?? []);
         if (failures.length === offers.length) misfits.push(...failures);
       }
@@ -198,7 +200,7 @@ export class Replacement {
       const offers = standby.parent.plugTypes.filter((each) => each.name === link.plugType.name);
       const peers = old.parent.plugTypes.filter((each) => each.name === link.plugType.name);
       const plugType = offers[peers.indexOf(link.plugType)];
-      if (!link.plug || !plugType || slot.links.has(plugType)) continue;
+      if (!link.plugged || !plugType || slot.links.has(plugType)) continue;
 
       slots.push(slot);
       handlers.push(changes.unplug(link));
@@ -213,7 +215,7 @@ export class Replacement {
     yield Promise.all(handlers);
     // It may require something that ran only thanks to the old version.
     if (!isGrounded(standby)) yield disconnector.suspend(standby);
-    for (const slot of slots.filter(({ plugged }) => plugged.size === 0)) {
+    for (const slot of slots.filter(({ pluggedCount }) => pluggedCount === 0)) {
       if (slot.type.required) yield disconnector.suspend(slot.parent);
       this.composer.work.reconsider(slot);
     }

@@ -69,7 +69,7 @@ export class Connector {
     this.#reportWaitingCycles();
     for (const link of runs) {
       runs.delete(link);
-      if (link.plug && !this.work.closing) this.lifecycle.run(link.plug.parent);
+      if (link.plugged && !this.work.closing) this.lifecycle.run(link.plugged);
     }
   }
 
@@ -102,7 +102,7 @@ export class Connector {
       const { ordered } = orderPlugs(slot.arrivals.splice(0));
       yield* inTurn(ordered, (plugType) => this.#register(slot, plugType));
       yield* inTurn(this.#takeDue(slot), (link) => this.#connect(link));
-      if (!slot.type.multiple && slot.plugged.size > 0) yield* this.#dropRunnersUp(slot);
+      if (!slot.type.multiple && slot.pluggedCount > 0) yield* this.#dropRunnersUp(slot);
     }
     slot.filling = false;
   }
@@ -137,7 +137,7 @@ export class Connector {
   /** The links to try, in order. A single slot that is empty tries them all. */
   #takeDue(slot: SlotNode): Link[] {
     const due = slot.due.splice(0);
-    const everything = !slot.type.multiple && slot.plugged.size === 0;
+    const everything = !slot.type.multiple && slot.pluggedCount === 0;
     if (!everything && slot.constrained === 0) {
       return due.filter((link) => link.live).sort((a, b) => byDiscovery(a.plugType, b.plugType));
     }
@@ -215,7 +215,7 @@ export class Connector {
   /** Those that were tried first, and had to wait, are no longer needed. */
   *#dropRunnersUp(slot: SlotNode): Step {
     for (const link of slot.links.values()) {
-      if (link.extension && !link.plug) yield this.disconnector.dropInstance(link);
+      if (link.extension && !link.plugged) yield this.disconnector.dropInstance(link);
     }
   }
 
@@ -245,5 +245,5 @@ export class Connector {
 }
 
 function isReady({ slots }: ExtensionNode): boolean {
-  return slots.every((slot) => !slot.type.required || slot.plugged.size > 0);
+  return slots.every((slot) => !slot.type.required || slot.pluggedCount > 0);
 }

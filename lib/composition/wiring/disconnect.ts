@@ -26,7 +26,7 @@ export class Disconnector {
   /** Unplugs a link, which goes on holding its instance. */
   *disconnect(link: Link): Step {
     const { slot } = link;
-    if (!link.plug) return;
+    if (!link.plugged) return;
     // The host stops first, while it can still use what it requires.
     if (slot.type.required && slot.parent.state === 'started' && !survivesWithout(link)) {
       yield this.suspend(slot.parent);
@@ -40,7 +40,7 @@ export class Disconnector {
 
   /** Unplugs a link, and releases its instance if that was the last to need it. */
   *dropInstance(link: Link): Step {
-    if (link.plug) yield this.disconnect(link);
+    if (link.plugged) yield this.disconnect(link);
     const { extension } = link;
     if (!extension) return;
     link.extension = undefined;
@@ -104,7 +104,7 @@ export class Disconnector {
   *drainAhead(leaving: readonly TypeNode[]): Step {
     const stopping = new Set(leaving.flatMap(({ extensions }) => [...extensions]));
     const slotsOf = ({ holders }: ExtensionNode): SlotNode[] =>
-      [...holders].flatMap(({ slot, plug }) => (plug ? slot : []));
+      [...holders].flatMap(({ slot, plugged }) => (plugged ? slot : []));
     for (const extension of stopping) {
       for (const { type, plugged, parent } of slotsOf(extension)) {
         const empties = type.required && plugged.size <= stopping.size;

@@ -56,5 +56,7 @@ export class Gap {
 }
 
 function awaitsPlug({ arrivals, links }: SlotNode): boolean {
-  return arrivals.length > 0 || [...links.values()].some(({ wanted, plug }) => wanted && !plug);
+  return (
+    arrivals.length > 0 || [...links.values()].some(({ wanted, plugged }) => wanted && !plugged)
+  );
 }

@@ -37,7 +37,7 @@ function isBusy({ isComingUp, slots }: ExtensionNode): boolean {
 
 /** Whether the host of a required slot can go on without `leaving`. */
 export function survivesWithout(leaving: Link): boolean {
-  if (leaving.slot.plugged.size === 1) return false;
+  if (leaving.slot.pluggedCount === 1) return false;
   // Looking at all the others each time would make emptying a large slot quadratic.
   const [first] = supporters(leaving.slot, leaving);
   return (first && isGrounded(first, leaving)) || isGrounded(leaving.slot.parent, leaving);
@@ -45,7 +45,7 @@ export function survivesWithout(leaving: Link): boolean {
 
 function* supporters(slot: SlotNode, leaving: Link | undefined): Generator<ExtensionNode> {
   for (const plug of slot.plugged) {
-    const gone = slot === leaving?.slot && plug === leaving.plug;
+    const gone = slot === leaving?.slot && plug.type === leaving.plugType;
     if (!gone && plug.parent.state === 'started') yield plug.parent;
   }
 }
@@ -77,7 +77,7 @@ export function isGrounded(host: ExtensionNode, leaving?: Link): boolean {
 function* awaitedBy(host: ExtensionNode): Generator<ExtensionNode, undefined> {
   if (host.state !== 'waiting') return;
   for (const slot of requiredSlots(host)) {
-    if (slot.plugged.size > 0) continue;
+    if (slot.pluggedCount > 0) continue;
     for (const { extension } of slot.links.values()) if (extension) yield extension;
   }
 }

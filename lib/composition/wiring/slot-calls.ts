@@ -33,7 +33,7 @@ export class SlotCalls implements CallSource {
   }
 
   members(): readonly Handle[] {
-    return (this.slot.members ??= this.slot.ordered.map(({ parent }) => parent.handle));
+    return (this.slot.members ??= this.slot.orderedLinks().map(({ plugged }) => plugged!.handle));
   }
 
   #requireAll(): void {
@@ -54,7 +54,7 @@ export class SlotCalls implements CallSource {
     if (!type.spec.isRequired || type.isVersionOf(slot.type.parent)) return false;
     const link = slot.links.get(plugType);
     if (link && obstacleOf(link) === 'plugged') return false;
-    if (!slot.type.multiple && slot.plugged.size > 0) return false;
+    if (!slot.type.multiple && slot.pluggedCount > 0) return false;
     return slot.type.autoPlug || link?.wanted === true;
   }
 }

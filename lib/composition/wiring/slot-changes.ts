@@ -6,9 +6,9 @@ import type { EventHub } from '../model/event-hub';
 import type { PlugEvent, RegisterEvent } from '../model/events';
 import type { Hooks, Outcome, Phase } from '../lifecycle/hooks';
 import {
+  type ExtensionNode,
   Link,
   type PluginNode,
-  type PlugNode,
   type PlugTypeNode,
   type SlotNode,
 } from '../model/nodes';
@@ -58,8 +58,7 @@ export class SlotChanges {
     if (slot.calls) slot.forgetMembers();
     if (!this.refit(link)) return undefined;
 
-    slot.addRegistered(plugType);
-    plugType.addSlot(slot);
+    slot.setRegistered(link, true);
     if (isConstrained(plugType)) slot.constrained++;
     link.wanted = slot.choices?.get(plugType.parent.lineage) ?? slot.type.autoPlug;
     if (link.wanted) slot.due.push(link);
@@ -85,9 +84,9 @@ export class SlotChanges {
     link.live = false;
     slot.links.delete(plugType);
     if (link.failure) this.problems.clear(link);
-    if (!slot.registered.delete(plugType)) return undefined;
+    if (link.registeredAt === 0) return undefined;
 
-    plugType.registeredIn.delete(slot);
+    slot.setRegistered(link, false);
     // It may have been part of a cycle of `before` and `after`.
     if (slot.constrained > 0 && this.problems.of(slot).length > 0) this.work.reconsider(slot);
     if (isConstrained(plugType) && --slot.constrained === 0) this.problems.clear(slot);
@@ -96,31 +95,21 @@ export class SlotChanges {
 
   plug(link: Link): Pending {
     const { slot } = link;
-    const { plugs, parent } = link.extension!;
-    const plug = plugs[parent.plugTypes.indexOf(link.plugType)]!;
-    link.plug = plug;
-    slot.addPlugged(plug);
-    plug.addSlot(slot);
-    this.#changed(slot);
+    const extension = link.extension!;
+    slot.setPlugged(link, extension, true);
+    this.work.gap.pause(slot);
     if (link.contract === startupContract && slot.type.parent.parent.name === CORE) {
       this.work.runs.add(link);
     }
-    return this.#tellPlugging(link, plug, 'plugged', 'onPlugged');
+    return this.#tellPlugging(link, extension, 'plugged', 'onPlugged');
   }
 
   unplug(link: Link): Pending {
-    const { slot, plug } = link;
-    if (!plug) return undefined;
-    link.plug = undefined;
-    slot.plugged.delete(plug);
-    plug.pluggedInto.delete(slot);
-    this.#changed(slot);
-    return this.#tellPlugging(link, plug, 'unplugged', 'onUnplugged');
-  }
-
-  #changed(slot: SlotNode): void {
-    if (slot.calls) slot.forgetMembers();
+    const { slot, plugged: extension } = link;
+    if (!extension) return undefined;
+    slot.setPlugged(link, extension, false);
     this.work.gap.pause(slot);
+    return this.#tellPlugging(link, extension, 'unplugged', 'onUnplugged');
   }
 
   #tellRegistration(link: Link, name: 'registered' | 'unregistered', key: HandlerName): Pending {
@@ -140,7 +129,7 @@ export class SlotChanges {
 
   #tellPlugging(
     link: Link,
-    plug: PlugNode,
+    extension: ExtensionNode,
     name: 'plugged' | 'unplugged',
     key: HandlerName,
   ): Pending {
@@ -148,9 +137,9 @@ export class SlotChanges {
     if (!slot.type.handlers[key] && !this.events.isHeard[name]) return undefined;
     const event = {
       slot,
-      plug,
-      extension: plug.parent,
-      object: plug.parent.object,
+      plug: extension.plugOf(link.plugType),
+      extension,
+      object: extension.object,
       params,
       unplug: this.requests.unplug.bind(undefined, link),
     } as PlugEvent;
