@@ -1,16 +1,13 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { FileConfigurationSource, PluginManagerFactory, Runtime } from '../../lib';
-import { configuration } from '../pipeline/support';
+import { configuration, consumers, plugs } from '../pipeline/support';
 import { onTestEnd, Project } from '../support/project';
 
-export { codes, configuration } from '../pipeline/support';
+export { codes, configuration, plugs } from '../pipeline/support';
 
 const contracts = `const { defineContract } = require('plugin-block');
 exports.I = defineContract('I', { methods: ['run'], properties: ['title'], remote: true });
 exports.ILocal = defineContract('ILocal', { methods: ['run'] });
 exports.IStore = defineContract('IStore', { methods: ['get'], properties: ['region'], remote: true });`;
-
-export const plugs = "static extension = { plugs: [{ contract: 'I' }] };";
 
 /** A class whose `run(code, ...args)` evaluates `code` where the plugin is. */
 export const body = (title = 'v1', members = '') => `{ ${plugs}
@@ -45,48 +42,23 @@ export function captureOutput() {
   return output;
 }
 
-const sourceOf = (project) => new FileConfigurationSource(project.path('app.config.yaml'));
-
 /** A manager and a slot, behind one face. `plugins` has the five methods that they share. */
 export const hosts = {
-  async manager(project) {
-    const spy = jest.spyOn(process, 'emitWarning').mockImplementation(() => {});
-    const factory = new PluginManagerFactory(sourceOf(project));
-    onTestEnd(() => factory.dispose().finally(() => spy.mockRestore()));
-    const manager = factory.create();
-    await manager.loadPlugins();
-    return face(manager, manager, () => factory.dispose());
-  },
+  manager: async (project) => face(await consumers.manager(project)),
 
-  async runtime(project, { prepare, ...options } = {}) {
-    const runtime = new Runtime({ configuration: sourceOf(project), cache: false, ...options });
+  async runtime(project, options = {}) {
     const { I } = require(project.path('contracts.js'));
-    let slot;
-    runtime.on('problem', () => {});
-    runtime.register(
-      class Host {
-        static extension = {
-          plugs: [{ contract: 'Startup' }],
-          slots: [{ contract: I, multiple: true }],
-        };
-        start(context) {
-          slot = context.slot(I);
-        }
-      },
-    );
-    onTestEnd(() => runtime.stop());
-    prepare?.(runtime);
-    await runtime.start();
-    return face(slot, runtime, () => runtime.stop());
+    return face(await consumers.runtime(project, { ...options, contract: I }));
   },
 };
 
-function face(plugins, owner, stop) {
+function face({ calls: plugins, manager, runtime, refresh, stop }) {
+  const owner = manager ?? runtime;
   return {
     plugins,
     owner,
     stop,
-    refresh: () => owner.refresh(),
+    refresh,
     run: (code, ...args) => plugins.callFirst('run', code, ...args),
     titles: () => plugins.getPlugins().map(({ title }) => title),
     pids: () => Promise.all(plugins.getPlugins().map((plugin) => plugin.run('process.pid'))),

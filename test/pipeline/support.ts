@@ -47,7 +47,7 @@ export const consumers = {
     };
   },
 
-  async runtime(project, options = {}) {
+  async runtime(project, { contract = 'I', prepare, ...options } = {}) {
     const runtime = new Runtime({ configuration: sourceOf(project), cache: false, ...options });
     let slot;
     runtime.on('problem', () => {});
@@ -55,14 +55,15 @@ export const consumers = {
       class Host {
         static extension = {
           plugs: [{ contract: 'Startup' }],
-          slots: [{ contract: 'I', multiple: true }],
+          slots: [{ contract, multiple: true }],
         };
         start(context) {
-          slot = context.slot('I');
+          slot = context.slot(contract);
         }
       },
     );
     onTestEnd(() => runtime.stop());
+    prepare?.(runtime);
     await runtime.start();
     return {
       runtime,
