@@ -257,7 +257,8 @@ function accept(
   reads: readonly FolderRead[],
 ): void {
   let { packages } = attempt;
-  const snapshot = state.files.learn(attempt.snapshot, attempt.scope.importedFiles(), reads);
+  const imported = attempt.scope.importedFiles();
+  const snapshot = state.files.learn(attempt.snapshot, imported, reads);
   if (snapshot !== attempt.snapshot) {
     attempt.snapshot = snapshot;
     noteEvaluation([...snapshot.sources.keys(), ...snapshot.borrowed], snapshot);
@@ -267,6 +268,10 @@ function accept(
   state.packages.accept(snapshot, packages);
   const split = packages.plan && upgrades().splitWarning(location.name, packages.plan);
   if (split) warn(split);
+  if (!state.started || reads.length === 0) return;
+  const { bypassWarning } = require('./versions/bypassed') as typeof import('./versions/bypassed');
+  const bypass = bypassWarning(location, snapshot, reads, imported);
+  if (bypass) warn(bypass);
 }
 
 function findAbstractExports(

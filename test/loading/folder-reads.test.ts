@@ -46,6 +46,34 @@ describe('a plugin that reads its own folder while it loads', () => {
     );
   }
 
+  itNatively(
+    'warns of an edit that a library, which uses import(), does not get',
+    {
+      'p/index.mjs': `import importAll from 'import-all'; import './routes/own.mjs';
+        export const all = await importAll(new URL('routes/', import.meta.url));`,
+      'p/routes/a.mjs': 'export const id = "a";',
+      'p/routes/own.mjs': '',
+      'node_modules/import-all/index.js': `const fs = require('node:fs');
+        module.exports = (url) => Promise.all(fs.readdirSync(url).map((name) => import(url + name)));`,
+    },
+    async ({ loadAsync, edit, write, same, assert }) => {
+      const warnings = [];
+      process.on('warning', ({ message }) => warnings.push(message));
+      const loadAndListen = () => loadAsync('./p').then(() => new Promise(setImmediate));
+      await loadAndListen();
+      edit('p/routes/own.mjs');
+      write('p/routes/new.mjs', '');
+      await loadAndListen();
+      same(warnings, []);
+
+      edit('p/routes/a.mjs');
+      await loadAndListen();
+      same(warnings.length, 1);
+      assert.match(warnings[0], /did not itself import the edited routes.a\.mjs\. A library/);
+    },
+    { flags: ['--no-warnings'] },
+  );
+
   itEverywhere(
     'takes in a new sub-folder, if it reads those',
     {
