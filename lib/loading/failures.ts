@@ -12,8 +12,8 @@ import { didYouMean, listOf } from '../core/wording';
 import { BadSyntax, MissingExport, MissingImport, NeedsAwait, textOf } from './faults';
 import { CompilerUnavailable } from './host/swc';
 import { pathsFor } from './versions/ownership';
-import { packageFolder, packageName } from './resolve/packages';
-import { isInside, isPath, pathOf, statOf } from './resolve/paths';
+import { hasDeclarations, packageFolder, packageName } from './resolve/packages';
+import { isInside, isPath, isTypeScript, pathOf, statOf } from './resolve/paths';
 import { type ModuleLocation, resolveImport } from './resolve/resolution';
 import { readText } from './versions/sources';
 
@@ -159,18 +159,27 @@ export function placesIn(cause: unknown): SourceLocation[] {
   return places;
 }
 
+function whatIsMissing({ specifier, importer }: MissingImport, isInstalled: boolean): string[] {
+  const name = packageName(specifier);
+  if (isInstalled) {
+    const fix = `Check the path, and the version of ${name}.`;
+    return [`a module that package ${name} does not have`, fix];
+  }
+  if (!isPath(specifier))
+    return ['a package that is not installed', `Install it: npm install ${name}`];
+  if (isTypeScript(importer) && hasDeclarations(specifier, importer)) {
+    const fix =
+      'Files are compiled one by one, so move a const enum to a .ts file; or add the code.';
+    return ['which has declarations and no code', fix];
+  }
+  return ['a file that is not there', `Add ${basename(specifier)}, or correct the path.`];
+}
+
 function missingImport(module: ModuleLocation, cause: MissingImport): Failure {
   const { specifier, importer } = cause;
   const name = packageName(specifier);
   const installed = !isPath(specifier) && packageFolder(name, dirname(importer));
-  const [what, fix] = isPath(specifier)
-    ? ['a file that is not there', `Add ${basename(specifier)}, or correct the path.`]
-    : installed
-      ? [
-          `a module that package ${name} does not have`,
-          `Check the path, and the version of ${name}.`,
-        ]
-      : ['a package that is not installed', `Install it: npm install ${name}`];
+  const [what, fix] = whatIsMissing(cause, Boolean(installed));
   const error = new PluginError(
     'PLUGIN_LOAD_FAILED',
     `${subject(module, importer)} imports ${specifier}, ${what}.`,

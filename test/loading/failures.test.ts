@@ -185,7 +185,10 @@ itEverywhere(
   },
   ({ load, failure, assert }) => {
     assert.equal(load('./typed.ts').A.name, 'A');
-    assert.match(failure('./value.ts').reason, /imports \.\/types, a file that is not there/);
+    assert.match(
+      failure('./value.ts').reason,
+      /imports \.\/types, which has declarations and no code/,
+    );
     assert.match(failure('./absent.ts').reason, /imports \.\/gone, a file that is not there/);
   },
 );

@@ -43,6 +43,49 @@ const programs: Record<string, [options: object, source: string]> = {
       static accessor m = 3; }
     export const result = [new A().n, A.m, Reflect.getMetadata('design:type', A.prototype, 'n').name];`,
   ],
+  'the metadata of aliases and read-only arrays': [
+    legacy,
+    `import 'reflect-metadata';
+    const d = (..._: unknown[]) => {};
+    type Id = string; type Key = Id; type Size = 1 | 2; type Mixed = 'a' | 1; type Pair = [Id, Id];
+    type Shape = { id: Id }; type Loop = Loop;
+    const Shape = { parse() {} };
+    @d class A {
+      @d a!: Key; @d b!: readonly Id[]; @d c!: Size; @d e!: Mixed; @d f!: Pair; @d g!: Shape;
+      @d h!: Loop; @d i!: readonly [
+        Id, Size];
+      constructor(private id: Id, size: Size = 1) {}
+      @d m(take: (id: Id) => Size, id?: Id): Size { const inner: Id = ''; return take(inner); }
+    }
+    const of = (kind: string, key?: string) =>
+      [Reflect.getMetadata('design:' + kind, key ? A.prototype : A, key!)].flat().map((it) => it.name);
+    export const result = [[...'abcefghi'].map((key) => of('type', key)), of('paramtypes'), of('paramtypes', 'm'), of('returntype', 'm')];`,
+  ],
+  'a legacy decorator that returns another class': [
+    legacy,
+    `const stamp = (base: any): any => class extends base { stamped = true; };
+    @stamp export class A {
+      static early = A.name;
+      self = A;
+      static create(): A { return new A(); }
+      static pair() { return { A }; }
+      static hidden(A = 1) { return A; }
+    }
+    @stamp export default class B { static own() { return B; } }
+    const local = () => { @stamp class A { static own = () => A; } return A; };
+    const [one, two] = [local(), local()];
+    export const result = [A.early, (A.create() as any).stamped, new A().self === A, typeof A.pair().A, A.hidden(), one.own() === one, two.own() === two, B.own() === B];`,
+  ],
+  'a namespace import that is called, without esModuleInterop': [
+    { esModuleInterop: false, allowSyntheticDefaultImports: false },
+    `import * as Emitter from 'node:events'; import * as twice from 'twice';
+    class A extends Emitter {}
+    export const result = [twice.label, twice(2), new A() instanceof Emitter];`,
+  ],
+  'the default of a package whose import build has none': [
+    { esModuleInterop: true },
+    `import dual from 'dual'; export const result = dual.id();`,
+  ],
   'a JSX pragma': [
     { jsx: 'react' },
     `/** @jsx h */\n/** @jsxFrag F */\n${factory} export const result = <><svg:a x:y="1">b</svg:a></>;`,
@@ -78,6 +121,10 @@ function projectOf(options: object, source: string) {
     'tsconfig.json': JSON.stringify({ compilerOptions }),
     'by-tsc.cjs': ts.transpileModule(source, { fileName: name, compilerOptions } as object)
       .outputText,
+    'node_modules/twice/index.js': 'module.exports = Object.assign((n) => 2 * n, { label: "x2" });',
+    'node_modules/dual/package.json': '{ "exports": { "import": "./a.mjs", "require": "./a.js" } }',
+    'node_modules/dual/a.mjs': 'export const id = () => 1;',
+    'node_modules/dual/a.js': 'exports.id = () => 1;',
     'node_modules/view/jsx-runtime.js': 'exports.jsx = (tag) => `view ${tag}`;',
   };
   return new Project(files).link('reflect-metadata');
@@ -98,6 +145,31 @@ describe('a TypeScript plugin', () => {
       'a.tsx': `/** @jsx h */\n${factory} export const result = <a />;`,
     });
     expect(await inProcess(project, ({ load }) => load('./a').result)).toEqual(['a', null, []]);
+  });
+
+  it("has an imported enum's String or Number in its decorator metadata", async () => {
+    const project = new Project({
+      'tsconfig.json': JSON.stringify({ compilerOptions: legacy }),
+      '_enums.ts': `export enum Role { Admin = 'admin' } export enum Level { Low, High = -1.5 }
+        export enum Mixed { A = 'a', B = 1 } export enum Same { A = 'A', B = 'B' }`,
+      'a.ts': `import { Level, Mixed, Role, Same } from './_enums';
+        const d = (..._: unknown[]) => {};
+        @d class A { constructor(a: Role, b: Level, c: Mixed, e: Same) {} }
+        export const result = Reflect.getMetadata('design:paramtypes', A).map((it) => it.name);`,
+    });
+    const names = await inProcess(project, ({ load }) => load('./a').result);
+    expect(names).toEqual(['String', 'Number', 'Object', 'String']);
+  });
+
+  it('is told why a const enum in a declaration file has no value', async () => {
+    const project = new Project({
+      'types.d.ts': 'export declare const enum Level { Info }',
+      'a.ts': "import { Level } from './types'; export const result = Level.Info;",
+    });
+    expect(await inProcess(project, ({ failure }) => ({ ...failure('./a.ts') }))).toMatchObject({
+      reason: 'a.ts imports ./types, which has declarations and no code.',
+      fix: expect.stringContaining('move a const enum to a .ts file'),
+    });
   });
 
   it('is not blamed when swc cannot unpack its addon', async () => {

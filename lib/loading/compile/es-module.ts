@@ -1,4 +1,6 @@
 import { type Compiled, functionHead, functionTail, importKeyword } from './compiled';
+import { isTypeScript } from '../resolve/paths';
+import { followDecoratedClasses } from './decorated-classes';
 import { Edits } from './edits';
 import { nameOf, Statements, variableOf } from './statements';
 import { declaredBy, isImportMeta, isTopLevelAwait, type Node, type Place, walk } from './tree';
@@ -53,6 +55,9 @@ export function transformModule(source: ModuleText): Omit<Compiled, 'isEsm'> {
         // V8 places such a call at its parenthesis, which must then map to the name.
         const opening = edits.slice(span.end, span.end + 1) === '(' ? '(' : '';
         edits.replace(span.start, span.end + opening.length, reference(place) + opening);
+        // Without esModuleInterop, tsc binds `* as name` to module.exports, which may be a function.
+        if (taken.name === null && isCalled(place) && isTypeScript(file))
+          statements.imports.set(variableOf(node), { ...taken, name: 'default' });
         forMetadata.set(taken.from, (forMetadata.get(taken.from) ?? true) && isInMetadata(place));
       }
       if (node.ctxt && (name === 'module' || name === 'exports')) commonJs.add(variableOf(node));
@@ -65,6 +70,8 @@ export function transformModule(source: ModuleText): Omit<Compiled, 'isEsm'> {
       }
     }
   });
+
+  if (text.includes('_ts_decorate')) followDecoratedClasses({ body } as object as Node, edits);
 
   const exported = statements.finish(declared);
   for (const from of exported.stars) forMetadata.set(from, false);
@@ -111,13 +118,18 @@ function reference(place: Place): string {
 
   let outer = place;
   while (outer.parent?.node.type === 'ParenthesisExpression') outer = outer.parent;
-  const isCalled =
+  const takesThis =
     outer.field === 'tag' ||
     (outer.field === 'callee' && outer.parent?.node.type === 'CallExpression');
-  if (!isCalled) return member;
+  if (!takesThis) return member;
   // The comma keeps `this` undefined. A statement that began with a parenthesis would go on from
   // the line before, if that has no semicolon.
   return `${startsStatement(place) ? '0, ' : ''}(0, ${member})`;
+}
+
+/** Called, constructed or extended. */
+function isCalled({ field }: Place): boolean {
+  return field === 'callee' || field === 'superClass' || field === 'tag';
 }
 
 function startsStatement({ node, parent }: Place): boolean {

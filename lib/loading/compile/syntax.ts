@@ -5,13 +5,14 @@ export interface Syntax {
   /** It has import or export statements, import.meta, or top-level await. */
   readonly isEsm: boolean;
   readonly imports: readonly { readonly specifier: string }[];
+  readonly hasDecorators: boolean;
   readonly hasParameterDecorators: boolean;
 }
 
 /** Finds what decides how a source is compiled. */
 export function analyse(text: string, program: Node): Syntax {
   const imports: { specifier: string }[] = [];
-  let [isEsm, hasParameterDecorators] = [false, false];
+  let [isEsm, hasDecorators, hasParameterDecorators] = [false, false, false];
   walk(program, (place) => {
     const { node } = place;
     const { type = '' } = node;
@@ -19,8 +20,9 @@ export function analyse(text: string, program: Node): Syntax {
       isTopLevelAwait(place) ||
       isImportMeta(node) ||
       /^(Import|Export)\w*(Declaration|Expression)$/.test(type);
+    hasDecorators ||= type === 'Decorator';
     if (type.includes('Parameter') && node.decorators?.length) hasParameterDecorators = true;
     if (node.source) imports.push({ specifier: node.source.value as string });
   });
-  return { text, isEsm, imports, hasParameterDecorators };
+  return { text, isEsm, imports, hasDecorators, hasParameterDecorators };
 }

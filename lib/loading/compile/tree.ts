@@ -30,6 +30,7 @@ export interface Node {
   readonly id?: Node;
   readonly key?: Node;
   readonly left?: Node;
+  readonly right?: Node;
   readonly argument?: Node;
   readonly elements?: readonly (Node | null)[];
   readonly properties?: readonly Node[];

@@ -2,6 +2,7 @@ import type { ParseOptions, TransformConfig } from '@swc/core';
 import type { CompilerOptions } from '../resolve/packages';
 import { expandAccessors } from './accessors';
 import { Edits } from './edits';
+import { spellOutMetadataTypes } from './metadata-types';
 import type { Syntax } from './syntax';
 import type { Node } from './tree';
 
@@ -19,9 +20,11 @@ export function likeTsc(
 ): { text: string; transform: TransformConfig } {
   const transform = transformsFor(syntax, options);
   let { text } = syntax;
-  if (text.includes('accessor')) {
+  const hasMetadata = transform.decoratorMetadata === true && syntax.hasDecorators;
+  if (hasMetadata || text.includes('accessor')) {
     const edits = new Edits(text);
     expandAccessors(program, edits, transform.legacyDecorator === true);
+    if (hasMetadata) spellOutMetadataTypes(program, edits);
     text = edits.apply('').code;
   }
   // tsc passes over a factory's pragma under the automatic runtime, where swc refuses it.

@@ -17,6 +17,7 @@ import { Dependency, importFrom, type ImportingModule, type OwnInstance } from '
 import { Evaluation, type Task } from './evaluation';
 import { announce } from './format';
 import type { Caller, Importer } from './importer';
+import { typeOf } from './metadata';
 import { ModuleExports } from './module-exports';
 
 /** One instance of a module that has import and export statements, or is TypeScript. */
@@ -193,14 +194,5 @@ export class EsModule implements OwnInstance, Task {
       resolveImport(specifier, this.file, 'require') === undefined &&
       hasDeclarations(specifier, this.file)
     );
-  }
-}
-
-/** For decorator metadata. A class that is not defined yet counts as Object, as an interface does. */
-function typeOf(read: () => unknown): unknown {
-  try {
-    return read();
-  } catch {
-    return Object;
   }
 }

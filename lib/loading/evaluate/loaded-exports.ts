@@ -31,7 +31,7 @@ export function wasImported(instance: Instance): boolean {
 /** The exports, as they are now, of a module that we have not linked. */
 export function currentExports(file: string, instance: Instance, interop: Interop): Exporter {
   const { exports, namespace } = instance;
-  if (namespace) return new EsExports(namespace);
+  if (namespace) return new EsExports(namespace, interop === 'typescript');
   const isEs = isEsModule(exports) && (interop === 'typescript' || wasEsModule(file, exports));
   return isEs ? new EsExports(exports as object) : new CommonJsExports(file, exports, interop);
 }
@@ -49,11 +49,16 @@ function opaque(read: () => unknown): Binding {
 class EsExports implements Exporter {
   #namespace: object | undefined;
 
-  constructor(private readonly source: object) {}
+  /** tsc's CommonJS takes a package's other build, which is its own default export. */
+  constructor(
+    private readonly source: object,
+    private readonly isOwnDefault = false,
+  ) {}
 
   find(name: string): Binding | undefined {
     const source = this.source as Record<string, unknown>;
-    return name in source ? opaque(() => source[name]) : undefined;
+    if (name in source) return opaque(() => source[name]);
+    return name === 'default' && this.isOwnDefault ? this.namespaceBinding() : undefined;
   }
 
   names(): string[] {
