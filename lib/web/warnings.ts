@@ -2,7 +2,7 @@ import type { TextLayer } from '../configuration/layers/layer';
 import { builtInProviderType } from '../configuration/layers/layouts';
 import { Mistakes } from '../configuration/mistakes';
 import { originOf } from '../configuration/layers/trace';
-import { validateOptions } from '../configuration/validation/validate-value';
+import { validateOptions, validateValue } from '../configuration/validation/validate-value';
 import { substituteSecrets } from '../configuration/layers/variables';
 import { PluginError } from '../core/errors';
 import { isThenable } from '../core/values';
@@ -53,7 +53,8 @@ export function findWarnings(
     const unset = new Mistakes();
     const given = substituteSecrets(value, origin, (name) => process.env[name], unset, new Map());
     if (unset.size > 0) return;
-    const answer = mistakes.attempt(() => validateOptions(schema, given, origin, subject));
+    const check = role === 'options' ? validateOptions : validateValue;
+    const answer = mistakes.attempt(() => check(schema, given, origin, subject));
     // A draft is checked as it is typed, which does not wait for a schema that is asynchronous.
     if (isThenable(answer)) answer.then(undefined, () => {});
   };

@@ -153,7 +153,7 @@ it.each<Library>(['valibot', 'ArkType'])('suggests the key that %s knows', async
     'main.mjs': report(),
   });
   expect(problems).toMatchObject([
-    { text: expect.stringMatching(/has no key "secrue"/), fix: 'Did you mean secure?' },
+    { text: expect.stringMatching(/have no key "secrue"/), fix: 'Did you mean secure?' },
   ]);
 });
 

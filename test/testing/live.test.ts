@@ -171,3 +171,14 @@ describe('a plugin of a manager', () => {
     await expect(assertNoLeaks(keeping(), options)).rejects.toThrow('Clock still held:\n  a timer');
   });
 });
+
+it.each([
+  [{ retires: 1 }, 'Options of Mail have no key "retires".'],
+  [{ smtp: { prot: 1 } }, 'Options of Mail: smtp has no key "prot".'],
+  ['soon', 'Options of Mail must be a mapping, but are text.'],
+])('words a mistake in the options %j as a sentence', async (options, reason) => {
+  class Mail {
+    static options = z.strictObject({ smtp: z.strictObject({}).optional() });
+  }
+  await expect(plugIntoTestHost(Mail, { lifecycle: true, options })).rejects.toThrow(reason);
+});

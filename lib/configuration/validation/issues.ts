@@ -24,6 +24,8 @@ export interface Issue extends SchemaIssue {
 /** What is being checked, for messages. */
 export interface Subject {
   readonly name: string;
+  /** As "Options of Mail" is. */
+  readonly isPlural?: boolean;
   readonly value: unknown;
   readonly origin: Origin;
   readonly schema: unknown;
@@ -68,6 +70,7 @@ export function reportIssue(issue: Issue, subject: Subject, mistakes: Mistakes):
   const value = valueAt(subject.value, path);
   const origin = subject.origin.at(...path);
   const name = nameAt(subject.name, path);
+  const { is } = verbsAt(subject, path);
   const allowed = (issue.values ?? issue.options)?.map(String);
   const expected = allowed?.length ? listOf(allowed, 'or') : kinds[String(issue.expected)];
   const actual = describeValue(value, subject.own);
@@ -76,7 +79,7 @@ export function reportIssue(issue: Issue, subject: Subject, mistakes: Mistakes):
   const reportKey = (holder: Path, key: string): void =>
     mistakes.add(
       keyOf(subject.origin.at(...holder, key)),
-      `${nameAt(subject.name, holder)} has no key "${key}".`,
+      `${nameAt(subject.name, holder)} ${verbsAt(subject, holder).has} no key "${key}".`,
       () => didYouMean(key, keysAt(subject.schema, holder)) ?? 'Correct it, or take it out.',
     );
 
@@ -92,22 +95,22 @@ export function reportIssue(issue: Issue, subject: Subject, mistakes: Mistakes):
     );
   } else if (issue.code === 'standard') {
     const complaint = withoutValue(message, value).replace(/\.?$/, '.');
-    mistakes.add(origin, `${name} is not valid: ${complaint}`);
+    mistakes.add(origin, `${name} ${is} not valid: ${complaint}`);
   } else if (
     !subject.own &&
     !/^(Invalid (input|option|enum value)|Expected|Required)/.test(message)
   ) {
-    mistakes.add(origin, `${name} is not valid: ${message.replace(/\.?$/, '.')}`);
+    mistakes.add(origin, `${name} ${is} not valid: ${message.replace(/\.?$/, '.')}`);
   } else if (value === '' && issue.code === 'too_small') {
-    mistakes.add(origin, `${name} is empty.`, 'Give it a value, and check any variable in it.');
+    mistakes.add(origin, `${name} ${is} empty.`, 'Give it a value, and check any variable in it.');
   } else if (expected ?? subject.own) {
     // Our unions carry what they expect as their message.
     const wanted = expected ?? boundOf(issue) ?? message;
     const near = allowed && typeof value === 'string' ? didYouMean(value, allowed) : undefined;
     const fix = near ?? suggestShape(value, String(issue.expected)) ?? `Write ${wanted}.`;
-    mistakes.add(origin, `${name} must be ${wanted}, but is ${actual}.`, fix);
+    mistakes.add(origin, `${name} must be ${wanted}, but ${is} ${actual}.`, fix);
   } else {
-    mistakes.add(origin, `${name} is not valid: ${message}.`);
+    mistakes.add(origin, `${name} ${is} not valid: ${message}.`);
   }
 }
 
@@ -129,6 +132,11 @@ function withoutValue(message: string, value: unknown): string {
     (text, quoted) => text.replaceAll(maskSecrets(quoted), `"${MASK}"`),
     message,
   );
+}
+
+/** The verbs that agree with `nameAt`, which ends with the key if there is one. */
+export function verbsAt({ isPlural }: Subject, path: Path): { is: string; has: string } {
+  return isPlural && path.length === 0 ? { is: 'are', has: 'have' } : { is: 'is', has: 'has' };
 }
 
 export function nameAt(subject: string, path: Path): string {

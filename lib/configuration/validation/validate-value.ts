@@ -4,7 +4,7 @@ import { type AnySchema, type Parsed, parseOrWait, refuseToWait } from '../../co
 import { isThenable } from '../../core/values';
 import { Mistakes } from '../mistakes';
 import { Conversions } from './conversions';
-import { flattenIssues, reportIssue } from './issues';
+import { flattenIssues, reportIssue, type Subject, verbsAt } from './issues';
 
 /** Yields each value that it wants the schema's answer for, so it serves schemas that wait too. */
 type Validation<T> = Generator<unknown, T, Parsed<T>>;
@@ -20,13 +20,13 @@ export function validateValue<T>(
   origin: Origin,
   subject: string,
 ): T {
-  const validation = validate(schema, value, origin, subject);
+  const validation = validate(schema, value, origin, { name: subject });
   return refuseToWait(run(schema, validation, validation.next()), subject, origin);
 }
 
 /**
  * The same for a plugin's options. Those that were left out still get the schema's defaults, and
- * miss what it requires. Gives a promise only if the schema does.
+ * miss what it requires. Gives a promise only if the schema does. `subject` is a plural.
  */
 export function validateOptions<T>(
   schema: AnySchema<T>,
@@ -37,7 +37,7 @@ export function validateOptions<T>(
   const validation = (function* (): Validation<T> {
     const leftOut = options == null ? yield undefined : undefined;
     if (leftOut?.success) return leftOut.data;
-    return yield* validate(schema, options ?? {}, origin, subject);
+    return yield* validate(schema, options ?? {}, origin, { name: subject, isPlural: true });
   })();
   return run(schema, validation, validation.next());
 }
@@ -67,7 +67,7 @@ function* validate<T>(
   schema: AnySchema<T>,
   value: unknown,
   origin: Origin,
-  subject: string,
+  subject: Pick<Subject, 'name' | 'isPlural'>,
 ): Validation<T> {
   let result = yield value;
   if (result.success) return result.data;
@@ -80,8 +80,9 @@ function* validate<T>(
   }
 
   const mistakes = new Mistakes();
-  const checked = { name: subject, value: conversions.value, origin, schema, own: false };
+  const checked = { ...subject, value: conversions.value, origin, schema, own: false };
   for (const issue of flattenIssues(result.error.issues)) reportIssue(issue, checked, mistakes);
-  if (mistakes.size === 0) mistakes.add(origin, `${subject} is not valid.`);
+  if (mistakes.size === 0)
+    mistakes.add(origin, `${subject.name} ${verbsAt(checked, []).is} not valid.`);
   throw mistakes.toError();
 }
