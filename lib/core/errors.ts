@@ -45,7 +45,7 @@ const catalogue = {
   /** A declaration of plugs and slots is wrong. */
   EXTENSION_INVALID: 'Correct the declaration of the extension.',
   /** An extension failed in its constructor or in `start`. */
-  START_FAILED: 'Correct the extension; it is tried again when its code changes.',
+  START_FAILED: 'Correct the extension or its options; it is tried again when either changes.',
   /** An extension failed in `run`, or in a callback made through its context. */
   RUN_FAILED: 'Catch the error in the extension.',
   /** A slot's handler, a listener or a subscriber threw. */

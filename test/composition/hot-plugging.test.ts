@@ -217,7 +217,7 @@ describe('replacing a plugin', () => {
       plugged: true,
       reasons: [
         'P is plugged into App.I.',
-        'The latest change to p.js or its configuration is not in force, or not all of it.',
+        'The latest change to p.js is not in force, or not all of it.',
         'P failed in start: boom (START_FAILED)',
       ],
     });

@@ -62,14 +62,15 @@ function isNamedAfter({ name, extensionTypes }: PluginNode, className: string): 
   return extensionTypes.size === 0 && letters(name) === letters(className);
 }
 
-/** New options can fail a start as well as new code can, so some problems do not tell which it was. */
-function whatChanged({ name, parent }: TypeNode, problems: readonly PluginError[]): string {
-  if (problems.every(({ code }) => code === 'CONFIG_INVALID'))
-    return `the configuration of ${name}`;
-  const isInCode = ({ code, location }: PluginError): boolean =>
-    (code === 'PLUGIN_LOAD_FAILED' || code === 'EXTENSION_INVALID') &&
-    location?.file === parent.file;
-  return problems.every(isInCode) ? parent.name : `${parent.name} or its configuration`;
+/** A module's extensions are replaced together, so an edit of one may be what holds back another. */
+function whatChanged(plugin: PluginNode): string {
+  const edited = (part: 'code' | 'item'): string[] =>
+    plugin.listTypes().flatMap(({ name, spec }) => (spec.pendingEdit?.()[part] ? name : []));
+  const reconfigured = [...new Set(edited('item'))];
+  const parts = edited('code').length > 0 ? [plugin.name] : [];
+  if (reconfigured.length > 0) parts.push(`the configuration of ${listOf(reconfigured)}`);
+  // What is left is a change of its services or of its entry's contract, in a file or in code.
+  return parts.join(' and ') || `what ${plugin.name} depends on`;
 }
 
 function isPlugged({ extensions }: TypeNode): boolean {
@@ -102,7 +103,9 @@ class Explainer {
       else {
         this.say(`${displayPath(plugin.file ?? plugin.name)} declares no extension.`);
         if (isModuleNamed(plugin, name)) continue;
-        this.say('It has to export a class with @plug, @slot or a `static extension` of its own.');
+        this.say(
+          'A manager needs none. For a runtime, give its class @plug, @slot or a `static extension` of its own.',
+        );
       }
     }
     if (modules.length > 0) return;
@@ -140,7 +143,7 @@ class Explainer {
       );
     }
     if (kept.length === 0) return;
-    this.say(`The latest change to ${whatChanged(type, kept)} is not in force, or not all of it.`);
+    this.say(`The latest change to ${whatChanged(type.parent)} is not in force, or not all of it.`);
     this.#blame(kept);
   }
 

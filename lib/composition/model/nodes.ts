@@ -25,6 +25,8 @@ export interface TypeSpec {
   readonly lineage: string;
   /** Whether the application must not run without it. */
   readonly isRequired?: boolean;
+  /** In what it differs from the latest that was written: its module's code, or its item. */
+  pendingEdit?(): { readonly code: boolean; readonly item: boolean };
   /** Hears that an instance has started. */
   started?(): void;
   /** Makes an instance. Throws, or rejects with, the reason why it cannot. */

@@ -66,6 +66,17 @@ export class DefinedSpec implements TypeSpec {
     this.row.isNewcomer = false;
   }
 
+  pendingEdit(): { code: boolean; item: boolean } {
+    const { row, definition } = this;
+    const [was, now] = [definition.item, row.item];
+    // An item that is pointed elsewhere has other code, although no code was edited.
+    if (now.reference !== was.reference) return { code: false, item: true };
+    return {
+      code: !row.isRead || !isSameCode(definition.description, row.description!),
+      item: !now.failure && now.variant !== was.variant,
+    };
+  }
+
   /** Whether it can be activated again whatever becomes of its files. */
   get isInMemory(): boolean {
     const { module, remote } = this.definition.description;
