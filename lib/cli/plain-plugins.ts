@@ -3,6 +3,7 @@ import type { Runtime } from '../composition/runtime';
 import type { ConfigurationSource } from '../configuration/sources/source';
 import { PluginError } from '../core/errors';
 import { printProblem } from './output';
+import { providersWithExtensions } from './outside';
 
 /**
  * Loads through managers the providers in which a runtime has found no extension. A runtime leaves
@@ -79,14 +80,4 @@ export class PlainPlugins {
     this.#factory = undefined;
     await factory?.dispose().catch(printProblem);
   }
-}
-
-/** A class whose declaration is wrong counts too. */
-function providersWithExtensions({ info, problems }: Runtime): Set<string | undefined> {
-  const invalid = problems.filter(({ code }) => code === 'EXTENSION_INVALID');
-  const files = new Set(invalid.map(({ location }) => location?.file));
-  const modules = [...info.plugins].filter(
-    ({ extensionTypes, file }) => extensionTypes.size > 0 || files.has(file),
-  );
-  return new Set(modules.map(({ provider }) => provider));
 }

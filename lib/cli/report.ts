@@ -1,12 +1,13 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Command } from 'commander';
 import type { RuntimeSnapshot } from '../composition/diagnostics/snapshot';
-import { PluginError } from '../core/errors';
+import { PluginError, type PluginErrorCode } from '../core/errors';
 import type { Explanation, Managed } from '../web/protocol';
+import { CODE_IS_UNKNOWN, problemsOf } from '../web/wording';
 import { Attachment } from './attach';
 import { namesSource } from './command';
 import { harmless, note, print, printProblem, reserveStdout } from './output';
-import { seenFromOutside } from './outside';
+import { besideManagers, remarkOnManagers, seenFromOutside } from './outside';
 import {
   createRuntime,
   defineRuntimeOptions,
@@ -51,6 +52,18 @@ export function toJson(value: unknown): string {
   return JSON.stringify(value, null, 2).split('\n').map(harmless).join('\n');
 }
 
+/** Those of the runtime and of the managers, made errors again so that they print as any other. */
+export function problemsIn({ runtime, managed }: Snapshot): PluginError[] {
+  const ofManagers = (managed ? problemsOf(managed) : []).map((problem) => {
+    const { code, where, reason, fix } = problem;
+    const heading = where ? `${where}  ${code}` : code;
+    return { ...problem, message: [heading, reason, fix].filter(Boolean).join('\n') };
+  });
+  return [...(runtime?.problems ?? []), ...ofManagers].map(({ code, culprit, message }) =>
+    Object.assign(new PluginError(code as PluginErrorCode, message, { culprit }), { message }),
+  );
+}
+
 /** Prints what `describe` makes of the subject; under `--watch`, again whenever that changes. */
 export async function reportOn(options: ReportOptions, describe: Describe): Promise<number> {
   let last: Report | undefined;
@@ -82,7 +95,7 @@ type Show = (subject: Subject) => Promise<void>;
 /** Extensions are started, as only that shows whether they can, but no `run` is called. */
 async function showOwnRuntime(options: ReportOptions, follows: boolean, show: Show): Promise<void> {
   reserveStdout();
-  const runtime = createRuntime(options, { watch: false });
+  const runtime = besideManagers(createRuntime(options, { watch: false }));
   runtime.withholdRuns();
   runtime.on('problem', (problem) => printProblem(seenFromOutside(problem)));
   const interrupted = untilInterrupted(runtime);
@@ -94,14 +107,10 @@ async function showOwnRuntime(options: ReportOptions, follows: boolean, show: Sh
 
   await Promise.race([runtime.start(), interrupted]);
   await show(subject);
-  const modules = [...runtime.info.plugins].filter(({ file }) => file !== undefined);
-  if (runtime.problems.some((problem) => seenFromOutside(problem) !== problem)) note(ATTACH_HINT);
-  else if (
-    modules.length > 0 &&
-    modules.every(({ extensionTypes, failures }) => extensionTypes.size + failures === 0)
-  ) {
-    note(`These plugins are no extensions, so only a manager would load them. ${ATTACH_HINT}`);
-  }
+  // Any answer may be another in the application, whose own hosts could take a plug.
+  const remark = remarkOnManagers(runtime);
+  if (remark) note(remark);
+  note(`${CODE_IS_UNKNOWN}\n${ATTACH_HINT}`);
   if (follows) {
     const off = runtime.on('taskDone', ({ task }) => task !== 'stop' && show(subject));
     await interrupted;
@@ -115,9 +124,16 @@ async function showApplication(
   follows: boolean,
   show: Show,
 ): Promise<void> {
+  let known = new Set<string>();
   const subject: Subject = {
     explain: (name) => attachment.call('POST /api/explain', { subject: name }),
-    snapshot: () => attachment.call('GET /api/snapshot') as Promise<Snapshot>,
+    async snapshot() {
+      const snapshot = (await attachment.call('GET /api/snapshot')) as Snapshot;
+      const problems = problemsIn(snapshot);
+      for (const problem of problems) if (!known.has(problem.message)) printProblem(problem);
+      known = new Set(problems.map(({ message }) => message));
+      return snapshot;
+    },
   };
   if (!follows) return show(subject);
 

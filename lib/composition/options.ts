@@ -37,6 +37,8 @@ export interface Settings extends RuntimeOptions {
   readonly drainTimeout: number;
   /** The deadlines of the configuration in force, which count where no option is given. */
   configured: () => Deadlines;
+  /** The providers whose required plugins it cannot do without. All of them, unless a command says. */
+  answersFor?: () => ReadonlySet<string | undefined>;
   readonly baseDirectory: string;
 }
 

@@ -195,6 +195,11 @@ export class Runtime {
     this.#composer.lifecycle.callsRun = false;
   }
 
+  /** @internal For commands that only look: what other providers require is their managers' concern. */
+  answerOnlyFor(providers: () => ReadonlySet<string | undefined>): void {
+    this.#controller.settings.answersFor = providers;
+  }
+
   #known(contributor: Contributor): unknown {
     if (typeof contributor !== 'function') return contributor;
     return this.#registry.typeOf(contributor) ?? contributor.name;

@@ -64,6 +64,21 @@ it('follows the application under --watch, and says when it has gone', async () 
   });
 });
 
+it('prints the problem for which graph fails, once, although the old version still runs', async () => {
+  const { project, url } = await startApplication();
+  const watching = project.startCommand(['graph', '--attach', url, '--watch']);
+  project.write({ 'plugins/csv.js': exporter('Csv', 'start() { throw new Error("no disk"); }') });
+  await until(() => watching.stderr.includes('no disk'));
+  project.write({ 'plugins/pdf.js': exporter('Pdf') });
+  await until(() => watching.stdout.includes('Pdf'));
+  expect(await project.command(['graph', '--attach', url])).toEqual({
+    status: 1,
+    stdout: expect.stringContaining('─ Csv\n'),
+    stderr: expect.stringMatching(/START_FAILED\nCsv failed in start: no disk\n/),
+  });
+  expect(watching.stderr.match(/no disk/g)).toHaveLength(1);
+});
+
 it('says what is wrong with an address, and never repeats its token', async () => {
   const { project, url } = await startApplication();
   const other = createServer((_, response) => response.end('<html>')).listen(0, '127.0.0.1');

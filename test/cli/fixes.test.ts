@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer } from 'node:net';
 import { onTestEnd, Project, until } from '../support/project';
+import { exporter } from '../web/support';
 
 async function busyPort() {
   const server = createServer().listen(0, '127.0.0.1');
@@ -104,10 +105,60 @@ it('blames the configuration for refused options, and the module for its syntax'
   await until(() => why.stdout.includes('The latest change to app.js is not'));
 });
 
-it('points why to the running application for plugins that only a manager loads', async () => {
+it('tells an edit of the options from one of the code when start throws', async () => {
+  const withMax = (max: number) =>
+    listing(`type: list, plugins: [{ type: ./app.js, options: { max: ${max} } }]`);
+  const code = application(`constructor(options) { this.max = options.max; }
+    start() { if (this.max < 1) throw new Error('too few'); }`);
+  const project = new Project({ 'app.config.yaml': withMax(1), 'app.js': code });
+  const why = project.startCommand(['why', 'App', '--watch']);
+  await until(() => why.stdout.includes('App is plugged.'));
+  project.write({ 'app.config.yaml': withMax(0) });
+  await until(() => why.stdout.includes('The latest change to the configuration of App is not'));
+  await until(() => /too few\nCorrect the extension or its options/.test(why.stderr));
+  expect(why.stdout).not.toContain('change to app.js');
+
+  project.write({ 'app.js': `${code} // edited` });
+  await until(() => why.stdout.includes('change to app.js and the configuration of App is not'));
+});
+
+it('says in why and graph what only a manager loads, and that hosts in code are unknown', async () => {
   const project = new Project({
-    'app.config.yaml': listing('type: list, plugins: [./auth.js]'),
+    'app.config.yaml': `pluginConfiguration:
+      pluginProviders:
+        - { name: senders, type: list, plugins: [./mail.js] }
+        - { name: exporters, type: list, plugins: [./csv.js] }`,
+    'mail.js': 'module.exports = class Mail {};',
+    'csv.js': exporter('Csv'),
+  });
+  for (const command of [['why', 'Mail'], ['why', 'Csv'], ['graph']]) {
+    const { stdout, stderr } = await project.command(command);
+    expect(stderr).toMatch(/^The plugins of "senders" .*only a manager.*\n.*hosts.*\n.*--attach/);
+    if (command[1] === 'Mail') expect(stdout).toContain('A manager needs none.');
+  }
+});
+
+describe('a required plugin that is no extension', () => {
+  const files = (required: boolean) => ({
+    'app.config.yaml': listing(`type: list, plugins: [{ type: ./auth.js, required: ${required} }]`),
     'auth.js': 'module.exports = class Auth {};',
   });
-  expect((await project.command(['why', 'Auth'])).stderr).toMatch(/only a manager.*use --attach/);
+
+  it.each([['why', 'Auth'], ['graph'], ['console']])(
+    'changes nothing for %s, which points to the running application',
+    async (...command) => {
+      const ask = (required: boolean) =>
+        new Project(files(required)).command(command, { input: 'list\n' });
+      const answer = await ask(true);
+      expect(answer.stderr).toMatch(/only a manager[^]*--attach/);
+      expect(answer).toEqual(await ask(false));
+    },
+  );
+
+  it('keeps run from starting', async () => {
+    expect(await new Project(files(true)).command(['run'])).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('it is required, and declares no extension'),
+    });
+  });
 });

@@ -96,7 +96,7 @@ describe('why', () => {
       status: 1,
       stdout:
         'Pdf is not plugged.\n  The slot App.IExporter holds one plug, and is taken by Csv "<b>|.\n',
-      stderr: 'started\nstopped\n',
+      stderr: expect.stringMatching(/^started\n.*unknown here\.\n.*--attach.*\nstopped\n$/),
     });
   });
 

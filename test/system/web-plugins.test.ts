@@ -1,7 +1,8 @@
-import { existsSync } from 'node:fs';
+import { cpSync, existsSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Page } from 'playwright-core';
 import { parse } from 'yaml';
-import { Project, until } from '../support/project';
+import { packageRoot, Project, until } from '../support/project';
 import { connect, exporter, reports, shop, startConsole, telltale } from '../web/support';
 import {
   button,
@@ -68,6 +69,28 @@ it('marks an extension whose edit was refused in the composition', async () => {
   project.write({ 'csv.js': exporter('Csv', 'start() { throw new Error("no disk"); }') });
   await row(page, 'Csv').getByText('edit refused').click();
   await field(page, 'Details').getByText('started, edit refused').waitFor();
+});
+
+it('shows the plugins of the example shop under the ui command', async () => {
+  const project = new Project().link('fastify').link('zod');
+  cpSync(join(packageRoot, 'examples/shop'), project.root, { recursive: true });
+  const page = await openPage((await startConsole(project)).url);
+  await plugin(page, 'middleware', 'auth').getByText('running').waitFor();
+  await plugin(page, 'receipts', 'receipt').getByText('running').waitFor();
+});
+
+it('says why the runtime is not running', async () => {
+  const project = new Project({
+    ...reports,
+    'app.config.yaml': reports['app.config.yaml'].replace(
+      './csv.js',
+      '{ type: ./csv.js, required: true }',
+    ),
+    'csv.js': 'module.exports = class Csv {};',
+  });
+  const page = await openPage((await startConsole(project)).url);
+  await field(page, 'Details').getByText('it is required, and declares no extension').waitFor();
+  await page.getByText('The runtime is not running').waitFor();
 });
 
 it('has fields for required, lifecycle, isolate, overrides and drainTimeout', async () => {

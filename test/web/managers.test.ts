@@ -70,6 +70,7 @@ describe('an application with managers and no runtime', () => {
       stdout: expect.stringMatching(
         /^middleware \(provider\)\n├─ Auth\n└─ Limiter\n[^]*└─ sms\.js \(failed\)/,
       ),
+      stderr: expect.stringMatching(/sms\.js\S* {2}PLUGIN_LOAD_FAILED\n.*no gateway/),
     });
     expect((await ask('graph', '-f', 'mermaid')).stdout).toContain('p0 --> p0_1["Limiter"]');
     expect(JSON.parse((await ask('graph', '--json')).stdout).providers[0].plugins).toHaveLength(2);
@@ -164,6 +165,25 @@ describe('the ui command', () => {
       expect(lines(graph)).toContain('middleware Limiter running refused CONFIG_INVALID');
       return lines(graph).includes('notifiers Sms running');
     });
+  });
+
+  it("shows a manager's required plugin, whether it fails or runs", async () => {
+    const project = new Project({
+      ...shop,
+      'app.config.yaml': shop['app.config.yaml'].replace(
+        './auth.js',
+        '{ type: ./auth.js, required: true }',
+      ),
+      'auth.js': 'class {',
+    }).link('zod');
+    const client = await startConsole(project);
+    await client.graphWith((graph) =>
+      lines(graph).includes('middleware auth.js failed PLUGIN_LOAD_FAILED'),
+    );
+    project.write({ 'auth.js': shop['auth.js'] });
+    await client.graphWith((graph) => lines(graph).includes('middleware Auth running'));
+    expect((await client.call('GET /api/status')).views[0]).toBe('Plugins');
+    expect(client.child.stderr).not.toContain('EXTENSION_INVALID');
   });
 
   it('constructs no extension a second time, also in a provider that had none', async () => {

@@ -6,6 +6,7 @@ import { addMetrics } from '../../metrics/add-metrics';
 import { ExitStatus } from '../command';
 import { withPrompt } from '../console/open-console';
 import { note, printProblem } from '../output';
+import { besideManagers, remarkOnManagers } from '../outside';
 import {
   createRuntime,
   foundNoConfiguration,
@@ -16,7 +17,7 @@ import {
 export { defineRuntimeOptions as define } from '../runtime-options';
 
 export async function run(options: RuntimeCommandOptions): Promise<number> {
-  const runtime = runtimeFor(options);
+  const runtime = besideManagers(runtimeFor(options));
   addMetrics(runtime);
   let show = printProblem;
   const codes = new Set<PluginErrorCode>();
@@ -32,6 +33,8 @@ export async function run(options: RuntimeCommandOptions): Promise<number> {
   const historyFile = cache && join(cache, 'console-history');
   try {
     await runtime.start();
+    const remark = remarkOnManagers(runtime);
+    if (remark) note(`${remark} To see them run, use ui, or why and graph with --attach.`);
     return await withPrompt(runtime, { historyFile }, async (prompt) => {
       if (interactive) show = ({ message }) => prompt.announce(message);
       const failures = await prompt.run();

@@ -1,8 +1,8 @@
 import { type Command, Option } from 'commander';
-import { problemsOf } from '../../web/wording';
 import { toMermaid, toTree } from '../graph-text';
 import {
   defineReportOptions,
+  problemsIn,
   reportOn,
   type ReportOptions,
   type Snapshot,
@@ -34,8 +34,7 @@ export function define(command: Command): void {
 export function run(options: Options): Promise<number> {
   return reportOn(options, async (subject) => {
     const snapshot = await subject.snapshot();
-    const { runtime, managed } = snapshot;
-    const problems = [...(runtime?.problems ?? []), ...(managed ? problemsOf(managed) : [])];
+    const problems = problemsIn(snapshot);
     return { text: formats[options.format](snapshot), status: statusOfProblems(problems) };
   });
 }

@@ -9,7 +9,7 @@ import { serve } from '../../web/serve';
 import { CODE_IS_UNKNOWN } from '../../web/wording';
 import { ExitStatus } from '../command';
 import { note, print, printProblem, reserveStdout } from '../output';
-import { seenFromOutside } from '../outside';
+import { besideManagers, seenFromOutside } from '../outside';
 import { PlainPlugins } from '../plain-plugins';
 import {
   createRuntime,
@@ -35,7 +35,7 @@ export function define(command: Command): void {
 
 export async function run(options: Options): Promise<number> {
   reserveStdout();
-  const runtime = await watchingRuntime(options);
+  const runtime = besideManagers(await watchingRuntime(options));
   addMetrics(runtime);
   runtime.on('problem', (problem) => printProblem(seenFromOutside(problem)));
   const interruption = new AbortController();

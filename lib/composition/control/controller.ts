@@ -123,6 +123,8 @@ export class Controller {
     const mayRetry = consumer?.fallBack(unmet[0]!);
     this.#close();
     yield this.#end();
+    // Whoever looks at the stopped runtime, as the web console does, must find the reason.
+    problems.carryOver(this, unmet);
     if (!mayRetry) throw failure;
     yield this.#begin(stillWanted, failure);
   }

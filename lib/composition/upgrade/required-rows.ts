@@ -23,7 +23,7 @@ export class RequiredRows {
   /** What can be known before anything that runs is touched. */
   *foreseen(): Step<PluginError[]> {
     const unmet = this.sources.blankEntries;
-    for (const row of this.#rows()) {
+    for (const row of this.sources.requiredRows) {
       if (this.typesOf(row).some((type) => startedOf(type).length > 0)) continue;
       const definitions = row.definitions();
       unmet.push(...row.problems);
@@ -39,7 +39,7 @@ export class RequiredRows {
 
   /** Of those that a slot has wanted, the ones that did not start. */
   found(): PluginError[] {
-    return this.#rows()
+    return this.sources.requiredRows
       .flatMap((row) => this.typesOf(row))
       .flatMap((type) => {
         const failures = startedOf(type).length > 0 ? [] : whyNotStarted(type);
@@ -51,10 +51,6 @@ export class RequiredRows {
   /** Something else has changed, which may be what they lacked. */
   forgetFailures(): void {
     this.#failed.clear();
-  }
-
-  #rows(): Row[] {
-    return this.sources.rows.filter(({ isRequired }) => isRequired);
   }
 }
 

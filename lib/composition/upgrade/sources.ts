@@ -63,11 +63,18 @@ export class Sources {
     return [...this.#targets, ...[...this.#inventories.values()].flatMap(({ targets }) => targets)];
   }
 
+  /** The items that the runtime cannot go on without. */
+  get requiredRows(): Row[] {
+    const required = this.rows.filter(({ isRequired }) => isRequired);
+    return this.#answeredFor(required, ({ item }) => item.provider.name);
+  }
+
   /** The problems of entries that require a plugin, and whose provider gives no item at all. */
   get blankEntries(): PluginError[] {
-    return this.#chosen.flatMap((entry) => {
+    const requiring = this.#chosen.filter(({ mayRequire }) => mayRequire);
+    return this.#answeredFor(requiring, ({ data }) => data.name).flatMap((entry) => {
       const inventory = this.#inventories.get(entry);
-      if (!entry.mayRequire || inventory?.rows.length) return [];
+      if (inventory?.rows.length) return [];
       const problems = [
         ...entry.failures,
         ...(inventory?.provider?.reported ?? []),
@@ -148,6 +155,11 @@ export class Sources {
     }
     [this.#inventories, this.objects, this.#targetsSeen] = [inventories, objects, undefined];
     return all;
+  }
+
+  #answeredFor<T>(all: T[], providerOf: (each: T) => string): T[] {
+    const providers = all.length > 0 ? this.settings.answersFor?.() : undefined;
+    return providers ? all.filter((each) => providers.has(providerOf(each))) : all;
   }
 
   async #entries(retries: boolean): Promise<ProviderEntry[]> {

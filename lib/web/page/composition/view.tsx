@@ -168,7 +168,7 @@ function Details(): VNode | null {
   if (node) return <NodeDetails node={node} graph={graph.value} onSelect={select} />;
 
   const { problems, running } = graph.value;
-  if (!running) return <NotRunning />;
+  if (!running) return <NotRunning problems={problems} />;
   const rowOf = (problem: Problem, index: number): Row | undefined =>
     allRows.value.find((r) =>
       'node' in r ? r.node.problems.includes(index) : r.problem === problem,
@@ -193,8 +193,9 @@ function Details(): VNode | null {
   );
 }
 
-function NotRunning(): VNode {
+function NotRunning({ problems }: { problems: readonly Problem[] }): VNode {
   const { mistakes } = draft.value;
+  const others = problems.filter(({ where }) => !mistakes.some((one) => one.where === where));
   return (
     <>
       <h2>The runtime is not running</h2>
@@ -204,6 +205,9 @@ function NotRunning(): VNode {
             Open the configuration
           </button>
         </ProblemCard>
+      ))}
+      {others.slice(0, 50).map((problem) => (
+        <ProblemCard problem={problem} />
       ))}
     </>
   );
