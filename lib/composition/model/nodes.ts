@@ -5,7 +5,6 @@ import { statOrNothing } from '../../core/watch-plan';
 import { fieldsOf } from '../../core/schema-fields';
 import type { Declared, DeclaredPlug, DeclaredSlot } from '../declarations/declaration';
 import { asSet, type LazySet, listOfMembers, withMember } from './lazy-set';
-import { mapWith } from './map-with';
 import type * as model from './model';
 import { orderPlugs } from './ordering';
 import { nextChange, show, viewOf } from './views';
@@ -324,7 +323,9 @@ export class ExtensionNode implements model.ExtensionInfo {
   }
 
   get plugs(): readonly PlugNode[] {
-    return (this.#plugs ??= mapWith(this.parent.plugTypes, this, makePlug));
+    return (this.#plugs ??= this.parent.plugTypes.map(
+      (type, index) => new PlugNode(this, type, this.id + 1 + index),
+    ));
   }
 
   plugOf(type: PlugTypeNode): PlugNode {
@@ -346,10 +347,6 @@ export class ExtensionNode implements model.ExtensionInfo {
   addHolder(member: Link): void {
     this.#holders = withMember(this.#holders, member);
   }
-}
-
-function makePlug(extension: ExtensionNode, type: PlugTypeNode, index: number): PlugNode {
-  return new PlugNode(extension, type, extension.id + 1 + index);
 }
 
 export class PlugNode implements model.PlugInfo {

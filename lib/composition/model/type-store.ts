@@ -3,7 +3,6 @@ import { type Contract, contractFile } from '../../core/contract';
 import { ownCode } from '../../core/files';
 import type { Declared, DeclaredPlug, DeclaredSlot } from '../declarations/declaration';
 import type { EventHub } from './event-hub';
-import { mapWith } from './map-with';
 import {
   type TypeSpec,
   ContractNode,
@@ -121,7 +120,7 @@ export class TypeStore {
     const type = new TypeNode(plugin, spec);
     if (slots.length > 0)
       type.slotTypes = slots.map((slot) => this.#makeSlotType(type, slot, false));
-    type.plugTypes = mapWith(plugs, type, this.#makePlugType);
+    type.plugTypes = plugs.map((plug) => this.#makePlugType(type, plug));
     plugin.addType(type);
     if (this.events.isHeard.added) {
       for (const element of [type, ...type.plugTypes, ...type.slotTypes]) {
@@ -164,12 +163,12 @@ export class TypeStore {
     }
   }
 
-  readonly #makePlugType = (type: TypeNode, declared: DeclaredPlug): PlugTypeNode => {
+  #makePlugType(type: TypeNode, declared: DeclaredPlug): PlugTypeNode {
     const definition = this.#use(declared.contractName, declared.contract);
     const plugType = new PlugTypeNode(type, definition, declared);
     if (declared.contract) this.#bind(plugType, declared.contract);
     return plugType;
-  };
+  }
 
   #makeSlotType(type: TypeNode, declared: DeclaredSlot, added: boolean): SlotTypeNode {
     const definition = this.#use(declared.contractName, declared.contract);
