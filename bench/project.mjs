@@ -4,11 +4,16 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
+const folders = [];
+process.on('exit', () => {
+  for (const folder of folders) fs.rmSync(folder, { recursive: true, force: true });
+});
+
 const root = fileURLToPath(new URL('..', import.meta.url));
 
 export function makeProject(files = {}) {
   const folder = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'plugin-block-bench-')));
-  process.on('exit', () => fs.rmSync(folder, { recursive: true, force: true }));
+  folders.push(folder);
   writeFiles(folder, { 'package.json': '{ "private": true }', ...files });
   fs.mkdirSync(join(folder, 'node_modules'));
   fs.symlinkSync(root, join(folder, 'node_modules/plugin-block'), 'junction');
