@@ -55,6 +55,22 @@ export class Edits {
 
   /** `head` and the edited text. `earlier` are the mappings of the text, if it is itself output. */
   apply(head: string, earlier?: string): { code: string; mappings: string } {
+    const { code, shifts } = this.#rewrite(head);
+    const map = { version: 3 as const, sources: [''], names: [] };
+    const lines =
+      earlier === undefined
+        ? tokenMappings(this.source)
+        : decodedMappings(new TraceMap({ ...map, mappings: earlier }));
+    const mappings = lines.map((segments, index) => shifted(segments, shifts[index] ?? []));
+    return { code, mappings: encodedMappings(presortedDecodedMap({ ...map, mappings })) };
+  }
+
+  /** The edited text alone. */
+  text(): string {
+    return this.#rewrite('').code;
+  }
+
+  #rewrite(head: string): { code: string; shifts: Shift[][] } {
     const shifts: Shift[][] = [[{ start: 0, end: 0, width: head.length }]];
     let [code, offset, line, column] = [head, 0, 0, 0];
     const advance = (end: number): { passed: string; breaks: number } => {
@@ -77,14 +93,7 @@ export class Edits {
       }
     }
     code += this.#bytes.toString('utf8', offset);
-
-    const map = { version: 3 as const, sources: [''], names: [] };
-    const lines =
-      earlier === undefined
-        ? tokenMappings(this.source)
-        : decodedMappings(new TraceMap({ ...map, mappings: earlier }));
-    const mappings = lines.map((segments, index) => shifted(segments, shifts[index] ?? []));
-    return { code, mappings: encodedMappings(presortedDecodedMap({ ...map, mappings })) };
+    return { code, shifts };
   }
 }
 

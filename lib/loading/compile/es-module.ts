@@ -1,5 +1,5 @@
-import { type Compiled, functionHead, functionTail, importKeyword } from './compiled';
 import { isTypeScript } from '../resolve/paths';
+import { type Compiled, functionHead, functionTail, importKeyword } from './compiled';
 import { followDecoratedClasses } from './decorated-classes';
 import { Edits } from './edits';
 import { nameOf, Statements, variableOf } from './statements';
@@ -29,6 +29,7 @@ export function transformModule(source: ModuleText): Omit<Compiled, 'isEsm'> {
   const edits = new Edits(text);
   const statements = new Statements(file, edits);
   const body = (program as Node & { body: Node[] }).body.filter((node) => !statements.take(node));
+  const rest = { body } as object as Node;
 
   const declared = new Set<string>();
   const commonJs = new Set<string>();
@@ -36,7 +37,7 @@ export function transformModule(source: ModuleText): Omit<Compiled, 'isEsm'> {
   const forMetadata = new Map<number, boolean>();
   let [isAsync, hasMetadata, hasEval] = [false, false, false];
 
-  walk({ body } as object as Node, (place) => {
+  walk(rest, (place) => {
     const { node, field, inFunction } = place;
     const { type = '', span } = node;
     isAsync ||= isTopLevelAwait(place);
@@ -71,7 +72,7 @@ export function transformModule(source: ModuleText): Omit<Compiled, 'isEsm'> {
     }
   });
 
-  if (text.includes('_ts_decorate')) followDecoratedClasses({ body } as object as Node, edits);
+  if (text.includes('_ts_decorate')) followDecoratedClasses(rest, edits);
 
   const exported = statements.finish(declared);
   for (const from of exported.stars) forMetadata.set(from, false);

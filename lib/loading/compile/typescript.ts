@@ -25,7 +25,7 @@ export function likeTsc(
     const edits = new Edits(text);
     expandAccessors(program, edits, transform.legacyDecorator === true);
     if (hasMetadata) spellOutMetadataTypes(program, edits);
-    text = edits.apply('').code;
+    text = edits.text();
   }
   // tsc passes over a factory's pragma under the automatic runtime, where swc refuses it.
   if (options.jsx?.startsWith('react-jsx') && !/@jsxRuntime\s+classic/.test(text)) {
