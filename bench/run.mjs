@@ -11,9 +11,10 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { basename } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
+import { nodeOf } from '../scripts/nodes.mjs';
 import { compare } from './measure.mjs';
-import { findNode } from './nodes.mjs';
 
 const usage = `Usage: npm run bench -- [GROUP | GROUP/ROW]… [--rounds N] [--node MAJOR|PATH] [--cpu]
   --cpu  Takes the CPU time of a whole process, for a machine that is busy.`;
@@ -25,7 +26,8 @@ for (const file of readdirSync(new URL('groups', import.meta.url)).sort()) {
 }
 
 const { values, positionals } = readArguments();
-const node = findNode(values.node);
+const nodes = fileURLToPath(new URL('../node_modules/.cache/nodes', import.meta.url));
+const node = /^\d+$/.test(values.node) ? nodeOf(values.node, nodes) : values.node;
 const version = execFileSync(node, ['--version'], { encoding: 'utf8' }).trim();
 console.log(`Node ${version}, ${availableParallelism()} cores${values.cpu ? ', CPU time' : ''}`);
 if (process.env.NODE_EXTRA_CA_CERTS) {
