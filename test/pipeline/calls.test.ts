@@ -265,6 +265,21 @@ describe.each([
 });
 
 describe("a manager's lifecycle", () => {
+  it('leaves no hook on the promises of a program that makes no calls', async () => {
+    const { stdout, stderr } = await new Project({
+      'app.config.yaml': `pluginConfiguration: { pluginProviders: [{ ${list('./a.js')} }] }`,
+      'a.js': 'module.exports = class A { async start() { console.log("started"); } };',
+      // Only a hook gives the code after an await an id.
+      'main.js': `require('plugin-block').PluginFactory.getManager().loadPlugins().then(() => {
+        setImmediate(async () => {
+          await null;
+          console.log(require('node:async_hooks').executionAsyncId());
+        });
+      });`,
+    }).node(['main.js']);
+    expect({ stdout, stderr }).toEqual({ stdout: 'started\n0\n', stderr: '' });
+  });
+
   it('is not run without the key, and with it releases the context after a start that fails', async () => {
     const { log } = stage();
     const start = "context.onDispose(() => log('released')); throw new Error('no port')";

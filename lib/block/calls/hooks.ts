@@ -1,5 +1,5 @@
 import { Lineup } from './lineup';
-import { currentUse, findUse, inside, type Use } from './uses';
+import { currentUse, findUse, insideHook, type Use } from './uses';
 
 /** A manager's plugin whose `start` or `stop` is under way. `owner` is the host of its provider. */
 class Hook {
@@ -10,14 +10,9 @@ class Hook {
 }
 
 /** Runs a `start` or a `stop` like a use that holds nothing, so that what it calls can tell. */
-export async function asHook(owner: object, provider: string, work: () => unknown): Promise<void> {
+export function asHook(owner: object, provider: string, work: () => unknown): Promise<void> {
   const lineup = new Lineup([], [], new Set());
-  const use: Use = { source: new Hook(owner, provider), lineup, outer: currentUse() };
-  try {
-    await inside(use, work, lineup);
-  } finally {
-    use.lineup = undefined;
-  }
+  return insideHook({ source: new Hook(owner, provider), lineup, outer: currentUse() }, work);
 }
 
 /** Whether the caller is such a hook, of a provider that `isMeant`. Its loading waits for the caller. */

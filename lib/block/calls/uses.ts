@@ -12,6 +12,8 @@ export interface Use {
 
 // Made on first use: while there is one, every promise of the process pays for it on Node 20 and 22.
 let storage: AsyncLocalStorage<Use | undefined> | undefined;
+let openHooks = 0;
+let hasCalls = false;
 
 /** The innermost use that the caller is inside, and that has not ended. */
 export function currentUse(): Use | undefined {
@@ -32,10 +34,25 @@ export function isInsideUse(owner: object): boolean {
 }
 
 export function inside<A, R>(use: Use, work: (argument: A) => R, argument: A): R {
-  storage ??= new (
+  hasCalls = true;
+  return tracker().run(use, work, argument);
+}
+
+/** The same for a `start` or a `stop`, after which a program that makes no calls stops paying. */
+export async function insideHook(use: Use, work: () => unknown): Promise<void> {
+  openHooks++;
+  try {
+    await tracker().run(use, work);
+  } finally {
+    use.lineup = undefined;
+    if (--openHooks === 0 && !hasCalls) storage!.disable();
+  }
+}
+
+function tracker(): AsyncLocalStorage<Use | undefined> {
+  return (storage ??= new (
     require('node:async_hooks') as typeof import('node:async_hooks')
-  ).AsyncLocalStorage();
-  return storage.run(use, work, argument);
+  ).AsyncLocalStorage());
 }
 
 /** For work that a use sets off, but that is no part of it. */
