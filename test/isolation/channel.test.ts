@@ -233,6 +233,26 @@ describe('a signal', () => {
 });
 
 describe('the channel', () => {
+  it.each(['is answered', 'times out'])(
+    'gives a call its whole time when an earlier one %s',
+    async (fate) => {
+      const never = () => new Promise(() => {});
+      let resolve;
+      const answer = new Promise((done) => (resolve = done));
+      const { plugin } = await connected({ first: () => answer, never }, 200);
+      const first = plugin.first().catch(({ code }) => code);
+      const began = performance.now();
+      await until(() => performance.now() - began > 50);
+
+      const madeAt = performance.now();
+      const second = failure(plugin.never());
+      if (fate === 'is answered') resolve('done');
+      expect((await second).reason).toBe('Pdf.never() gave no answer within 200 ms.');
+      expect(performance.now() - madeAt).toBeGreaterThanOrEqual(200);
+      if (fate === 'times out') expect(await first).toBe('TIMEOUT');
+    },
+  );
+
   it('refuses a call while 10,000 are open, and takes calls again afterwards', async () => {
     const { plugin } = await connected({});
     const open = Array.from({ length: 10_000 }, (_, index) => plugin.echo(index));

@@ -14,14 +14,59 @@ export interface Carrier {
 
 /** The calls to one object, with the limits that they share. */
 export class Callee {
-  openCalls = 0;
-  openBytes = 0;
+  /** Those that have not settled, the oldest first. */
+  readonly #open = new Set<Call>();
+  #openBytes = 0;
+  /** One for them all, since the oldest is always the first to be overdue. */
+  #timer: NodeJS.Timeout | undefined;
 
   /** Under a `timeout`, a call keeps this process alive until it settles. */
   constructor(
     readonly name: string,
     readonly timeout: number | undefined,
   ) {}
+
+  /** Throws if too many calls are open. */
+  add(call: Call): void {
+    if (this.#open.size >= MAX_OPEN_CALLS) throw this.#refused(call, `${MAX_OPEN_CALLS} calls`);
+    if (this.#openBytes + call.size > MAX_OPEN_BYTES) {
+      const megabytes = Math.round(this.#openBytes / MEGABYTE);
+      throw this.#refused(call, `calls with ${megabytes} MB of arguments`);
+    }
+    this.#open.add(call);
+    this.#openBytes += call.size;
+    if (this.#open.size === 1 && this.timeout !== undefined) this.#checkIn(this.timeout);
+  }
+
+  delete(call: Call): boolean {
+    if (!this.#open.delete(call)) return false;
+    this.#openBytes -= call.size;
+    if (this.#open.size === 0) clearTimeout(this.#timer);
+    return true;
+  }
+
+  #checkIn(milliseconds: number): void {
+    clearTimeout(this.#timer);
+    // Timers run before input is read, so after a busy spell here the answer may be waiting.
+    const check = (): unknown => setImmediate(this.#expire, performance.now());
+    this.#timer = setTimeout(check, Math.min(milliseconds, LONGEST_DELAY));
+  }
+
+  readonly #expire = (now: number): void => {
+    for (const call of this.#open) {
+      const due = call.madeAt + this.timeout!;
+      if (due > now) return this.#checkIn(Math.max(due - performance.now(), 1));
+      call.expire(this.overdue(call));
+    }
+  };
+
+  #refused(call: Call, what: string): PluginError {
+    const reason = `${call.label} was refused: ${what} are waiting for ${this.name} already.`;
+    return new PluginError('LIMIT_EXCEEDED', reason, {
+      culprit: this.name,
+      fix: 'Make fewer calls at a time, or find out why it is slow to answer.',
+    });
+  }
 
   overdue(call: Call): PluginError {
     const what = call.isSent ? 'gave no answer' : 'was not ready to be called';
@@ -42,13 +87,12 @@ export class Call implements Subject {
   carrier: Carrier | undefined;
   /** Given when it is sent. */
   id = 0;
+  readonly madeAt = performance.now();
+  readonly size: number;
   #payload: Payload | undefined;
-  readonly #size: number;
   #resolve!: (value: unknown) => void;
   #reject!: (error: unknown) => void;
-  #timer: NodeJS.Timeout | undefined;
   #stopListening: (() => void)[] | undefined;
-  #isSettled = false;
 
   /** Throws if an argument cannot cross, or if too many calls are open. */
   constructor(
@@ -57,21 +101,13 @@ export class Call implements Subject {
     readonly member: string | number,
     args: readonly unknown[],
   ) {
-    if (callee.openCalls >= MAX_OPEN_CALLS) throw this.#refused(`${MAX_OPEN_CALLS} calls`);
     this.#payload = encode([target, member, ...args], this, this.links);
-    this.#size = this.#payload.length;
-    if (callee.openBytes + this.#size > MAX_OPEN_BYTES) {
-      throw this.#refused(`calls with ${Math.round(callee.openBytes / MEGABYTE)} MB of arguments`);
-    }
-    callee.openCalls++;
-    callee.openBytes += this.#size;
+    this.size = this.#payload.length;
+    callee.add(this);
     this.result = new Promise((resolve, reject) => {
       this.#resolve = resolve;
       this.#reject = reject;
     });
-    if (callee.timeout !== undefined) {
-      this.#timer = setTimeout(Call.#expire, Math.min(callee.timeout, LONGEST_DELAY), this);
-    }
     if (this.links.length > 0) this.#connectLinks();
   }
 
@@ -108,23 +144,13 @@ export class Call implements Subject {
     if (this.#settle()) this.#reject(error);
   }
 
-  static #expire(this: void, call: Call): void {
-    // Timers run before input is read, so after a busy spell here the answer may be waiting.
-    setImmediate(() => {
-      if (call.#isSettled) return;
-      const error = call.callee.overdue(call);
-      call.#settle(error);
-      call.#reject(error);
-    });
+  expire(error: PluginError): void {
+    if (this.#settle(error)) this.#reject(error);
   }
 
   #settle(overdue?: PluginError): boolean {
-    if (this.#isSettled) return false;
-    this.#isSettled = true;
-    clearTimeout(this.#timer);
+    if (!this.callee.delete(this)) return false;
     this.#stopListening?.forEach((stop) => stop());
-    this.callee.openCalls--;
-    this.callee.openBytes -= this.#size;
     this.carrier?.release(this, overdue);
     return true;
   }
@@ -136,14 +162,6 @@ export class Call implements Subject {
       const tell = (): void => this.carrier?.aborted(this, index, link.reason);
       link.addEventListener('abort', tell);
       (this.#stopListening ??= []).push(() => link.removeEventListener('abort', tell));
-    });
-  }
-
-  #refused(what: string): PluginError {
-    const reason = `${this.label} was refused: ${what} are waiting for ${this.callee.name} already.`;
-    return new PluginError('LIMIT_EXCEEDED', reason, {
-      culprit: this.callee.name,
-      fix: 'Make fewer calls at a time, or find out why it is slow to answer.',
     });
   }
 }

@@ -47,12 +47,10 @@ export enum Way {
 const LONG_TEXT = 4096;
 const LONG_LIST = 256;
 
-export function survey(values: Iterable<unknown>, seen = new Set<object>(), depth = 0): Way {
+export function survey(values: readonly unknown[], seen = new Set<object>(), depth = 0): Way {
   let way = Way.Json;
-  for (const value of values) {
-    const needed = wayOf(value, seen, depth);
-    if (needed === Way.Rebuild) return needed;
-    if (needed > way) way = needed;
+  for (let index = 0; index < values.length && way !== Way.Rebuild; index++) {
+    way = Math.max(way, wayOf(values[index], seen, depth));
   }
   return way;
 }
@@ -80,10 +78,11 @@ function wayOfObject(value: object, seen: Set<object>, depth: number): Way {
   if (depth > MAX_DEPTH) return Way.Rebuild;
   seen.add(value);
   if (isMapping(value) && !(Symbol.toStringTag in value)) {
-    return survey(Object.values(value), seen, depth);
+    let way = Way.Json;
+    for (const key in value) way = Math.max(way, wayOf(value[key], seen, depth));
+    return way;
   }
-  const cloned = (members: Iterable<unknown>): Way =>
-    Math.max(Way.Clone, survey(members, seen, depth));
+  const cloned = (members: unknown[]): Way => Math.max(Way.Clone, survey(members, seen, depth));
   switch (shapeOf(value)) {
     case 'list': {
       const list = value as unknown[];
@@ -96,7 +95,7 @@ function wayOfObject(value: object, seen: Set<object>, depth: number): Way {
     case 'map':
       return cloned([...(value as Map<unknown, unknown>)].flat());
     case 'set':
-      return cloned(value as Set<unknown>);
+      return cloned([...(value as Set<unknown>)]);
     case 'leaf':
       return Way.Clone;
     default:
