@@ -119,7 +119,6 @@ export const builtInEntries = {
   }),
 };
 
-export type PluginEntry = z.infer<typeof pluginEntry>;
 export type ListSettings = z.infer<typeof listSettings>;
 export type DirectorySettings = z.infer<typeof directorySettings>;
 export type PackageSettings = z.infer<typeof packageSettings>;
