@@ -1,10 +1,11 @@
-import { FileConfigurationSource, type PluginError, PluginManagerFactory } from '../../lib';
+import { FileConfigurationSource, PluginManagerFactory } from '../../lib';
+import { configuration } from '../support/configuration';
 import { onTestEnd, Project } from '../support/project';
+import { stage } from '../support/stage';
+
+export { codes, thrown } from '../support/errors';
 
 export type Plugin = Record<string, unknown> & { id: string };
-
-/** Plugins that these tests write call `log(…)`, and wait at `gate(name)` until it is opened. */
-const shared = globalThis as Record<string, unknown>;
 
 /** The source of a class that logs its making and its disposal. */
 export function pluginClass(id: string, body = '', name = id.replace(/\W/g, '')) {
@@ -24,30 +25,18 @@ exports.IExporter = defineContract('IExporter', { methods: ['write'] });
 exports.INotifier = defineContract('INotifier', { methods: ['send'] });`;
 
 export const ids = (plugins: readonly unknown[]) => plugins.map((each) => (each as Plugin).id);
-export const codes = (problems: readonly PluginError[]) => problems.map(({ code }) => code);
-
-export function thrown(action: () => unknown): PluginError {
-  try {
-    action();
-  } catch (error) {
-    return error as PluginError;
-  }
-  throw new Error('It did not throw.');
-}
 
 /** A project with a configuration file, and a factory on it in this process. */
 export class App extends Project {
-  readonly log: string[] = [];
+  readonly #stage = stage();
+  readonly log: string[] = this.#stage.log;
   readonly warnings: string[] = [];
   readonly source = new FileConfigurationSource(this.path('app.config.yaml'));
   readonly factory = new PluginManagerFactory<Plugin>(this.source);
-  readonly #gates = new Map<string, { promise: Promise<void>; open(): void }>();
 
   constructor(files: Record<string, string> = {}, ...entries: string[]) {
     super({ 'contracts.js': contracts, ...files });
     if (!files['app.config.yaml']) this.configure(...entries);
-    shared.log = (line: string) => void this.log.push(line);
-    shared.gate = (name: string) => this.#gate(name).promise;
     const spy = jest.spyOn(process, 'emitWarning');
     spy.mockImplementation((message) => void this.warnings.push(String(message)));
     onTestEnd(async () => {
@@ -56,14 +45,8 @@ export class App extends Project {
     });
   }
 
-  /** Each is an entry in flow style, without its braces; a line that starts with `+` is a key. */
   configure(...lines: string[]) {
-    const keys = lines.filter((line) => line.startsWith('+')).map((line) => `${line.slice(1)}\n`);
-    const entries = lines
-      .filter((line) => !line.startsWith('+'))
-      .map((line) => `    - { ${line} }\n`);
-    const text = `pluginConfiguration:\n  pluginProviders:\n${entries.join('')}${keys.join('')}`;
-    return this.write({ 'app.config.yaml': text });
+    return this.write({ 'app.config.yaml': configuration(...lines) });
   }
 
   /** What has been logged since the last call. */
@@ -72,16 +55,7 @@ export class App extends Project {
   }
 
   open(name: string) {
-    this.#gate(name).open();
-  }
-
-  #gate(name: string) {
-    if (!this.#gates.has(name)) {
-      let open!: () => void;
-      const promise = new Promise<void>((resolve) => (open = resolve));
-      this.#gates.set(name, { promise, open });
-    }
-    return this.#gates.get(name)!;
+    this.#stage.open(name);
   }
 }
 

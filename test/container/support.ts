@@ -1,10 +1,7 @@
-import {
-  FileConfigurationSource,
-  type ParentContainer,
-  type PluginError,
-  PluginManagerFactory,
-} from '../../lib';
+import { FileConfigurationSource, type ParentContainer, PluginManagerFactory } from '../../lib';
 import { onTestEnd, Project } from '../support/project';
+
+export { thrown as failure } from '../support/errors';
 
 /** Services that keep what they were given, and write their making and disposal to `log`. */
 const services = `
@@ -130,15 +127,6 @@ export function setUp(registrations: string[], { files, aliases, parent }: Optio
   const main = factory.getContainer('main');
   const log = load<string[]>('./s.js#log');
   return { project, factory, main, construct, plugin, refer, edit, settle, validate, load, log };
-}
-
-export function failure(work: () => unknown): PluginError {
-  try {
-    work();
-  } catch (error) {
-    return error as PluginError;
-  }
-  throw new Error('It did not throw.');
 }
 
 export const classOf = (value: unknown) => (value as object).constructor.name;

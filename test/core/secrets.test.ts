@@ -2,6 +2,7 @@ import assert from 'node:assert';
 import { generateKeyPairSync } from 'node:crypto';
 import { inspect } from 'node:util';
 import fc from 'fast-check';
+import { thrown } from '../support/errors';
 
 /** Secrets are remembered for the life of the module, so each test has one of its own. */
 function masking(...secrets: string[]) {
@@ -11,14 +12,7 @@ function masking(...secrets: string[]) {
   return maskSecrets as (text: string) => string;
 }
 
-function messageOf(work: () => unknown) {
-  try {
-    work();
-  } catch (error) {
-    return (error as Error).message;
-  }
-  throw new Error('It did not throw.');
-}
+const messageOf = (work: () => unknown) => thrown(work).message;
 
 const token = 'tk_9fQ2xLm7Zr4Bv8Kp1Nw6Hd3Yc5Tj0Gs';
 const passphrase = 'correct-horse-battery-staple';

@@ -7,6 +7,7 @@ import { PluginError } from '../../lib/core/errors';
 import { Call, Callee } from '../../lib/isolation/channel/call';
 import { Peer } from '../../lib/isolation/channel/peer';
 import { makeStandIn, serve } from '../../lib/isolation/channel/stand-in';
+import { refusal as failure } from '../support/errors';
 import { onTestEnd, until } from '../support/project';
 
 /** Two peers on a real socket. `plugin` calls the `methods` that the far one serves. */
@@ -30,11 +31,6 @@ async function connected(methods, timeout = 30_000) {
   return { plugin, near, nearSocket, farSocket, onNonsense };
 }
 
-const failure = (promise) =>
-  promise.then(
-    () => Promise.reject(new Error('It did not fail.')),
-    (error) => error,
-  );
 const shown = (value) => inspect(value, { depth: null, maxArrayLength: null });
 
 describe('a value', () => {

@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { setEnvironment } from '../configuration/support';
 import { onTestEnd, until } from '../support/project';
 import {
   body,
@@ -307,8 +308,7 @@ describe.each(['manager', 'runtime'])('an isolated plugin under a %s', (kind) =>
   });
 
   it('gets only the variables that it is given, and its secrets are masked in problems', async () => {
-    Object.assign(process.env, { PDF_KEY: 'key-of-the-pdf', NODE_AUTH_TOKEN: 'other' });
-    onTestEnd(() => ['PDF_KEY', 'NODE_AUTH_TOKEN'].forEach((name) => delete process.env[name]));
+    setEnvironment({ PDF_KEY: 'key-of-the-pdf', NODE_AUTH_TOKEN: 'other' });
     const output = captureOutput();
     const host = await start(projectWith({}, entry(isolated('{ env: [PDF_KEY] }'))));
     const env = await host.run('({ ...process.env })');

@@ -3,6 +3,7 @@ import { configuration, consumers, plugs } from '../pipeline/support';
 import { onTestEnd, Project } from '../support/project';
 
 export { codes, configuration, plugs } from '../pipeline/support';
+export { refusal as failure } from '../support/errors';
 
 const contracts = `const { defineContract } = require('plugin-block');
 exports.I = defineContract('I', { methods: ['run'], properties: ['title'], remote: true });
@@ -67,12 +68,6 @@ function face({ calls: plugins, manager, runtime, refresh, stop }) {
     },
   };
 }
-
-export const failure = (promise) =>
-  promise.then(
-    () => Promise.reject(new Error('It did not fail.')),
-    (error) => error,
-  );
 
 /** A process that has ended stays listed until it is reaped, which in a container may be never. */
 export function isRunning(pid) {

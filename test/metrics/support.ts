@@ -2,6 +2,8 @@ import { type ExtensionContext, type PluginError, Runtime, Startup } from '../..
 import { addMetrics, MetrixHelper } from '../../lib/metrics';
 import { onTestEnd } from '../support/project';
 
+export { thrown as failureOf } from '../support/errors';
+
 export type Options = ConstructorParameters<typeof Runtime>[0];
 type Class = new () => object;
 
@@ -65,13 +67,4 @@ export async function probe(runtime: Runtime, target?: object) {
     return value;
   };
   return { context, helper, read };
-}
-
-export function failureOf(work: () => unknown): PluginError {
-  try {
-    work();
-  } catch (error) {
-    return error as PluginError;
-  }
-  throw new Error('It did not throw.');
 }

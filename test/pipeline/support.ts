@@ -1,5 +1,10 @@
 import { FileConfigurationSource, PluginManagerFactory, Runtime } from '../../lib';
+import { configuration } from '../support/configuration';
 import { onTestEnd, Project } from '../support/project';
+
+export { configuration };
+export { codes } from '../support/errors';
+export { stage } from '../support/stage';
 
 export const plugs = "static extension = { plugs: [{ contract: 'I' }] };";
 
@@ -8,17 +13,6 @@ export const thing = (id, members = '', name = id.toUpperCase().replace(/\W/g, '
   `class ${name} { ${plugs} id() { return '${id}'; } ${members} }`;
 
 export const exported = (id, members = '') => `module.exports = ${thing(id, members, 'P')};`;
-
-export const codes = (problems) => problems.map(({ code }) => code);
-
-/** Each entry is in flow style, without its braces; a line that starts with `+` is another key. */
-export function configuration(...lines) {
-  const keys = lines.filter((line) => line.startsWith('+')).map((line) => `${line.slice(1)}\n`);
-  const entries = lines
-    .filter((line) => !line.startsWith('+'))
-    .map((line) => `    - { ${line} }\n`);
-  return `pluginConfiguration:\n  pluginProviders:\n${entries.join('')}${keys.join('')}`;
-}
 
 export function projectWith(files, ...entries) {
   const contracts = `exports.I = require('plugin-block').defineContract('I', { methods: ['id'] });`;
@@ -76,24 +70,6 @@ export const consumers = {
     };
   },
 };
-
-/** Plugins that tests write call `log(…)`, and wait at `gate(name)` until that is opened. */
-export function stage() {
-  const log = [];
-  const gates = new Map();
-  const gateOf = (name) => {
-    if (!gates.has(name)) {
-      let open;
-      gates.set(name, { promise: new Promise((resolve) => (open = resolve)), open });
-    }
-    return gates.get(name);
-  };
-  Object.assign(globalThis, {
-    log: (line) => void log.push(line),
-    gate: (name) => gateOf(name).promise,
-  });
-  return { log, gate: (name) => gateOf(name).promise, open: (name) => gateOf(name).open() };
-}
 
 /** The source of a plugin that logs its life. `start` and `stop` run before they are logged. */
 export const service = (id, { start = '', stop = '', members = '', overlap = false } = {}) =>

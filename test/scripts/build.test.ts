@@ -61,7 +61,6 @@ describe('the build', () => {
     'package-lock.json': '{}',
     'tsconfig.json': '{}',
     'lib/index.ts': `export { count, Failure, folder, later, named, program } from './block';`,
-    'lib/loading/index.ts': '',
     'lib/other/index.ts': `export { count as sameCount } from '../core/count';`,
     'lib/core/count.ts': `let calls: number = 0; export const count = () => ++calls;`,
     'lib/loading/index.ts': `export { count } from '../core/count';`,

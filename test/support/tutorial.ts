@@ -1,9 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import * as fs from 'node:fs';
-import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
 import { parse } from 'yaml';
+import { freePorts } from './ports';
 import { onTestEnd, packageRoot, until } from './project';
 
 const END = '<end of command>';
@@ -75,14 +75,6 @@ function expectTheExample(root: string) {
   }
 }
 
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
-  return port;
-}
-
 /**
  * Does in `root` what docs/tutorial.md says, on a free port, and fails where the result differs.
  *
@@ -91,7 +83,7 @@ async function freePort() {
  * With `terminal=N` the command is left running, and what is shown must appear sooner or later.
  */
 export async function followTutorial(root: string, skips = (_command: string) => false) {
-  const port = await freePort();
+  const [port] = await freePorts(1);
   const page = fs
     .readFileSync(join(packageRoot, 'docs/tutorial.md'), 'utf8')
     .replaceAll(':3000', `:${port}`);

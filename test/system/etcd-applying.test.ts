@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { type PluginContext, PluginManagerFactory, Runtime } from '../../lib';
 import type { EtcdConfigurationSource } from '../../lib/etcd';
+import { setEnvironment } from '../configuration/support';
 import { onTestEnd, Project, until } from '../support/project';
 import { EtcdServer } from './etcd-server';
 import { invalid, key, membersBecome, open, refusal } from './etcd-support';
@@ -222,8 +223,7 @@ describe.each(['manager', 'runtime'] as const)('a %s', (kind) => {
   });
 
   it('keeps a secret out of its report', async () => {
-    process.env.ETCD_TEST_WORD = 'swordfish';
-    onTestEnd(() => delete process.env.ETCD_TEST_WORD);
+    setEnvironment({ ETCD_TEST_WORD: 'swordfish' });
     const { etcd, first, boot, project } = await setUp(text(says('"${ETCD_TEST_WORD}"')));
     project.write({ 'p.js': plugin('throw new Error(`${word} was refused`);') });
     await becomes((await started(kind, boot())).source, failed(first, '0'));

@@ -1,20 +1,12 @@
 import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, readFileSync } from 'node:fs';
-import { type AddressInfo, createServer } from 'node:net';
 import { Etcd3, type IOptions } from 'etcd3';
+import { freePorts } from '../support/ports';
 import { onTestEnd, Project, until } from '../support/project';
 
 // gRPC would send even loopback traffic through a proxy that the environment names.
 process.env.no_grpc_proxy = '127.0.0.1';
-
-async function freePorts(count: number) {
-  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
-  await Promise.all(servers.map((server) => once(server, 'listening')));
-  const ports = servers.map((server) => (server.address() as AddressInfo).port);
-  await Promise.all(servers.map((server) => once(server.close(), 'close')));
-  return ports;
-}
 
 /** A real etcd on free loopback ports, killed when the test ends. */
 export class EtcdServer {

@@ -1,7 +1,8 @@
-import type { PluginError } from '../../lib/core/errors';
 import { EtcdConfigurationSource, type EtcdConfigurationSourceOptions } from '../../lib/etcd';
 import { onTestEnd, until } from '../support/project';
 import { EtcdServer } from './etcd-server';
+
+export { refusal } from '../support/errors';
 
 export const key = '/app/config';
 export const saying = (word: string) => `# The greeting\napp: { word: ${word} }\n`;
@@ -32,11 +33,6 @@ export async function holding(text: string) {
 export const word = (source: EtcdConfigurationSource) =>
   (source.getSection('app') as { word: string }).word;
 export const codes = (source: EtcdConfigurationSource) => source.problems.map(({ code }) => code);
-export const refusal = (pending: Promise<unknown>) =>
-  pending.then(
-    () => Promise.reject(new Error('It did not reject.')),
-    (error: PluginError) => error,
-  );
 
 /** Waits until the members are these, and no others. */
 export const membersBecome = (
