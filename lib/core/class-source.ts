@@ -10,7 +10,14 @@ interface Token {
   readonly startsLine: boolean;
 }
 
-const knownParameters = new WeakMap<Callable, readonly string[]>();
+/** Reading a class takes a millisecond, and a container asks about it at each resolution. */
+function perClass<V>(read: (type: Callable) => V): (type: Callable) => V {
+  const known = new WeakMap<Callable, V>();
+  return (type) => {
+    if (!known.has(type)) known.set(type, read(type));
+    return known.get(type)!;
+  };
+}
 
 function sourceOf(type: Callable): string {
   return Function.prototype.toString.call(type);
@@ -67,16 +74,16 @@ export function constructingClass<T extends Callable>(type: T): T {
   if (type.length > 0 || typeof base !== 'function' || !/^class\b/.test(sourceOf(base)))
     return type;
   const inner = constructingClass(base);
-  const tokens = inner.length > 0 ? tokensOf(type) : [];
-  return tokens[0]?.text === 'class' && parametersAt(tokens) === -1 ? inner : type;
+  return inner.length > 0 && lacksConstructor(type) ? inner : type;
 }
 
+const lacksConstructor = perClass((type) => {
+  const tokens = tokensOf(type);
+  return tokens[0]?.text === 'class' && parametersAt(tokens) === -1;
+});
+
 /** The names of a constructor's parameters, `{` or `[` standing for one that is destructured. */
-export function parameterNames(type: Callable): readonly string[] {
-  let names = knownParameters.get(type);
-  if (!names) knownParameters.set(type, (names = readParameters(type)));
-  return names;
-}
+export const parameterNames = perClass<readonly string[]>(readParameters);
 
 function readParameters(type: Callable): string[] {
   const tokens = tokensOf(type);
@@ -138,10 +145,12 @@ function takesMembersUnseen(type: Callable): boolean {
 export function isSameClass(value: unknown, type: Callable): boolean {
   if (value === type) return true;
   if (typeof value !== 'function' || value.name !== type.name) return false;
-  // The first copy may have been Node's, and the next one the compiler's, with other spacing.
-  const bare = (each: Callable): string =>
-    tokensOf(each)
-      .flatMap(({ text }) => (text === ';' ? [] : text))
-      .join(' ');
   return sourceOf(value as Callable) === sourceOf(type) || bare(value as Callable) === bare(type);
 }
+
+/** The first copy of a class may have been Node's, and the next the compiler's, with other spacing. */
+const bare = perClass((type) =>
+  tokensOf(type)
+    .flatMap(({ text }) => (text === ';' ? [] : text))
+    .join(' '),
+);
