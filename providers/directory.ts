@@ -16,6 +16,7 @@ import { closest } from '../lib/core/wording';
 import {
   hasModuleExtension,
   indexFile,
+  moduleExtensions,
   readManifest,
   realPath,
   statOf,
@@ -24,13 +25,12 @@ import type { DirectorySettings } from '../schemas/providers';
 
 /** Helpers, hidden files, and the locks and copies that editors leave. */
 const privateName = /^[_.#~]/;
-const moduleName = /\.([cm]?[jt]s|tsx)$/;
 const notPluginFile = /\.(d|test|spec)\.[cm]?[jt]sx?$|\.d\.[^.]+\.ts$/;
 const notPluginFolder = /^(node_modules|tests?)$/;
 /** Such a file makes one plugin of the folder that holds it. */
 const decidesFolder = /^(index\.|package\.json$)/i;
 /** A quick test that every stray copy passes, so that a usual folder needs no closer one. */
-const mayBeCopy = /[ (の]|[._]\d+(\.\w+)?$|\.(orig|bak|old|sync-)/i;
+const mayBeCopy = /[ (の]|[._](backup|base|local|remote)[._]\d|\.(orig|bak|old|sync-)/i;
 
 interface Scan {
   readonly filter: PathFilter;
@@ -218,7 +218,7 @@ function take({ found, possibleCopies }: Scan, path: string, module: string): vo
 }
 
 function isWantedFile(name: string, path: string, { includes, excludes }: PathFilter): boolean {
-  if (moduleName.test(name)) return !notPluginFile.test(name) && includes(path);
+  if (moduleExtensions.includes(extname(name))) return !notPluginFile.test(name) && includes(path);
   if (!hasModuleExtension(name) || notPluginFile.test(name.toLowerCase())) return false;
   // An extension in capitals also matches a pattern that has it in small letters.
   const usual = path.replace(/\.\w+$/, (extension) => extension.toLowerCase());
