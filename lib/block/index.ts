@@ -2,7 +2,7 @@
 
 // For providers
 export { PluginProvider } from './providers/plugin-provider';
-export { type ItemSettings, Overrides } from './providers/overrides';
+export { Overrides } from './providers/overrides';
 export { amendKey } from './providers/provider-types';
 export { byCodePoint, type PathFilter, pathFilter } from './providers/patterns';
 export type { Amendment } from './inventory/provider';
@@ -25,7 +25,7 @@ export { expectedExports, requireExports } from './inventory/choose-exports';
 export { exportedBy, isSameCode, sourceOf } from './inventory/definition';
 export type { Definition, Description, Export } from './inventory/definition';
 export { findRepeats } from './inventory/repeats';
-export { type Activator, activatorFor } from './activation/activator';
+export { activatorFor } from './activation/activator';
 export { checkPlugin } from './activation/check';
 export { construct, ConstructorThrew, type Made, NeedsContainer } from './activation/construct';
 export { Handle } from './activation/handle';
@@ -64,7 +64,7 @@ export { findUse, isInsideUse, outsideUses, type Use } from './calls/uses';
 // For the commands, and for tests of plugins
 export { isCulpritListener } from './activation/culprit';
 export { type Findings, Inspection } from './facade/inspection';
-export type { Overview, ProviderOverview } from './facade/overview';
+export type { Overview } from './facade/overview';
 export { type PluginOverview, pluginOverview, rowOverview } from './providers/plugin-overview';
 export type { PluginFactory } from './facade/plugin-factory';
 export type { PluginManager } from './facade/plugin-manager';

@@ -18,9 +18,13 @@ export function print(line: string): void {
   writeResult(`${line}\n`);
 }
 
-export function printJson(value: unknown): void {
+export function jsonText(value: unknown): string {
   // JSON escapes the first 32 control characters by itself, but not those that follow DEL.
-  print(escapeControls(JSON.stringify(value, null, 2), '\n'));
+  return escapeControls(JSON.stringify(value, null, 2), '\n');
+}
+
+export function printJson(value: unknown): void {
+  print(jsonText(value));
 }
 
 /** Anything but a result, on standard error. */

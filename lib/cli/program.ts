@@ -1,7 +1,8 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { PluginError } from '../core/errors';
 import { type CommandModule, ExitStatus, statusOf } from './command';
-import { harmless, note, prepareOutput, printProblem, safeText } from './output';
+import { note, prepareOutput, printProblem, safeText } from './output';
+import { escapeControls } from '../core/wording';
 
 /** In the order of `--help`. Each is the file of its name in commands/, loaded only if it is named. */
 const summaries: Record<string, string> = {
@@ -45,7 +46,7 @@ function createProgram(argv: readonly string[], finish: (status: number) => void
     .exitOverride()
     .showHelpAfterError('Add --help to see the usage.')
     .configureOutput({
-      outputError: (text, write) => write(text.split('\n').map(harmless).join('\n')),
+      outputError: (text, write) => write(escapeControls(text, '\n')),
     })
     .enablePositionalOptions();
   addSourceOptions(program);

@@ -6,7 +6,7 @@ import type { Explanation, Managed } from '../web/protocol';
 import { CODE_IS_UNKNOWN, problemsOf } from '../web/wording';
 import { Attachment } from './attach';
 import { namesSource } from './command';
-import { harmless, note, print, printProblem, reserveStdout } from './output';
+import { note, print, printProblem, reserveStdout } from './output';
 import { besideManagers, remarkOnManagers, seenFromOutside } from './outside';
 import {
   createRuntime,
@@ -46,10 +46,6 @@ export function defineReportOptions(command: Command): void {
     '--attach <address>',
     'ask the running application, at the address of its web console (or PLUGIN_BLOCK_ATTACH)',
   );
-}
-
-export function toJson(value: unknown): string {
-  return JSON.stringify(value, null, 2).split('\n').map(harmless).join('\n');
 }
 
 /** Those of the runtime and of the managers, made errors again so that they print as any other. */

@@ -146,6 +146,12 @@ export function splitErrors(error: PluginError): readonly PluginError[] {
   return error.errors ?? [error];
 }
 
+/** The single errors of all these, each message once. */
+export function distinctErrors(errors: readonly (PluginError | undefined)[]): PluginError[] {
+  const all = errors.flatMap((error) => (error ? splitErrors(error) : []));
+  return [...new Map(all.map((each) => [each.message, each])).values()];
+}
+
 /** What somebody else's code threw, as text that is safe to show. Anything can be thrown. */
 export function describeCause(cause: unknown): string {
   try {

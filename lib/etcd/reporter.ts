@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { setTimeout as delay } from 'node:timers/promises';
+import { race } from '../core/deadline';
 import type { PluginError } from '../core/errors';
 import type { Connection } from './connection';
 import { isRefusal, isTimeout, unreported } from './failures';
@@ -66,8 +66,9 @@ export class Reporter {
     const revoked = this.#work.then(async () => {
       if (this.#lease) await connection?.revokeLease(this.#lease);
     });
-    const late = delay(LONGEST_FAREWELL, undefined, { ref: false });
-    await Promise.race([revoked.catch(() => undefined), late]);
+    await race(revoked, LONGEST_FAREWELL, () => undefined, { keepAlive: false }).catch(
+      () => undefined,
+    );
   }
 
   #schedule(pause: number): void {

@@ -5,7 +5,7 @@ import { formatOf, TextLayer } from '../configuration/layers/layer';
 import type { Consumer } from '../configuration/sources/consumer';
 import { conflict, TextConfigurationSource } from '../configuration/sources/text-source';
 import { decode } from '../configuration/syntax/encoding';
-import { combineErrors, PluginError, splitErrors } from '../core/errors';
+import { combineErrors, distinctErrors, PluginError, splitErrors } from '../core/errors';
 import { type Entry, loadClient } from './connection';
 import { closedError, documentName, missingKey, notReady, startedFromCopy } from './failures';
 import { LocalCopy } from './local-copy';
@@ -82,7 +82,7 @@ export class EtcdConfigurationSource extends TextConfigurationSource {
   override get problems(): readonly PluginError[] {
     const mistakes = this.#mistakes();
     const own = [this.#outage, this.#localCopy?.problem, this.#reporter?.problem];
-    const all = distinct([...mistakes, ...own]);
+    const all = distinctErrors([...mistakes, ...own]);
     for (const problem of all) this.#ownProblems.add(problem);
     return all;
   }
@@ -233,12 +233,12 @@ export class EtcdConfigurationSource extends TextConfigurationSource {
   /** Why the stored value is not in force, or not all of it. */
   #mistakes(): PluginError[] {
     const inherited = super.problems;
-    return distinct([...inherited, this.#bypassed]);
+    return distinctErrors([...inherited, this.#bypassed]);
   }
 
   #notOurs(problems: readonly PluginError[]): PluginError[] {
     const own = new Set(this.problems.map(({ message }) => message));
-    return distinct(problems).filter(
+    return distinctErrors(problems).filter(
       (each) => !this.#ownProblems.has(each) && !own.has(each.message),
     );
   }
@@ -264,7 +264,7 @@ export class EtcdConfigurationSource extends TextConfigurationSource {
       revision: stored.revision,
       applied: progress.applied?.revision ?? NO_REVISION,
       state: mistakes.length > 0 ? 'failed' : progress.stateOf(stored),
-      problems: distinct([...mistakes, ...progress.problems, copy?.problem]),
+      problems: distinctErrors([...mistakes, ...progress.problems, copy?.problem]),
     });
   }
 
@@ -307,9 +307,4 @@ export class EtcdConfigurationSource extends TextConfigurationSource {
     this.changed();
     this.#onAnswer();
   }
-}
-
-function distinct(problems: readonly (PluginError | undefined)[]): PluginError[] {
-  const all = problems.flatMap((problem) => (problem ? splitErrors(problem) : []));
-  return [...new Map(all.map((each) => [each.message, each])).values()];
 }

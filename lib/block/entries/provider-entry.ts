@@ -4,7 +4,7 @@ import { type PluginError, splitErrors } from '../../core/errors';
 import type { WatchTarget } from '../../core/watching';
 import { parseTypeReference } from '../../loading/resolve/type-reference';
 import { placesFor } from '../inventory/discovery';
-import { hasCode, providerFailure } from '../inventory/failures';
+import { hasCode, isFinal, needsAwait, providerFailure } from '../inventory/failures';
 import { fingerprint } from '../../core/data';
 import { contextOf, type ProviderContext } from '../providers/provider-context';
 import { contractIfAny, isBuiltIn, preload, referenceOf } from '../factories/entry-types';
@@ -104,7 +104,7 @@ export class ProviderEntry {
     let problems = failures.length > 0 ? [...failures, ...listing.problems] : listing.problems;
     // While a reload is being awaited, the previous plugins serve and nothing is being skipped.
     if (this.#loading > 0 && this.#hasLoaded) {
-      problems = problems.filter(({ code }) => code !== 'ASYNC_REQUIRED');
+      problems = problems.filter(isFinal);
     } else this.plugins.warnings.keepOnly([...failures, ...this.plugins.problems]);
     // Where the provider gives no items at all, those that its entry requires are among them.
     let ofProvider = [...failures, ...listing.problems];
@@ -237,8 +237,4 @@ export class ProviderEntry {
 
 function lacksModule({ code, cause }: PluginError): boolean {
   return code === 'PLUGIN_NOT_FOUND' || hasCode(cause, 'PLUGIN_NOT_FOUND');
-}
-
-function needsAwait({ code }: PluginError): boolean {
-  return code === 'ASYNC_REQUIRED';
 }

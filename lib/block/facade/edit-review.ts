@@ -3,6 +3,7 @@ import { PluginError } from '../../core/errors';
 import type { ProviderEntry } from '../entries/provider-entry';
 import type { ProviderSet } from '../entries/provider-set';
 import type { ManagerView } from './manager-view';
+import { isFinal, needsAwait } from '../inventory/failures';
 
 /**
  * Decides on an edit that is on trial: it is refused if it leaves a manager that has been serving
@@ -30,7 +31,7 @@ export function reviewEdit(
   }
 
   const problems = [...unmet.values()];
-  if (mayWait && lacking.size > 0 && problems.every(({ code }) => code === 'ASYNC_REQUIRED')) {
+  if (mayWait && lacking.size > 0 && problems.every(needsAwait)) {
     const loads = Promise.all([...lacking].map(([entry, view]) => entry.load(view.asked)));
     // Loading and starting each get the time; a factory that hangs has no deadline of its own.
     return race<unknown>(loads, 2 * deadlines.startTimeout, () => undefined).then(() =>
@@ -48,13 +49,13 @@ export function reviewEdit(
 
 /** Once one required plugin has failed, it is no fault of another to be still waiting. */
 function decisive(problems: readonly PluginError[]): PluginError[] {
-  const failures = problems.filter(({ code }) => code !== 'ASYNC_REQUIRED');
+  const failures = problems.filter(isFinal);
   return failures.length > 0 ? failures : problems.map(overdue);
 }
 
 /** What a wait that has been given up comes to. */
 export function overdue(problem: PluginError): PluginError {
-  if (problem.code !== 'ASYNC_REQUIRED') return problem;
+  if (isFinal(problem)) return problem;
   const reason = `${problem.reason} It never finished.`;
   return new PluginError('TIMEOUT', reason, { ...problem, fix: settleFix });
 }

@@ -1,5 +1,5 @@
 import type { ConfigurationSource } from '../../configuration/sources/source';
-import { PluginError, splitErrors } from '../../core/errors';
+import { distinctErrors, PluginError } from '../../core/errors';
 import type { ProcessStatus } from '../activation/process-status';
 import { checkEntry } from './check-entry';
 import { overdue, settleFix } from './edit-review';
@@ -71,9 +71,7 @@ export class Inspection {
     return {
       plugins,
       providers: this.#set.entries.size,
-      problems: [
-        ...new Map(problems.flatMap(splitErrors).map((one) => [one.message, one])).values(),
-      ],
+      problems: distinctErrors(problems),
       isMisconfigured: ofSetup.some(({ code }) => code === 'CONFIG_INVALID'),
     };
   }

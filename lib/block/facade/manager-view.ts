@@ -1,5 +1,5 @@
 import { combineErrors, PluginError } from '../../core/errors';
-import { sameProblems } from '../inventory/failures';
+import { isFinal, sameProblems } from '../inventory/failures';
 import { sameItems } from '../../core/data';
 import type { ProviderEntry } from '../entries/provider-entry';
 import type { ProviderSet } from '../entries/provider-set';
@@ -186,7 +186,7 @@ export class ManagerView {
 
   /** True if a required plugin has failed, and the source offers another configuration to start on. */
   #fallBack(): boolean {
-    const failure = this.state.unmet.find(({ code }) => code !== 'ASYNC_REQUIRED');
+    const failure = this.state.unmet.find(isFinal);
     return failure !== undefined && this.set.consumer?.fallBack(failure) === true;
   }
 

@@ -1,8 +1,9 @@
 import { describeCause, PluginError, warn } from '../../core/errors';
 import { FileWatcher, type WatchTarget } from '../../core/watching';
 import type { ManagerState, ManagerView } from './manager-view';
-import { sameProblems } from '../inventory/failures';
+import { isFinal, sameProblems } from '../inventory/failures';
 import { sameItems } from '../../core/data';
+import { targetKey } from '../inventory/changed-paths';
 
 export type Told = Pick<ManagerState, 'plugins' | 'problems'>;
 type Listener = (state: Told, before: Told) => unknown;
@@ -98,7 +99,7 @@ export class ManagerWatch {
       ...set.watchTargets,
       ...entries.flatMap((entry) => entry.watchTargets),
     ];
-    const keys = new Set(targets.map(({ path, recursive }) => `${recursive === true}${path}`));
+    const keys = new Set(targets.map(({ path, recursive }) => targetKey(path, recursive === true)));
     const hasGrown = [...keys].some((key) => !this.#watched.has(key));
     if (hasGrown || keys.size !== this.#watched.size) this.#watcher.watch(targets);
     this.#watched = keys;
@@ -107,10 +108,6 @@ export class ManagerWatch {
 }
 
 /** A watch waits for what is asynchronous, so that is no problem to it. */
-function isFinal({ code }: PluginError): boolean {
-  return code !== 'ASYNC_REQUIRED';
-}
-
 function withoutWaiting({ plugins, problems }: Told): Told {
   return { plugins, problems: Object.freeze(problems.filter(isFinal)) };
 }

@@ -54,6 +54,11 @@ export function touches(path: string, target: WatchTarget): boolean {
   return path === target.path || isInside(target.path, path) || isInside(path, target.path);
 }
 
+/** What tells one watch target from another. */
+export function targetKey(path: string, recursive: boolean): string {
+  return `${recursive}${path}`;
+}
+
 /** A link or a package.json decides which file a name means, so it is more than an edit. */
 export function isPlainFile(path: string): boolean {
   return basename(path) !== 'package.json' && statOrNothing(path, lstatSync)?.isFile() === true;

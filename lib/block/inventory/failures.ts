@@ -61,6 +61,16 @@ export function hasCode(error: unknown, code: PluginErrorCode): boolean {
   return error instanceof PluginError && error.code === code;
 }
 
+/** Whether the problem says only that something has to be waited for. */
+export function needsAwait({ code }: PluginError): boolean {
+  return code === 'ASYNC_REQUIRED';
+}
+
+/** Whether waiting would leave the problem as it is. */
+export function isFinal(problem: PluginError): boolean {
+  return !needsAwait(problem);
+}
+
 /** What kind of thing a value is, without showing what it holds. */
 export function kindOf(value: unknown): string {
   if (value == null) return String(value);

@@ -4,7 +4,7 @@ import type { WatchTarget } from '../../core/watch-plan';
 import { isMissingImport } from '../../loading/failures';
 import { isInside } from '../../loading/resolve/paths';
 import { Attempt } from './attempt';
-import { isPlainFile, RowsByPath, touches, wasTemporary } from './changed-paths';
+import { isPlainFile, RowsByPath, targetKey, touches, wasTemporary } from './changed-paths';
 import type { Description } from './definition';
 import { type Discovered, Discovery, placesFor } from './discovery';
 import type { Item, MissingItem } from './item';
@@ -282,7 +282,8 @@ export class Inventory {
     else this.#troubled.delete(row);
     if (!this.#changes?.added.has(row)) this.#changes?.changed.add(row);
     const watched = this.#provider?.watched;
-    const isCovered = (path: string): boolean => watched?.has(`true${dirname(path)}`) === true;
+    const isCovered = (path: string): boolean =>
+      watched?.has(targetKey(dirname(path), true)) === true;
     if (this.#byPath?.add(row).every(isCovered) === false) this.targetsRevision++;
   }
 

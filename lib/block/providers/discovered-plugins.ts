@@ -13,6 +13,7 @@ import { type Asked, type ListedPlugin, type Listing, LivePlugins } from './live
 import { type PluginOverview, pluginOverview, rowOverview } from './plugin-overview';
 import type { ProviderContext } from './provider-context';
 import { StartedPlugins } from './started-plugins';
+import { isFinal, needsAwait } from '../inventory/failures';
 
 interface DefinedPlugin extends ListedPlugin {
   readonly definition: Definition;
@@ -91,7 +92,7 @@ export class DiscoveredPlugins extends LivePlugins {
   overview(): PluginOverview[] {
     const rows = [...this.#listed].flatMap(([row, { plugins, problems, hasPrevious }]) => {
       if (plugins.length === 0) return problems.length > 0 ? rowOverview(row, problems) : [];
-      const own = problems.filter(({ code }) => code !== 'ASYNC_REQUIRED');
+      const own = problems.filter(isFinal);
       return plugins.map(({ definition, handle }) => {
         const all = [...own, ...this.incidents.of(definition.lineage)];
         return pluginOverview(
@@ -254,5 +255,5 @@ function isUnmet({ plugins, problems, failed = [] }: Outcome): boolean {
 }
 
 function isWaiting({ problems }: Outcome): boolean {
-  return problems.some(({ code }) => code === 'ASYNC_REQUIRED');
+  return problems.some(needsAwait);
 }

@@ -4,6 +4,7 @@ import type { Handle } from '../activation/handle';
 import { type Definition, sourceOf } from '../inventory/definition';
 import { shownAs } from '../inventory/item';
 import type { Row } from '../inventory/row';
+import { needsAwait } from '../inventory/failures';
 
 /** One plugin, or one item that gives none, as the consoles show it. */
 export interface PluginOverview {
@@ -53,7 +54,7 @@ export function rowOverview(
   problems: readonly PluginError[],
 ): PluginOverview {
   const source = shownAs(item);
-  const isWaiting = problems.every(({ code }) => code === 'ASYNC_REQUIRED');
+  const isWaiting = problems.every(needsAwait);
   const name = item.name ?? found?.location.name ?? source;
   const plain = pluginOverview({ name, source }, isWaiting ? 'waiting' : 'failed', problems);
   return { ...plain, file: found?.location.file, origin: item.origin };

@@ -17,6 +17,7 @@ import {
   linkKey,
   type ProviderLink,
 } from './provider-types';
+import { targetKey } from '../inventory/changed-paths';
 
 /** A provider as we call it. It is a shape, since it may extend another copy of this package. */
 export interface ProviderObject {
@@ -204,7 +205,7 @@ export class ProviderContext implements ProviderLink, Provider {
 
   watch(path: string, recursive: boolean): void {
     const absolute = resolve(this.directory, path);
-    this.watched.set(`${recursive}${absolute}`, { path: absolute, recursive });
+    this.watched.set(targetKey(absolute, recursive), { path: absolute, recursive });
   }
 
   failure(what: string, cause: unknown): PluginError {

@@ -6,14 +6,14 @@ import {
   reportOn,
   type ReportOptions,
   type Snapshot,
-  toJson,
 } from '../report';
 import { statusOfProblems } from '../runtime-options';
+import { jsonText } from '../output';
 
 const formats = {
   tree: toTree,
   mermaid: toMermaid,
-  json: ({ runtime, managed }: Snapshot) => toJson({ ...managed, ...runtime }),
+  json: ({ runtime, managed }: Snapshot) => jsonText({ ...managed, ...runtime }),
 };
 
 interface Options extends ReportOptions {

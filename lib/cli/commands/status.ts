@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { PluginError } from '../../core/errors';
-import { listOf } from '../../core/wording';
+import { escapeControls, listOf } from '../../core/wording';
 import { isRefusal } from '../../etcd/failures';
 import { type Fleet, groupProblems, readFleet, stateAt } from '../../etcd/fleet';
 import type { EtcdMember } from '../../etcd/report';
@@ -97,7 +97,7 @@ function printFleet({ members }: Fleet): void {
     ]),
   );
   for (const { message, names } of groupProblems(members)) {
-    note(`\n${harmless(listOf(names))}:\n${message.split('\n').map(harmless).join('\n')}`);
+    note(`\n${harmless(listOf(names))}:\n${escapeControls(message, '\n')}`);
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { ExitStatus } from '../command';
-import { harmless } from '../output';
-import { defineReportOptions, reportOn, type ReportOptions, toJson } from '../report';
+import { harmless, jsonText } from '../output';
+import { defineReportOptions, reportOn, type ReportOptions } from '../report';
 
 interface Options extends ReportOptions {
   readonly json?: boolean;
@@ -22,7 +22,7 @@ export function run(options: Options, name: string): Promise<number> {
       ...reasons.flatMap((reason) => reason.split('\n')).map((line) => `  ${line}`),
     ];
     return {
-      text: options.json ? toJson(explanation) : lines.map(harmless).join('\n'),
+      text: options.json ? jsonText(explanation) : lines.map(harmless).join('\n'),
       status: plugged ? ExitStatus.ok : ExitStatus.pluginProblem,
     };
   });

@@ -104,11 +104,11 @@ export class Controller {
   *#begin(stillWanted: () => boolean, earlier?: PluginError): Step {
     // A listener may have asked for a start on hearing of this one.
     if (this.#run) return;
-    const { work, problems, hooks } = this.composer;
+    const { work, problems } = this.composer;
     const services = new Services(this.settings);
     yield* wait(services.open());
     problems.reset();
-    work.closing = hooks.isStopping = !stillWanted();
+    work.closing = !stillWanted();
     this.settings.configured = () => services.host.deadlines;
     const consumer = services.providers?.consumer;
     consumer?.taking(true);
@@ -130,8 +130,8 @@ export class Controller {
   }
 
   #close(): void {
-    const { work, problems, hooks } = this.composer;
-    work.closing = problems.frozen = hooks.isStopping = true;
+    const { work, problems } = this.composer;
+    work.closing = problems.frozen = true;
   }
 
   *#end(): Step {

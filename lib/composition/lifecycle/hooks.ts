@@ -14,14 +14,13 @@ export interface Phase extends Stage {
 
 /** Calls into extensions, so that nothing they throw, reject with or hang on gets any further. */
 export class Hooks {
-  /** Set while the runtime stops. */
-  isStopping = false;
   /** Whether something has run past `stopTimeout` in this stop. */
   #hasHung = false;
 
   constructor(
     private readonly queue: TaskQueue,
     readonly deadlines: Deadlines,
+    private readonly work: { readonly closing: boolean },
   ) {}
 
   /** `hook` is a function, or the name of a method that `self` may have. */
@@ -78,18 +77,18 @@ export class Hooks {
     pending: PromiseLike<T>,
     late: (limit: number) => T,
   ): Promise<T> {
-    this.#hasHung &&= this.isStopping;
+    this.#hasHung &&= this.work.closing;
     const isShort = this.#hasHung && deadline === 'stopTimeout';
     const limit = stopLimit(this.deadlines[deadline], isShort);
     return race(pending, limit, () => {
-      this.#hasHung ||= this.isStopping && deadline === 'stopTimeout';
+      this.#hasHung ||= this.work.closing && deadline === 'stopTimeout';
       return late(limit);
     });
   }
 
   /** It has to run out before the deadline does, also before one that a hang has shortened. */
   patience(): Patience {
-    return new Patience(stopLimit(this.deadlines.stopTimeout, this.#hasHung && this.isStopping));
+    return new Patience(stopLimit(this.deadlines.stopTimeout, this.#hasHung && this.work.closing));
   }
 
   timeout(

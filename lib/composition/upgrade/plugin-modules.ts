@@ -89,7 +89,7 @@ export class PluginModules {
     }
     if (composer.work.closing) return false;
     // A plugin that takes the place of another, as under a new file name, is a replacement too.
-    const leaving = [...changes.removed].flatMap((row) => this.typesOf(row), composer.store.wanted);
+    const leaving = [...changes.removed].flatMap((row) => this.typesOf(row));
     const isExchange = changes.added.size > 0 || this.#isOnTrial;
     yield composer.seamless(isExchange ? leaving : [], this.#takeIn(changes, !followed));
     if (thorough) this.#retryLost();

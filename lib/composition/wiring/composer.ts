@@ -46,7 +46,7 @@ export class Composer {
 
   constructor(runtime: ContextServices['runtime'], deadlines: Deadlines) {
     const { store, events, problems, work } = this;
-    this.hooks = new Hooks(this.queue, deadlines);
+    this.hooks = new Hooks(this.queue, deadlines, work);
     this.lifecycle = new Lifecycle(store, events, problems, this.hooks, {
       runtime,
       addSlot: (extension, declaration) => this.#addSlot(extension, declaration),

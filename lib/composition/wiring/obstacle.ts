@@ -10,8 +10,8 @@ export function obstacleOf(link: Link): Obstacle | undefined {
   if (link.plugged) return 'plugged';
   if (link.failure) return 'misfit';
   // One instance of a type may fail while the shared one runs, and that one still serves.
-  const instance = link.extension ?? (slot.type.unique ? undefined : type.shared);
-  if (type.failure && !link.extension && instance?.state !== 'started') return 'failed';
+  const shared = slot.type.unique ? undefined : type.shared;
+  if (type.failure && !link.extension && shared?.state !== 'started') return 'failed';
   if (!link.wanted) return 'unwanted';
   if (!slot.type.multiple && slot.pluggedCount > 0) return 'occupied';
   return slot.reservedFor === undefined || slot.reservedFor === type.lineage

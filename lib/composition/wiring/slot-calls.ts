@@ -2,7 +2,6 @@ import { type CallSource, findUse, type Handle, unavailable, type Use } from '..
 import type { PlugTypeNode, SlotNode } from '../model/nodes';
 import type { TaskQueue } from '../queue/task-queue';
 import type { Gap } from './gap';
-import { obstacleOf } from './obstacle';
 
 /** Says when a call on a slot may go ahead, and with which plugins. */
 export class SlotCalls implements CallSource {
@@ -53,7 +52,7 @@ export class SlotCalls implements CallSource {
     const type = plugType.parent;
     if (!type.spec.isRequired || type.isVersionOf(slot.type.parent)) return false;
     const link = slot.links.get(plugType);
-    if (link && obstacleOf(link) === 'plugged') return false;
+    if (link?.plugged) return false;
     if (!slot.type.multiple && slot.pluggedCount > 0) return false;
     return slot.type.autoPlug || link?.wanted === true;
   }

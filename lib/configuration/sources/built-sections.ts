@@ -1,4 +1,4 @@
-import { maskedError, PluginError, splitErrors } from '../../core/errors';
+import { distinctErrors, maskedError, PluginError } from '../../core/errors';
 import type { Content, Resolved } from '../assembly/content';
 import { copyData, isMapping, matchWord, sameData, type Mapping } from '../data';
 import { OWN_SECTIONS } from '../layers/layouts';
@@ -22,10 +22,7 @@ export class BuiltSections {
 
   problems(content: Content): PluginError[] {
     for (const key of this.built.keys()) this.current(key, content);
-    const failures = [...this.built.values()].flatMap(({ failure }) =>
-      failure ? splitErrors(failure) : [],
-    );
-    return [...new Map(failures.map((failure) => [failure.message, failure])).values()];
+    return distinctErrors([...this.built.values()].map(({ failure }) => failure));
   }
 
   get(key: SectionKey, content: Content): unknown {

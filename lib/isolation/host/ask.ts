@@ -1,4 +1,4 @@
-import type { Deadlines, Item } from '../../block';
+import { type Deadlines, type Item, timeoutIn } from '../../block';
 import { PluginError } from '../../core/errors';
 import { Callee } from '../channel/call';
 import { masked } from '../problems';
@@ -48,9 +48,7 @@ export class Asker {
     const callee = new Callee(culprit, limit + MARGIN);
     callee.overdue = () => {
       this.#hasHung = true;
-      const reason = `${culprit} did not finish ${doing} within ${limit} ms.`;
-      const fix = `Make it finish sooner, or raise ${deadline}.`;
-      return new PluginError('TIMEOUT', reason, { culprit, fix });
+      return timeoutIn({ name: culprit }, { name: doing, deadline }, limit);
     };
     this.#open++;
     this.#hasHung = false;

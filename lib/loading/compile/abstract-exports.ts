@@ -4,6 +4,7 @@ import type { CacheChoice } from '../scope';
 import { loadSwc } from '../host/swc';
 import { resolveImport } from '../resolve/resolution';
 import { readText } from '../versions/sources';
+import { parserFor } from './tree';
 
 /** Where an export comes from: an abstract class of the file, another module, or anything else. */
 type Origin = 'abstract' | 'other' | [specifier: string, name: string];
@@ -45,8 +46,7 @@ export function abstractExports(
 }
 
 function exportsOf(file: string, text: string): Exports {
-  const options = { syntax: 'typescript', decorators: true, tsx: /x$/i.test(file) } as const;
-  const { body } = loadSwc().parseSync(text, options);
+  const { body } = loadSwc().parseSync(text, parserFor(file));
   const locals = new Map(body.flatMap(bindingsOf));
   const local = (name: string): Origin => locals.get(name) ?? 'other';
   const { named, stars }: Exports = { named: [], stars: [] };

@@ -5,8 +5,8 @@ import { isTypeScript } from '../resolve/paths';
 import { asCommonJs, type Compiled, type Format } from './compiled';
 import { transformModule, transformScript } from './es-module';
 import { analyse } from './syntax';
-import { type Node, parse, walk, withSyntaxErrors } from './tree';
-import { likeTsc, parserFor } from './typescript';
+import { parse, parserFor, withSyntaxErrors } from './tree';
+import { likeTsc } from './typescript';
 
 const javaScript = { syntax: 'ecmascript', explicitResourceManagement: true } as ParseOptions;
 
@@ -25,21 +25,13 @@ export function transform(
   if (!typeScript && !isEsm) return asCommonJs(transformScript(text, program));
 
   const isMixed = format === 'mixed';
-  if (!typeScript && !hasUsing(text, program)) {
+  if (!typeScript && !syntax.hasUsing) {
     return { ...transformModule({ file, text, program, isMixed }), isEsm };
   }
   const input = typeScript ? likeTsc(program, syntax, options) : { text, transform: {} };
   const lowered = lower(file, input.text, parser, input.transform);
   const output = { ...lowered, program: parse(file, lowered.text, javaScript, true) };
   return { ...transformModule({ ...output, file, isMixed }), isEsm };
-}
-
-/** Node 20 and 22 have no `using` declarations. */
-function hasUsing(text: string, program: Node): boolean {
-  let found = false;
-  if (!text.includes('using')) return false;
-  walk(program, ({ node }) => (found ||= node.type === 'UsingDeclaration'));
-  return found;
 }
 
 /** To JavaScript that every supported Node runs, with the import and export statements kept. */

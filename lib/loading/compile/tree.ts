@@ -133,3 +133,8 @@ function columnAt(line: string, drawnWidth: number): number {
   }
   return column + 1;
 }
+
+/** How swc has to read a TypeScript file. */
+export function parserFor(file: string): ParseOptions {
+  return { syntax: 'typescript', decorators: true, tsx: /x$/i.test(file) };
+}

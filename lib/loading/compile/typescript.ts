@@ -1,4 +1,4 @@
-import type { ParseOptions, TransformConfig } from '@swc/core';
+import type { TransformConfig } from '@swc/core';
 import type { CompilerOptions } from '../resolve/packages';
 import { expandAccessors } from './accessors';
 import { Edits } from './edits';
@@ -7,10 +7,6 @@ import type { Syntax } from './syntax';
 import type { Node } from './tree';
 
 const factoryPragma = /(?<=^[ \t]*(?:\/\*+|\*|\/\/)[^\n]*)@jsx(?=(?:Frag)?\s)/gm;
-
-export function parserFor(file: string): ParseOptions {
-  return { syntax: 'typescript', decorators: true, tsx: /x$/i.test(file) };
-}
 
 /** The text and the settings that make swc compile a file as tsc would. Every line stays in place. */
 export function likeTsc(

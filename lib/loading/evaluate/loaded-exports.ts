@@ -32,14 +32,14 @@ export function wasImported(instance: Instance): boolean {
 export function currentExports(file: string, instance: Instance, interop: Interop): Exporter {
   const { exports, namespace } = instance;
   if (namespace) return new EsExports(namespace, interop === 'typescript');
-  const isEs = isEsModule(exports) && (interop === 'typescript' || wasEsModule(file, exports));
+  const isEs = isEsModule(exports) && (interop === 'typescript' || wasEsModule(file));
   return isEs ? new EsExports(exports as object) : new CommonJsExports(file, exports, interop);
 }
 
 /** Jest, tsx and we ourselves make CommonJS of ES modules. So do bundlers, but that stays CommonJS. */
-function wasEsModule(file: string, exports: unknown): boolean {
+function wasEsModule(file: string): boolean {
   if (isTypeScript(file)) return true;
-  return Boolean(currentSource(file)?.looksLikeEsm) && isEsModule(exports) && hasEsSyntax(file);
+  return Boolean(currentSource(file)?.looksLikeEsm) && hasEsSyntax(file);
 }
 
 function opaque(read: () => unknown): Binding {

@@ -1,6 +1,6 @@
 import { basename, dirname, join, sep } from 'node:path';
 import { packageFolder } from '../resolve/packages';
-import { modulePath, readManifest } from '../resolve/paths';
+import { isInstalled, modulePath, readManifest } from '../resolve/paths';
 import { currentSource, type Source } from './sources';
 
 /** A package as it is on disk. */
@@ -43,7 +43,7 @@ export function readPackage(root: string): Package | undefined {
     const text = (value: unknown): string => (typeof value === 'string' ? value : '');
     const version = text(manifest.version);
     // People edit the package.json of a linked workspace, mostly to no effect on its code.
-    const identity = root.includes(installed) ? source.hash : version;
+    const identity = isInstalled(root) ? source.hash : version;
     const name = text(manifest.name) || basename(root);
     found = { root, name, version, identity, declared: needsOf(manifest) };
   } catch {

@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { codeOf } from '../../core/files';
+import { codeOf, sleepSync } from '../../core/files';
 
 /** The work takes a millisecond, so a lock of this age was left by a process that was killed. */
 const STALE_MS = 2000;
@@ -31,7 +31,7 @@ function acquire(lock: string): boolean {
     }
     const made = fs.statSync(lock, { throwIfNoEntry: false })?.mtimeMs ?? Date.now();
     if (Math.abs(Date.now() - made) <= STALE_MS) {
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1 + Math.random() * 4);
+      sleepSync(1 + Math.random() * 4);
     } else if (!remove(lock)) return false;
   }
   return false;
