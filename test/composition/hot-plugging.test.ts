@@ -91,6 +91,24 @@ describe('watching', () => {
     expect(await host.takeLog()).toEqual(['-v0', 'stop v0', 'start v20', '+v20']);
   });
 
+  it('does not look for a deleted plugin when a helper that it once used is edited', async () => {
+    const project = withApp({
+      'plugins/_label.js': "module.exports = 'a1'",
+      'plugins/a.js': plugin("require('./_label')", { name: 'A' }),
+      'plugins/b.js': plugin("require('./_label') + 'b'", { name: 'B' }),
+    });
+    const host = startHost(project, { watch: true });
+    await host.serves('a1', 'a1b');
+    project.write({ 'plugins/a.js': plugin("'a2'", { name: 'A' }) });
+    await host.serves('a1b', 'a2');
+    fs.rmSync(project.path('plugins/a.js'));
+    await host.serves('a1b');
+    project.write({ 'plugins/_label.js': "module.exports = 'a3'" });
+    await host.serves('a3b');
+    await host.refresh();
+    expect(await host.ask('runtime.problems.map(({ code }) => code)')).toEqual([]);
+  });
+
   it('reloads nothing for unchanged content', async () => {
     const project = withApp({ 'plugins/p.js': plugin("'p'") });
     const host = startHost(project, { watch: true });

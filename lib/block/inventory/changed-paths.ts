@@ -8,6 +8,8 @@ import type { Row } from './row';
 export class RowsByPath {
   readonly #byPath = new Map<string, Row[]>();
   readonly #byReference = new Map<string, Row>();
+  /** Every path that a row is listed under, those of its earlier versions too. */
+  readonly #pathsOf = new Map<Row, string[]>();
 
   constructor(rows: readonly Row[]) {
     for (const row of rows) this.add(row);
@@ -31,21 +33,29 @@ export class RowsByPath {
   add(row: Row): string[] {
     const added: string[] = [];
     this.#byReference.set(row.item.reference, row);
+    const paths = this.#pathsOf.get(row) ?? [];
+    this.#pathsOf.set(row, paths);
     for (const path of row.files) {
       const rows = this.#byPath.get(path);
-      if (!rows) this.#byPath.set(added[added.push(path) - 1]!, [row]);
-      else if (!rows.includes(row)) rows.push(row);
+      if (rows?.includes(row)) continue;
+      paths.push(path);
+      if (rows) rows.push(row);
+      else {
+        this.#byPath.set(path, [row]);
+        added.push(path);
+      }
     }
     return added;
   }
 
   delete(row: Row): void {
     this.#byReference.delete(row.item.reference);
-    for (const path of row.files) {
+    for (const path of this.#pathsOf.get(row) ?? []) {
       const others = this.#byPath.get(path)?.filter((other) => other !== row) ?? [];
       if (others.length > 0) this.#byPath.set(path, others);
       else this.#byPath.delete(path);
     }
+    this.#pathsOf.delete(row);
   }
 }
 
