@@ -153,6 +153,35 @@ describe.each(['manager', 'runtime'])('under a %s', (way) => {
     expect([consumer.plugins()[0].db, consumer.problems()]).toEqual(['db', []]);
   });
 
+  it('a class without a constructor gets the services that its base asks for', async () => {
+    const parentContainer = container.createChildContainer().register('IDb', { useValue: 'db' });
+    const files = {
+      'base.js': `module.exports = ${thing('base', 'constructor(db) { this.db = db; }')};
+        require('tsyringe').inject('IDb')(module.exports, undefined, 0);`,
+      'a.js': `module.exports = class A extends require('./base.js') { ${plugs} };`,
+      'b.js': `module.exports = class B extends require('./base.js') { ${plugs}
+        constructor(given = 'own') { super(given); }
+      };`,
+    };
+    const project = projectWith(files, list('./a.js, ./b.js')).link('tsyringe');
+    const consumer = await consumers[way](project, { parentContainer });
+    expect(consumer.problems()).toEqual([]);
+    expect(consumer.plugins().map(({ db }) => db)).toEqual(['db', 'own']);
+  });
+
+  it("an `as` from discover() that only reads like 'factory' is refused", async () => {
+    const files = {
+      'a.js': exported('a'),
+      'own.js': `module.exports = class extends require('plugin-block').PluginProvider {
+        discover() { return [{ type: './a.js', as: ['factory'] }]; }
+      };`,
+    };
+    const consumer = await consumers[way](projectWith(files, 'name: main, type: ./own.js'));
+    expect(consumer.problems().map(({ reason }) => reason)).toEqual([
+      'Provider "main" returned ./a.js with a wrong `as` from discover().',
+    ]);
+  });
+
   it('the order after edits is the one that a restart gives, and no plugin is made again', async () => {
     const files = {
       'xy.js': `exports.X = ${thing('x')}; exports.Y = ${thing('y')};`,

@@ -1,3 +1,4 @@
+import { constructingClass } from '../../core/class-source';
 import type { Owned } from '../../core/disposal';
 import { PluginError } from '../../core/errors';
 import { type Class, isRecord } from '../../core/values';
@@ -54,20 +55,31 @@ export function asksForServices(type: Class, given: number, services: Services):
 }
 
 const NONE: readonly never[] = [];
-const metadata = Reflect as { getOwnMetadata?(key: string, target: object): unknown };
+const metadata = Reflect as Partial<
+  Record<'getMetadata' | 'getOwnMetadata', (key: string, target: object) => unknown>
+>;
+
+/** What decorators have noted of the constructor that takes the arguments, which may be a base's. */
+function notedOn(type: Class, key: string): unknown {
+  // Most classes have no notes at any level, and their text need not be read.
+  if (metadata.getMetadata?.(key, type) === undefined) return undefined;
+  return (
+    metadata.getOwnMetadata!(key, type) ?? metadata.getOwnMetadata!(key, constructingClass(type))
+  );
+}
 
 /** Those of `static inject`, or of tsyringe's `@inject`, which it notes under this metadata key. */
 function declaredDependencies(type: Class): readonly unknown[] {
   // Unlike `.inject`, this does not build an inline cache for each of thousands of classes.
   const inject: unknown = Reflect.get(type, 'inject');
   if (Array.isArray(inject)) return inject;
-  const tokens = metadata.getOwnMetadata?.('injectionTokens', type);
+  const tokens = notedOn(type, 'injectionTokens');
   return tokens ? Object.values(tokens) : NONE;
 }
 
 /** Whether the compiler has noted a class as the type of a parameter that the options do not fill. */
 function hasTypedParameters(type: Class, given: number): boolean {
-  const types = metadata.getOwnMetadata?.('design:paramtypes', type);
+  const types = notedOn(type, 'design:paramtypes');
   return (
     Array.isArray(types) && types.slice(0, types.length - given).some((each) => each !== Object)
   );

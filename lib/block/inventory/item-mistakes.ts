@@ -18,7 +18,10 @@ const itemRules: Record<string, Rule> = {
   name: text,
   enabled: flag,
   options: ['anything', () => true],
-  as: ['class, factory or value', (value) => /^(class|factory|value)$/.test(String(value))],
+  as: [
+    'class, factory or value',
+    (value) => value === 'class' || value === 'factory' || value === 'value',
+  ],
   baseDirectory: ['a path', text[1]],
   required: flag,
   lifecycle: flag,
