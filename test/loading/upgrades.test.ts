@@ -392,6 +392,25 @@ describe('when a `current` link moves to a new release', () => {
     },
   );
 
+  const nested = (n: number) => ({
+    [`${n}/p.js`]: `module.exports = require('./_a.js');`,
+    [`${n}/_a.js`]: `module.exports = require('./_b.js');`,
+    [`${n}/_b.js`]: `module.exports = require(['./_', 'c.js'].join(''));`,
+    [`${n}/_c.js`]: `module.exports = ${n};`,
+  });
+
+  itNatively(
+    "a file that a helper's helper imports by a computed name stays among the plugin's",
+    { ...files, ...nested(1), ...nested(2) },
+    ({ at, loadModule, hostRequire, path, same }) => {
+      for (const n of ['1', '2']) {
+        hostRequire('./npm.cjs').link('current', n);
+        const expected = ['_a.js', '_b.js', '_c.js', 'p.js'].map((name) => path(`${n}/${name}`));
+        same([...loadModule(at('./current/p.js')).files].sort(), expected);
+      }
+    },
+  );
+
   for (const [what, changed, named] of [
     ['module', release(2, ' // edited'), 'size.cjs'],
     [

@@ -47,6 +47,11 @@ export function pathsInOtherReleases(path: string): string[] {
   });
 }
 
+/** One path that stands for this one in every release. */
+export function placeOf(path: string): string {
+  return [path, ...pathsInOtherReleases(path)].sort()[0]!;
+}
+
 export function hasAnyLinkMoved(): boolean {
   return moved.size > 0;
 }

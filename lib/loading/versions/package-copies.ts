@@ -1,4 +1,4 @@
-import { pathsInOtherReleases } from '../resolve/links';
+import { placeOf } from '../resolve/links';
 import type { Home, Instance, Scope } from '../scope';
 import { loadingOwnerOf } from './loads-under-way';
 import type { PackagePlan } from './package-plan';
@@ -27,7 +27,7 @@ export function homeOfCopy(
   let copy = copies.get(root);
   if (copy) return copy.home;
   // One place for all releases, so that each deploy lets go of the copy before it.
-  const [place] = [root, ...pathsInOtherReleases(root)].sort() as [string];
+  const place = placeOf(root);
   copy = latestCopies.get(place);
   if (copy?.key !== key) {
     copy = {

@@ -1,5 +1,5 @@
 import { hostModule } from '../host/host';
-import { pathsInOtherReleases } from '../resolve/links';
+import { pathsInOtherReleases, placeOf } from '../resolve/links';
 import type { ModuleLocation } from '../resolve/resolution';
 import type { CacheChoice, Home, Instance, Scope } from '../scope';
 import { isPristine, noteEvaluation } from './first-seen';
@@ -42,7 +42,7 @@ export class PluginScope implements Scope {
 
   private placeHelper(file: string): Home {
     const snapshot = takeSnapshot(this.location, [file]);
-    const [place, ...elsewhere] = [file, ...pathsInOtherReleases(file)].sort() as [string];
+    const place = placeOf(file);
     const upgraded = snapshot && this.upgradedPackages(snapshot);
     let copy = helperCopies.get(place);
     let home: Home;
@@ -55,7 +55,7 @@ export class PluginScope implements Scope {
       home = { instances: this.instances, scope: this, native: false };
     } else if (
       !snapshot ||
-      (!copy && !upgraded && elsewhere.length === 0 && isPristine(snapshot))
+      (!copy && !upgraded && pathsInOtherReleases(file).length === 0 && isPristine(snapshot))
     ) {
       noteEvaluation([file]);
       home = hostHome(file, importsOwnFile ? this : scope);
@@ -82,7 +82,7 @@ export class PluginScope implements Scope {
     for (const file of files) {
       const instance =
         this.instances.get(file) ??
-        (this.helpers.get(file) ?? helperCopies.get(file))?.instances.get(file) ??
+        (this.helpers.get(file) ?? helperCopies.get(placeOf(file)))?.instances.get(file) ??
         hostInstances.get(file);
       const imported =
         instance?.imported ?? hostModule(file)?.children?.map((child) => child.filename) ?? [];
