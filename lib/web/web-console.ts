@@ -1,4 +1,4 @@
-import type { PluginFactory, PluginManager, PluginManagerFactory } from '../block';
+import type { Overview, PluginFactory, PluginManager, PluginManagerFactory } from '../block';
 import type { Runtime } from '../composition/runtime';
 import { PluginError } from '../core/errors';
 import { didYouMean } from '../core/wording';
@@ -32,8 +32,15 @@ export async function openWebConsole(
   const application =
     'explain' in subject
       ? { configuration: subject.configuration, runtime: subject }
-      : { configuration: subject.overview().source, managers: () => subject.overview() };
+      : { configuration: subject.overview().source, managers: () => overviewOf(subject) };
   return serve({ ...application, isCopy: false }, options.port, options.readOnly);
+}
+
+/** Looking must not bring `PluginFactory` back once it has been reset. */
+function overviewOf(
+  subject: typeof PluginFactory | PluginManagerFactory | PluginManager,
+): Overview | undefined {
+  return 'overviewIfInUse' in subject ? subject.overviewIfInUse() : subject.overview();
 }
 
 /** A misspelt `readOnly` must not open a console that can write. */

@@ -53,6 +53,18 @@ describe('an application with managers and no runtime', () => {
     await client.graphWith((next) => lines(next).includes('middleware Limiter running'));
   });
 
+  it('does not bring PluginFactory back after a reset', async () => {
+    const { client } = await startShop({
+      'main.js': `const { PluginFactory } = require('plugin-block');
+        require('plugin-block/ui').openWebConsole(PluginFactory).then(async ({ url }) => {
+          await PluginFactory.reset();
+          console.log(url);
+        });`,
+    });
+    expect((await client.call('GET /api/status')).views).toEqual(['Configuration']);
+    expect((await client.call('GET /api/graph')).managed).toBeUndefined();
+  });
+
   it('answers why and graph', async () => {
     const { project, client } = await startShop();
     const ask = (...args: string[]) => project.command([...args, '--attach', client.url]);

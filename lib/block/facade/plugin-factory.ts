@@ -50,6 +50,11 @@ export class PluginFactory {
     return factory().overview();
   }
 
+  /** @internal Nothing after a reset, and it makes no factory. */
+  static overviewIfInUse(): Overview | undefined {
+    return current?.overview();
+  }
+
   /** Uses this source instead of searching for one. The plugins of an earlier one are disposed of. */
   static configure(source: ConfigurationSource, options: PluginFactoryOptions = {}): void {
     checkSource(source, 'PluginFactory.configure');
